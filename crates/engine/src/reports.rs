@@ -1,0 +1,176 @@
+//! The answers of a study, as plain data. Their JSON is the command line's output.
+
+use serde::{Deserialize, Serialize};
+
+use crate::scenario::Method;
+
+/// What was understood of a feeder, and its shape.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Overview {
+    pub name: String,
+    pub credit: String,
+    pub three_phase: bool,
+    /// The supplied buses, in the file's order.
+    pub buses: Vec<BusOverview>,
+    /// Pairs of positions in `buses` that a branch joins, each pair once.
+    pub branches: Vec<[usize; 2]>,
+    /// Pairs of positions in `buses` with an open branch between them.
+    pub open_ties: Vec<[usize; 2]>,
+    /// Independent loops; 0 for a radial feeder.
+    pub loops: usize,
+    /// MW and Mvar, at the solved voltages.
+    pub load_mva: [f64; 2],
+    pub generation_mva: [f64; 2],
+    pub lowest_voltage_pu: f64,
+    pub lowest_voltage_node: String,
+    /// Buses that no source supplies.
+    pub unsupplied: Vec<String>,
+    /// What was merged, left out, ignored or assumed, a sentence each.
+    pub warnings: Vec<String>,
+}
+
+/// One bus of an [`Overview`].
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BusOverview {
+    pub name: String,
+    /// The names of the buses merged into this one.
+    pub aliases: Vec<String>,
+    /// A second name that the file gives for people to read; may be empty.
+    pub label: String,
+    /// Nominal, line to line; 0 when the file does not say.
+    pub kv: f64,
+    /// East and north, if the file gives them.
+    pub position: Option<[f64; 2]>,
+    /// Its node numbers: `[1]` in a balanced model.
+    pub nodes: Vec<u8>,
+    /// The solved magnitude at each node.
+    pub voltages_pu: Vec<f64>,
+    /// A source connects here, directly or through its own impedance.
+    pub source: bool,
+    /// It can take a new unit, unless the question forbids it.
+    pub candidate: bool,
+    /// It has no load or generation, in the file or by the conditions.
+    pub zero_injection: bool,
+    /// Net MW and Mvar drawn, at the solved voltages.
+    pub demand_mva: [f64; 2],
+    /// The names of its loads and generators, where the file gives any.
+    pub loads: Vec<String>,
+}
+
+/// Pairs of p.u. and degrees, by node: "bus" in a balanced model, "bus.node" in a three-phase one.
+pub type ByNode = indexmap::IndexMap<String, [f64; 2]>;
+
+/// The solved voltages.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Flow {
+    pub nodes: ByNode,
+    pub warnings: Vec<String>,
+}
+
+/// The accuracy of one placement.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The new units, in the file's order of buses.
+    pub placement: Vec<String>,
+    pub objective: f64,
+    /// `1/√objective`, in p.u.
+    pub worst_error: f64,
+    /// Standard deviations of magnitude and angle, at each node that is not a source.
+    pub errors: ByNode,
+}
+
+/// How far a search got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// No placement is better by more than the gap.
+    Optimal,
+    /// An exact search that has no proof yet, or that ended without one.
+    TimeLimit,
+    /// The method gives no proof.
+    Heuristic,
+}
+
+/// The result of a search, or its state on the way.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The new units, in the file's order of buses.
+    pub placement: Vec<String>,
+    /// With `survive_loss`, what remains after the worst loss.
+    pub objective: f64,
+    /// `1/√objective`, in p.u.
+    pub worst_error: f64,
+    /// No placement within the limit has a higher objective. Only `greedy` gives none.
+    pub bound: Option<f64>,
+    pub status: Status,
+    /// The method that ran; never `auto`.
+    pub method: Method,
+    pub seconds: f64,
+    /// The number of units that the question allowed, if it was a number of units.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pmus: Option<usize>,
+    /// The sum of the costs of the placement's sites.
+    pub cost: f64,
+    /// For a target: whether this placement reaches it. False with the status `optimal` means
+    /// that none does, and that this is the best there is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target_met: Option<bool>,
+    /// The objective and the bound each time that either moved.
+    pub history: Vec<Milestone>,
+}
+
+/// One point in the [`Outcome::history`] of a search.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Milestone {
+    pub seconds: f64,
+    pub objective: f64,
+    pub bound: Option<f64>,
+}
+
+/// A bus, and the worst-case error in p.u. after some change there.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SiteEffect {
+    pub bus: String,
+    pub worst_error: f64,
+}
+
+/// The combination of voltage errors that a placement sees least well.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WorstPattern {
+    /// Signed errors of magnitude and angle at one standard deviation of the pattern.
+    pub errors: ByNode,
+    /// The buses whose load (or source) errors make it, the largest share first.
+    pub causes: Vec<Cause>,
+}
+
+/// One bus's part in a [`WorstPattern`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cause {
+    pub bus: String,
+    /// The shares of all causes sum to 1.
+    pub share: f64,
+    /// MW and Mvar drawn beyond the guess.
+    pub extra_demand_mva: [f64; 2],
+}
+
+/// One purchase in a staged roll-out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stage {
+    /// The unit that this stage adds.
+    pub bus: String,
+    /// With it and those before it, in p.u.
+    pub worst_error: f64,
+    /// The best placement of as many units, chosen freely.
+    pub optimum: Outcome,
+}

@@ -1,0 +1,98 @@
+//! What the planner asks, and how hard to search for the answer.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// A planning question.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Question {
+    pub goal: Goal,
+    /// Buses that cannot take a unit.
+    pub forbid: Vec<String>,
+    /// What a unit costs at a bus; 1 unless listed. [`Goal::Units`] counts units instead.
+    pub costs: BTreeMap<String, f64>,
+    /// Judge a placement by what remains after the worst loss of one new unit.
+    pub survive_loss: bool,
+}
+
+impl Question {
+    /// The best placement of at most `units` new units, anywhere.
+    pub fn units(units: usize) -> Self {
+        Self { goal: Goal::Units(units), ..Self::default() }
+    }
+}
+
+/// What limits a placement.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Goal {
+    /// The best placement of at most this many new units.
+    Units(usize),
+    /// The best placement that costs at most this.
+    Budget(f64),
+    /// The cheapest placement whose worst-case error is at most this, in p.u.; the best of those.
+    Target(f64),
+}
+
+impl Default for Goal {
+    fn default() -> Self {
+        Self::Units(4)
+    }
+}
+
+/// How to search.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SearchSettings {
+    pub method: Method,
+    /// A placement is optimal when none exceeds its objective by more than this share. Default 10⁻⁴.
+    pub gap: f64,
+    /// Default 60.
+    pub time_limit_s: f64,
+}
+
+impl Default for SearchSettings {
+    fn default() -> Self {
+        Self { method: Method::Auto, gap: 1e-4, time_limit_s: 60.0 }
+    }
+}
+
+/// A search method; `docs/searches.md` describes each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// The fastest exact method that applies.
+    #[default]
+    Auto,
+    Tree,
+    Benders,
+    BendersClassic,
+    CuttingPlane,
+    BranchAndBound,
+    Greedy,
+    Relaxation,
+    Enumerate,
+}
+
+impl Method {
+    /// Its name in JSON and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Tree => "tree",
+            Self::Benders => "benders",
+            Self::BendersClassic => "benders-classic",
+            Self::CuttingPlane => "cutting-plane",
+            Self::BranchAndBound => "branch-and-bound",
+            Self::Greedy => "greedy",
+            Self::Relaxation => "relaxation",
+            Self::Enumerate => "enumerate",
+        }
+    }
+}
