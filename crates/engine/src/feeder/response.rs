@@ -15,6 +15,12 @@ pub(crate) struct Response {
 }
 
 impl Response {
+    /// Rated at the bus's nominal voltage, with these shares of constant impedance and constant
+    /// current; the rest is constant power.
+    pub fn zip(active: [f64; 2], reactive: [f64; 2]) -> Self {
+        Self { rated_pu: 1.0, active, reactive }
+    }
+
     /// The demand with `voltage_pu` across the leg, in the unit of `rated`.
     pub fn demand(&self, rated: Complex64, voltage_pu: f64) -> Complex64 {
         let v = voltage_pu / self.rated_pu;
