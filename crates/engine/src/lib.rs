@@ -1,8 +1,11 @@
 //! Provably optimal micro-PMU placement on distribution feeders.
 
+mod algebra;
 mod error;
 mod feeder;
 pub mod formats;
+mod network;
+mod powerflow;
 pub mod reports;
 pub mod scenario;
 
