@@ -44,6 +44,13 @@ impl Error {
         Self::Input { file: file.into(), line: Some(line), cause: cause.into() }
     }
 
+    pub(crate) fn in_json(file: impl Into<String>, error: &serde_json::Error) -> Self {
+        let message = error.to_string();
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        let cause = if error.is_eof() { "the file is cut short" } else { cause };
+        Self::at_line(file, error.line(), cause)
+    }
+
     pub(crate) fn network(feeder: impl Into<String>, cause: impl Into<String>) -> Self {
         Self::Network { feeder: feeder.into(), cause: cause.into() }
     }

@@ -1,6 +1,7 @@
 //! Provably optimal micro-PMU placement on distribution feeders.
 
 mod algebra;
+pub mod builtin;
 mod error;
 mod feeder;
 pub mod formats;

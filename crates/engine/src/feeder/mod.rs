@@ -4,6 +4,7 @@
 //! Impedances and admittances are per unit on 1 MVA (three-phase) and each bus's nominal
 //! voltage. Matrices are square and stored row by row.
 
+mod balanced;
 mod controls;
 mod response;
 

@@ -1,7 +1,128 @@
 //! A scenario: the plain data that links, saved files, the command line and the worker share.
 
 mod conditions;
+mod file;
+mod link;
 mod question;
+mod view;
 
 pub use conditions::{Conditions, Noise, Regulators, ZibMethod};
 pub use question::{Goal, Method, Question, SearchSettings};
+pub use view::View;
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::{Feeder, Result, builtin};
+
+/// The version of links and scenario files that this build writes.
+const VERSION: u64 = 1;
+
+/// A feeder, its meters and error model, and a question about it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Scenario {
+    #[serde(default)]
+    pub conditions: Conditions,
+    #[serde(default)]
+    pub question: Question,
+    #[serde(default)]
+    pub search: SearchSettings,
+    /// The buses at which the user has put new units; `None` leaves that to the search.
+    #[serde(default)]
+    pub placement: Option<Vec<String>>,
+    #[serde(default)]
+    pub view: View,
+    pub feeder: FeederChoice,
+}
+
+impl Scenario {
+    /// The feeder, with every setting at its default.
+    pub fn new(feeder: impl Into<FeederChoice>) -> Self {
+        Self {
+            conditions: Conditions::default(),
+            question: Question::default(),
+            search: SearchSettings::default(),
+            placement: None,
+            view: View::default(),
+            feeder: feeder.into(),
+        }
+    }
+
+    /// The feeder itself. It fails for a name that no built-in feeder has.
+    pub fn load_feeder(&self) -> Result<Arc<Feeder>> {
+        match &self.feeder {
+            FeederChoice::Builtin(name) => builtin::feeder(name),
+            FeederChoice::Own(feeder) => Ok(feeder.clone()),
+        }
+    }
+}
+
+/// In JSON, a name or an object.
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+pub enum FeederChoice {
+    /// A name that [`builtin::feeder`] knows.
+    Builtin(String),
+    /// One that the user opened.
+    Own(Arc<Feeder>),
+}
+
+impl PartialEq for FeederChoice {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Builtin(a), Self::Builtin(b)) => a == b,
+            (Self::Own(a), Self::Own(b)) => Arc::ptr_eq(a, b) || a == b,
+            _ => false,
+        }
+    }
+}
+
+impl From<&str> for FeederChoice {
+    fn from(name: &str) -> Self {
+        Self::Builtin(name.to_owned())
+    }
+}
+
+impl From<Feeder> for FeederChoice {
+    fn from(feeder: Feeder) -> Self {
+        Self::Own(Arc::new(feeder))
+    }
+}
+
+// A derived untagged enum would hide what is wrong with a feeder, and where.
+impl<'de> Deserialize<'de> for FeederChoice {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct NameOrFeeder;
+
+        impl<'de> Visitor<'de> for NameOrFeeder {
+            type Value = FeederChoice;
+
+            fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+                formatter.write_str("a feeder, or the name of a built-in one")
+            }
+
+            fn visit_str<E>(self, name: &str) -> Result<FeederChoice, E> {
+                Ok(name.into())
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<FeederChoice, A::Error> {
+                Feeder::deserialize(MapAccessDeserializer::new(map)).map(FeederChoice::from)
+            }
+        }
+
+        deserializer.deserialize_any(NameOrFeeder)
+    }
+}
+
+fn newer_version(version: u64) -> String {
+    format!(
+        "it was made by a newer pmuplan (format {version}; this one reads up to {VERSION}). \
+         Reload the page or update the program"
+    )
+}
