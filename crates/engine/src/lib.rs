@@ -1,14 +1,18 @@
 //! Provably optimal micro-PMU placement on distribution feeders.
 
+mod accuracy;
 mod algebra;
 pub mod builtin;
 mod error;
 mod feeder;
 pub mod formats;
+mod model;
 mod network;
 mod powerflow;
 pub mod reports;
 pub mod scenario;
+mod study;
 
 pub use error::{Error, Result};
 pub use feeder::Feeder;
+pub use study::{Study, survey};

@@ -174,3 +174,8 @@ pub struct Stage {
     /// The best placement of as many units, chosen freely.
     pub optimum: Outcome,
 }
+
+/// In p.u.: no node's voltage, and no unit combination of them, has a larger deviation.
+pub(crate) fn worst_error(objective: f64) -> f64 {
+    objective.sqrt().recip()
+}

@@ -1,5 +1,8 @@
 //! Small dense kernels. Everything large is sparse, and built from these.
 
+pub(crate) mod form;
+mod rows;
 mod wide;
 
+pub(crate) use rows::{Rows, dot, row_space};
 pub(crate) use wide::{Wide, inverse, real_matrix};

@@ -10,7 +10,7 @@ mod names;
 mod validate;
 
 pub(crate) use clusters::{Cluster, Clusters};
-pub(crate) use factor::{Blocks, Factor};
+pub(crate) use factor::{Blocks, Factor, Pivot};
 pub(crate) use names::Names;
 
 use std::ops::Range;

@@ -63,6 +63,13 @@ impl Names {
         buses.dedup();
         Ok(buses)
     }
+
+    /// For each bus, whether it is among those named.
+    pub fn flags(&self, role: &'static str, names: &[String]) -> Result<IndexVec<BusId, bool>> {
+        let mut flags = index_vec::index_vec![false; self.of_bus.len()];
+        self.find_all(role, names)?.into_iter().for_each(|bus| flags[bus] = true);
+        Ok(flags)
+    }
 }
 
 /// The first few items, and how many more there are.

@@ -1,0 +1,10 @@
+//! How accurate a placement is: whether it reaches a target, its objective, each node's error.
+
+mod covariance;
+mod elimination;
+mod mode;
+mod vector;
+
+pub(crate) use elimination::Elimination;
+pub(crate) use mode::{Cut, Mode};
+pub(crate) use vector::Vector;

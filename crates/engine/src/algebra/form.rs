@@ -1,0 +1,142 @@
+//! Quadratic forms, as the lower triangle of their matrix, row by row.
+//!
+//! Eliminating the last variables leaves the form on the others at the start of the same slice.
+//! These are the inner loops of every search; none allocates.
+
+use super::Rows;
+
+pub(crate) const fn len(size: usize) -> usize {
+    size * (size + 1) / 2
+}
+
+/// The place of an entry; `column ≤ row`.
+pub(crate) const fn at(row: usize, column: usize) -> usize {
+    len(row) + column
+}
+
+/// Compiles `$body` once for each listed value of `$size`, so that its loops unroll.
+macro_rules! unrolled {
+    ($size:ident in [$($fixed:literal),+] => $body:expr) => {
+        match $size {
+            $($fixed => {
+                let $size = $fixed;
+                $body
+            })+
+            _ => $body,
+        }
+    };
+}
+pub(crate) use unrolled;
+
+/// Minimises over the variables from `kept` on. False if the form is not definite in them.
+///
+/// Their rows then hold the pivots and multipliers that [`reduce`] and [`recover`] use.
+#[inline]
+pub(crate) fn eliminate(form: &mut [f64], size: usize, kept: usize) -> bool {
+    unrolled!(size in [2, 4, 6] => eliminate_inline(form, size, kept))
+}
+
+#[inline(always)]
+pub(crate) fn eliminate_inline(form: &mut [f64], size: usize, kept: usize) -> bool {
+    let form = &mut form[..len(size)];
+    for last in (0..size).rev() {
+        if last < kept {
+            break;
+        }
+        let (rest, row) = form.split_at_mut(len(last));
+        let pivot = row[last];
+        if pivot.is_nan() || pivot <= 0.0 {
+            return false;
+        }
+        let scale = 1.0 / pivot;
+        for i in 0..last {
+            let multiplier = row[i] * scale;
+            rest[len(i)..][..=i].iter_mut().zip(&row[..=i]).for_each(|(x, r)| *x -= multiplier * r);
+        }
+    }
+    true
+}
+
+/// Carries a right-hand side through an elimination.
+pub(crate) fn reduce(eliminated: &[f64], kept: usize, values: &mut [f64]) {
+    for last in (kept..values.len()).rev() {
+        let row = &eliminated[len(last)..][..=last];
+        let share = values[last] / row[last];
+        values[..last].iter_mut().zip(row).for_each(|(x, r)| *x -= share * r);
+    }
+}
+
+/// Solves for the eliminated variables, given the kept ones and a reduced right-hand side.
+pub(crate) fn recover(eliminated: &[f64], kept: usize, values: &mut [f64]) {
+    for next in kept..values.len() {
+        let row = &eliminated[len(next)..][..=next];
+        values[next] = (values[next] - super::dot(&row[..next], values)) / row[next];
+    }
+}
+
+/// Adds `weight·|R x|²`.
+pub(crate) fn add_squares(form: &mut [f64], rows: &Rows, weight: f64) {
+    for row in rows.iter() {
+        for (i, &lead) in row.iter().enumerate() {
+            form[len(i)..][..=i].iter_mut().zip(row).for_each(|(x, r)| *x += weight * lead * r);
+        }
+    }
+}
+
+/// Adds `inner(T x)`, where `map` holds the `inner_size` rows of `T`.
+#[inline]
+pub(crate) fn add_mapped(
+    form: &mut [f64],
+    size: usize,
+    inner: &[f64],
+    inner_size: usize,
+    map: &[f64],
+    scratch: &mut Vec<f64>,
+) {
+    if inner_size == 4 {
+        return unrolled!(size in [4, 6, 8] => add_mapped_inline(form, size, inner, 4, map, scratch));
+    }
+    add_mapped_inline(form, size, inner, inner_size, map, scratch);
+}
+
+/// With `F = H + Hᵀ` for a triangular `H`, row `a` of `T` pairs with row `a` of `H T`.
+#[inline(always)]
+fn add_mapped_inline(
+    form: &mut [f64],
+    size: usize,
+    inner: &[f64],
+    inner_size: usize,
+    map: &[f64],
+    scratch: &mut Vec<f64>,
+) {
+    if scratch.len() < size {
+        scratch.resize(size, 0.0);
+    }
+    let (form, image) = (&mut form[..len(size)], &mut scratch[..size]);
+    let (inner, map) = (&inner[..len(inner_size)], &map[..inner_size * size]);
+    for a in 0..inner_size {
+        let own = &map[a * size..][..size];
+        image.iter_mut().zip(own).for_each(|(x, t)| *x = 0.5 * inner[at(a, a)] * t);
+        for b in 0..a {
+            image
+                .iter_mut()
+                .zip(&map[b * size..][..size])
+                .for_each(|(x, t)| *x += inner[at(a, b)] * t);
+        }
+        for i in 0..size {
+            let (own_i, image_i) = (own[i], image[i]);
+            let pairs = own[..=i].iter().zip(&image[..=i]);
+            form[len(i)..][..=i]
+                .iter_mut()
+                .zip(pairs)
+                .for_each(|(x, (t, m))| *x += own_i * m + image_i * t);
+        }
+    }
+}
+
+pub(crate) fn value(form: &[f64], x: &[f64]) -> f64 {
+    let row_value = |(i, lead): (usize, &f64)| {
+        lead * (2.0 * super::dot(&form[len(i)..][..i], x) + form[at(i, i)] * lead)
+    };
+    x.iter().enumerate().map(row_value).sum()
+}

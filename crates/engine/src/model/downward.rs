@@ -1,0 +1,159 @@
+//! From the root down: the voltages and channels of each step in its own variables.
+//!
+//! A step's variables are first the errors from without that its boundary feels, then its own
+//! errors as [`Part::rotation`] turns them.
+
+use nalgebra::DMatrix;
+
+use super::upward::Part;
+use super::{Channel, Grid, Input, LoadErrors, Meters, Quantity, Step, rows_among};
+use crate::algebra::{Rows, Wide, row_space};
+use crate::network::{ElementId, Pivot};
+
+pub(super) fn steps(grid: &Grid, mut parts: Vec<Part>, meters: &Meters) -> Vec<Step> {
+    let mut steps: Vec<Step> = parts.iter().map(|_| Step::default()).collect();
+    // The voltages at each part's boundary, in the variables that it shares.
+    let mut seen = vec![DMatrix::zeros(0, 0); parts.len()];
+    while let Some(part) = parts.pop() {
+        let index = parts.len();
+        let boundary = seen.pop().unwrap_or_default();
+        let outer = boundary.ncols() - part.outgoing.ncols();
+        let size = outer + part.rotation.nrows();
+        let mut unturned = DMatrix::identity(size, size);
+        unturned
+            .view_mut((outer, outer), part.rotation.shape())
+            .copy_from(&part.rotation.transpose());
+        let mut step =
+            Step { size, shared: boundary.ncols(), parent: steps[index].parent, ..Step::default() };
+
+        let boundary = boundary.resize_horizontally(size, 0.0);
+        let (places, voltages) = match part.cluster {
+            None => (&part.boundary, boundary),
+            Some(cluster) => {
+                let errors = unturned.rows(outer, size - outer).into_owned();
+                (
+                    &grid.factor.pivots[cluster].places,
+                    observe(grid, &part, cluster, &boundary, &errors, &mut step),
+                )
+            }
+        };
+        let mut first = outer;
+        for &input in &part.inputs {
+            let (child, count) = (&parts[input], parts[input].outgoing.ncols());
+            let felt = voltages.select_rows(&rows_among(places, &child.boundary));
+            let (basis, shared) = shared_basis(&felt, &unturned, first, count);
+            seen[input] = felt * basis.rows(0, shared).transpose();
+            steps[input].parent = Some(index);
+            step.inputs.push(Input { step: input, shared, basis: Rows::from(&basis) });
+            first += count;
+        }
+        meters.weigh(&mut step);
+        steps[index] = step;
+    }
+    steps
+}
+
+/// A basis that starts with an input's shared variables: the other errors as far as they move
+/// the voltages it has `felt`, then its own `count` errors, rows `first..` of `unturned`.
+fn shared_basis(
+    felt: &DMatrix<f64>,
+    unturned: &DMatrix<f64>,
+    first: usize,
+    count: usize,
+) -> (DMatrix<f64>, usize) {
+    let others = unturned.clone().remove_rows(first, count);
+    let (rotation, rank) = row_space(&(felt * others.transpose()));
+    let mut basis = (rotation * others).insert_rows(rank, count, 0.0);
+    basis.rows_mut(rank, count).copy_from(&unturned.rows(first, count));
+    (basis, rank + count)
+}
+
+/// Fills in what a step with a cluster can observe, and returns the voltages over its front.
+fn observe(
+    grid: &Grid,
+    part: &Part,
+    cluster: usize,
+    boundary: &DMatrix<f64>,
+    errors: &DMatrix<f64>,
+    step: &mut Step,
+) -> DMatrix<f64> {
+    let Grid { network, flow, .. } = grid;
+    let (pivot, cluster) = (&grid.factor.pivots[cluster], &grid.clusters.list[cluster]);
+    let own = pivot.inverse.nrows();
+    // The current injected at the cluster and the voltage at its boundary fix everything here.
+    let mut causes = boundary.clone().insert_rows(0, own, 0.0);
+    causes.rows_mut(0, own).copy_from(&(&part.within * errors));
+    let transfer = voltage_transfer(pivot);
+    let voltages = transfer.map(Wide::rounded) * &causes;
+
+    step.buses.clone_from(&cluster.buses);
+    (step.voltages, step.responses) = (Rows::new(step.size), Rows::new(step.size));
+    let push_pair = |rows: &mut Rows, matrix: &DMatrix<f64>, first: usize| {
+        (first..first + 2).for_each(|row| rows.push(matrix.row(row).iter().copied()));
+    };
+    let mut column =
+        errors.nrows() - part.own.iter().map(|own| own.injected.ncols()).sum::<usize>();
+    let mut row = 0;
+    for own in &part.own {
+        let (bus, whitened) = (own.bus, errors.rows(column, own.injected.ncols()).into_owned());
+        let injected = &own.injected * &whitened;
+        for (slot, node) in network.buses[bus].nodes().enumerate() {
+            step.channels.push(Channel {
+                bus,
+                quantity: Quantity::Voltage(node),
+                value_pu: flow.voltage_pu(node),
+            });
+            push_pair(&mut step.responses, &voltages, row);
+            if !network.buses[bus].is_source {
+                step.nodes.push(node);
+                push_pair(&mut step.voltages, &voltages, row);
+                step.channels.push(Channel {
+                    bus,
+                    quantity: Quantity::Injection(node),
+                    value_pu: flow.injection_pu(network, node),
+                });
+                push_pair(&mut step.responses, &injected, 2 * slot);
+            }
+            row += 2;
+        }
+        column += whitened.nrows();
+        step.loads.push(LoadErrors {
+            bus,
+            demand_pu: Rows::from(&(&own.demand_pu * &whitened)),
+            whitened: Rows::from(&whitened),
+        });
+    }
+    for &id in cluster.elements.iter().filter(|&&id| network.elements[id].buses.len() > 1) {
+        let currents = current_transfer(grid, pivot, &transfer, id) * &causes;
+        for (index, conductor) in network.elements[id].conductors.iter().enumerate() {
+            let (bus, value_pu) =
+                (network.nodes[conductor.node].bus, flow.current_pu(network, id, index));
+            step.channels.push(Channel { bus, quantity: Quantity::Branch(id, index), value_pu });
+            push_pair(&mut step.responses, &currents, 2 * index);
+        }
+    }
+    voltages
+}
+
+fn voltage_transfer(pivot: &Pivot) -> DMatrix<Wide> {
+    let mut transfer = DMatrix::identity(pivot.places.len(), pivot.places.len());
+    transfer.view_mut((0, 0), pivot.inverse.shape()).copy_from(&pivot.inverse);
+    transfer.view_mut((0, pivot.inverse.ncols()), pivot.back.shape()).copy_from(&pivot.back);
+    transfer
+}
+
+/// Rounded only after the subtraction, which loses every digit across a closed switch.
+fn current_transfer(
+    grid: &Grid,
+    pivot: &Pivot,
+    transfer: &DMatrix<Wide>,
+    id: ElementId,
+) -> DMatrix<f64> {
+    let element = &grid.network.elements[id];
+    let row_of = |node| pivot.local(grid.blocks.of_node(grid.network, node));
+    let rows: Vec<_> = element.conductors.iter().map(|conductor| row_of(conductor.node)).collect();
+    let voltages = DMatrix::from_fn(2 * rows.len(), transfer.ncols(), |row, column| {
+        rows[row / 2].map_or(Wide::default(), |start| transfer[(start + row % 2, column)])
+    });
+    (&element.admittance * voltages).map(Wide::rounded)
+}

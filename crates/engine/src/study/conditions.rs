@@ -1,0 +1,133 @@
+//! Applies a scenario's conditions to a feeder.
+
+use std::collections::HashMap;
+
+use index_vec::{IndexVec, index_vec};
+use num_complex::Complex64;
+
+use super::Solved;
+use crate::feeder::{Feeder, GROUND, Leg};
+use crate::model::{Meters, Prior};
+use crate::network::{BusId, LegId, Names, Network};
+use crate::scenario::{Conditions, ZibMethod};
+use crate::{Error, Result, powerflow};
+
+/// The paper's stand-in for a zero injection.
+const SUBSTITUTE_PU: Complex64 = Complex64::new(1e-6, 1e-6);
+const SUBSTITUTE_SIGMA: f64 = 0.01;
+
+impl Solved {
+    pub fn new(feeder: &Feeder, conditions: &Conditions) -> Result<Self> {
+        check(conditions)?;
+        let mut feeder = feeder.clone();
+        let first_substitute = empty_buses(&mut feeder, conditions)?;
+        let (network, flow) = powerflow::settle(&feeder, conditions.regulators)?;
+        let names = Names::new(&feeder, &network);
+        Ok(Self { feeder, first_substitute, conditions: conditions.clone(), network, names, flow })
+    }
+
+    fn is_substitute(&self, leg: LegId) -> bool {
+        self.network.legs[leg].origin >= self.first_substitute
+    }
+
+    pub fn is_zero_injection(&self, bus: BusId) -> bool {
+        let bus = &self.network.buses[bus];
+        !bus.is_source && bus.legs.iter().all(|&leg| self.is_substitute(leg))
+    }
+
+    /// Whether the bus may take a unit, if it has none.
+    pub fn is_candidate(&self, bus: BusId) -> bool {
+        let eliminated =
+            self.conditions.zib_method == ZibMethod::Eliminate && self.is_zero_injection(bus);
+        !self.network.buses[bus].is_source && !eliminated
+    }
+
+    /// A name in `load_sigma_at` is a bus's if it can be; a load's own entry overrides its bus's.
+    pub(super) fn prior(&self) -> Result<Prior> {
+        let mut at_bus: IndexVec<BusId, f64> =
+            index_vec![self.conditions.load_sigma; self.network.buses.len()];
+        let mut of_load: HashMap<String, Option<f64>> = HashMap::new();
+        if !self.conditions.load_sigma_at.is_empty() {
+            of_load.extend(self.feeder.legs.iter().map(|leg| (leg.name.to_lowercase(), None)));
+        }
+        for (name, &sigma) in &self.conditions.load_sigma_at {
+            match (self.names.find("load uncertainty", name), of_load.get_mut(&name.to_lowercase()))
+            {
+                (Ok(bus), _) => at_bus[bus] = sigma,
+                (Err(_), Some(own)) if !name.is_empty() => *own = Some(sigma),
+                (Err(error), _) => return Err(error),
+            }
+        }
+        let sigma = |id: LegId| {
+            let leg = &self.network.legs[id];
+            let own =
+                of_load.get(&self.feeder.legs[leg.origin].name.to_lowercase()).copied().flatten();
+            if self.is_substitute(id) { SUBSTITUTE_SIGMA } else { own.unwrap_or(at_bus[leg.bus]) }
+        };
+        Ok(Prior {
+            leg_sigmas: self.network.legs.indices().map(sigma).collect(),
+            source_sigma: self.conditions.source_sigma,
+        })
+    }
+
+    pub(super) fn meters(&self) -> Result<Meters> {
+        let Conditions { noise, pmu_sigma, scada_sigma, .. } = self.conditions;
+        Ok(Meters {
+            noise,
+            pmu_sigma,
+            scada_sigma,
+            total_mva: self.flow.demands_pu.iter().map(|demand| demand.norm()).sum::<f64>()
+                * self.network.mva_per_unit(),
+            scada: self.names.flags("SCADA meters", &self.conditions.scada)?,
+            installed: self.names.flags("installed units", &self.conditions.installed)?,
+        })
+    }
+}
+
+fn check(conditions: &Conditions) -> Result<()> {
+    let within = |setting, least: f64, value: f64| match (least..=1e3).contains(&value) {
+        true => Ok(()),
+        false => Err(Error::setting(
+            setting,
+            format!("the standard deviation must be from {least} to 1000, not {value}"),
+        )),
+    };
+    conditions
+        .load_sigma_at
+        .values()
+        .chain([&conditions.load_sigma])
+        .try_for_each(|&sigma| within("load uncertainty", 0.0, sigma))?;
+    within("source uncertainty", 0.0, conditions.source_sigma)?;
+    within("SCADA noise", 1e-9, conditions.scada_sigma)?;
+    within("micro-PMU noise", 1e-9, conditions.pmu_sigma)
+}
+
+/// Removes the legs of the zero-injection buses, and returns where the substitutes start.
+fn empty_buses(feeder: &mut Feeder, conditions: &Conditions) -> Result<usize> {
+    let substitute = conditions.zib_method == ZibMethod::Substitute;
+    if conditions.zib.is_empty() && !substitute {
+        return Ok(feeder.legs.len());
+    }
+    let network = Network::new(feeder)?;
+    let emptied = Names::new(feeder, &network).flags("zero-injection buses", &conditions.zib)?;
+    // Emptied, not removed, so that the names and places of the legs stay as they were.
+    for leg in feeder
+        .legs
+        .iter_mut()
+        .filter(|leg| network.bus_of[leg.bus.0].is_some_and(|bus| emptied[bus]))
+    {
+        (leg.demand_mva, leg.holds) = (Complex64::ZERO, None);
+    }
+    let first_substitute = feeder.legs.len();
+    for node in network.nodes.iter().filter(|node| substitute && node.number <= 3) {
+        let bus = &network.buses[node.bus];
+        if !bus.is_source && (emptied[node.bus] || bus.legs.is_empty()) {
+            let demand_mva = SUBSTITUTE_PU * network.mva_per_unit();
+            feeder.legs.push(Leg {
+                nodes: [node.number, GROUND],
+                ..Leg::balanced(bus.members[0], demand_mva)
+            });
+        }
+    }
+    Ok(first_substitute)
+}
