@@ -11,8 +11,10 @@ mod network;
 mod powerflow;
 pub mod reports;
 pub mod scenario;
+mod search;
 mod study;
 
 pub use error::{Error, Result};
 pub use feeder::Feeder;
 pub use study::{Study, survey};
+pub use search::Watch;

@@ -98,6 +98,24 @@ impl<'a> Elimination<'a> {
         true
     }
 
+    /// Whether it would, with one more unit.
+    pub fn reaches_with(&mut self, bus: BusId) -> bool {
+        self.reaches_if(bus, 1.0)
+    }
+
+    /// Whether it would, with one unit fewer.
+    pub fn reaches_without(&mut self, bus: BusId) -> bool {
+        self.reaches_if(bus, 0.0)
+    }
+
+    fn reaches_if(&mut self, bus: BusId, weight: f64) -> bool {
+        let before = self.weights[bus];
+        self.weigh(bus, weight);
+        let reaches = self.reaches();
+        self.weigh(bus, before);
+        reaches
+    }
+
     fn redo(&mut self, index: usize) -> bool {
         let step = &self.model.steps[index];
         let (below, own) = self.forms[..self.starts[index + 1]].split_at_mut(self.starts[index]);

@@ -1,0 +1,54 @@
+//! The paper's method: one branch-and-bound tree over the master problem (eq. 18), with cuts
+//! added lazily at its integer points.
+//!
+//! The target is fixed just above the best objective so far, which makes the master a covering
+//! problem: is there a placement within the budget that meets every cut? A cut stays valid as
+//! the target rises, so the tree is never restarted.
+
+mod cuts;
+mod master;
+
+use super::{Ledger, heuristics};
+use cuts::Separator;
+use master::{Master, Verdict};
+
+/// The effort, in cuts examined, of the first turn of the main tree.
+const FIRST_TURN: u64 = 2_000_000;
+
+pub(super) fn search(ledger: &mut Ledger) {
+    let clock = ledger.clock;
+    ledger.clock = clock.portion(0.3);
+    if ledger.placement().is_empty() {
+        heuristics::greedy(ledger);
+    }
+    heuristics::spend(ledger, 8);
+    heuristics::exchange(ledger);
+    ledger.clock = clock;
+
+    let mut separator = Separator::new(ledger.problem);
+    let mut main = Master::new(ledger.problem, Vec::new());
+    let mut turn = FIRST_TURN;
+    while !ledger.is_over() {
+        if main.explore(ledger, &mut separator, 0.0, turn) == Verdict::Empty {
+            ledger.rule_out(ledger.target());
+        } else if !ledger.is_deciding() {
+            lower_bound(ledger, &mut separator, &main, turn / 2);
+        }
+        turn += turn / 2;
+    }
+}
+
+/// The main tree says nothing of the bound until it ends, so between its turns small trees rule
+/// out higher targets, which is easier.
+fn lower_bound(ledger: &mut Ledger, separator: &mut Separator, main: &Master, mut effort: u64) {
+    let mut too_hard = ledger.target();
+    while effort > 0 && ledger.bound() > 1.002 * too_hard && !ledger.is_over() {
+        let target = (too_hard * ledger.bound()).sqrt();
+        let mut probe = Master::new(ledger.problem, main.cuts().to_vec());
+        match probe.explore(ledger, separator, target, effort.div_ceil(2)) {
+            Verdict::Empty => ledger.rule_out(target.max(ledger.target())),
+            Verdict::Open => too_hard = target,
+        }
+        effort = effort.saturating_sub(probe.effort());
+    }
+}

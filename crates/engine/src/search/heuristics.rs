@@ -1,0 +1,95 @@
+//! Good placements without a proof: greedy, exchanges, and a quick way to spend a budget.
+
+use super::{Clock, Ledger, Problem};
+use crate::accuracy::{Elimination, Mode};
+use crate::network::BusId;
+
+/// Adds the best single site, again and again. Against a loss, it mends the worst one each time.
+pub(super) fn greedy(ledger: &mut Ledger) {
+    let problem = ledger.problem;
+    let (mut placement, mut elimination) = (Vec::new(), problem.elimination());
+    while !ledger.is_over() {
+        let (mode, lost) = problem.judge(&mut elimination, &placement, 0.0);
+        lost.into_iter().for_each(|bus| elimination.set(bus, false));
+        let Some(site) = best_addition(problem, &mut elimination, &mode, problem.affordable(&placement), ledger.clock) else { break };
+        placement.push(site);
+        if !ledger.offer(&placement) && ledger.placement().iter().all(|bus| placement.contains(bus)) {
+            ledger.adopt(&placement);
+        }
+    }
+}
+
+/// The site that most raises the objective of the placement in `elimination`, whose mode is given.
+pub(super) fn best_addition(problem: &Problem, elimination: &mut Elimination, mode: &Mode, mut sites: Vec<BusId>, clock: Clock) -> Option<BusId> {
+    let cut = mode.cut(problem.model);
+    sites.sort_by(|&a, &b| cut.gains[b].total_cmp(&cut.gains[a]));
+    let mut best = (*sites.first()?, mode.objective);
+    for site in sites {
+        let target = best.1 * (1.0 + 1e-9);
+        if cut.base + cut.gains[site] <= target || clock.is_up() {
+            break;
+        }
+        elimination.aim(target);
+        if elimination.reaches_with(site) {
+            elimination.set(site, true);
+            best = (site, elimination.mode_above(target).objective);
+            elimination.set(site, false);
+        }
+    }
+    Some(best.0)
+}
+
+/// Moves one unit of the best placement at a time, for as long as that helps.
+pub(super) fn exchange(ledger: &mut Ledger) {
+    let mut elimination = ledger.problem.elimination();
+    let (mut slot, mut unimproved) = (0, 0);
+    while unimproved < ledger.placement().len() && !ledger.is_over() {
+        slot = (slot + 1) % ledger.placement().len();
+        unimproved = if move_unit(ledger, &mut elimination, slot) { 0 } else { unimproved + 1 };
+    }
+}
+
+fn move_unit(ledger: &mut Ledger, elimination: &mut Elimination, slot: usize) -> bool {
+    let (problem, mut placement) = (ledger.problem, ledger.placement().to_vec());
+    placement.swap_remove(slot);
+    elimination.place(&placement);
+    elimination.aim(ledger.objective() * (1.0 + 1e-5));
+    for site in problem.affordable(&placement) {
+        placement.push(site);
+        elimination.set(site, true);
+        if problem.shortfall(elimination, &placement).is_none() {
+            return ledger.offer(&placement);
+        }
+        if ledger.clock.is_up() {
+            break;
+        }
+        elimination.set(site, false);
+        placement.pop();
+    }
+    false
+}
+
+/// Spends what is left of the budget in a few rounds, each on the sites that see most of the
+/// worst mode. Far quicker than greedy, and cruder.
+pub(super) fn spend(ledger: &mut Ledger, rounds: u64) {
+    let problem = ledger.problem;
+    let mut elimination = problem.elimination();
+    for rounds_left in (1..=rounds).rev() {
+        let mut placement = ledger.placement().to_vec();
+        let sites = problem.affordable(&placement);
+        if sites.is_empty() {
+            break;
+        }
+        let cut = problem.judge(&mut elimination, &placement, ledger.objective()).0.cut(problem.model);
+        let mut left = problem.budget - problem.cost(&placement);
+        let is_last = rounds_left == 1 || ledger.clock.is_up();
+        let saved = if is_last { 0 } else { left - left.div_ceil(rounds_left) };
+        for site in problem.by_value(&cut, sites) {
+            if problem.costs[site] <= left && (left > saved || problem.costs[site] == 0) {
+                left -= problem.costs[site];
+                placement.push(site);
+            }
+        }
+        ledger.adopt(&placement);
+    }
+}

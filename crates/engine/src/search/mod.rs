@@ -1,0 +1,58 @@
+//! The searches for the best placement. Each takes a [`Ledger`] and works until that is settled
+//! or its clock is up.
+
+mod benders;
+mod enumerate;
+mod heuristics;
+mod ledger;
+mod place;
+mod problem;
+mod target;
+mod tree;
+mod watch;
+
+pub(crate) use ledger::{Ledger, Standing};
+pub(crate) use problem::Problem;
+pub(crate) use watch::Clock;
+pub use watch::Watch;
+
+use crate::scenario::Method;
+use crate::{Error, Result};
+
+/// What `auto` stands for on this problem.
+fn chosen(method: Method, problem: &Problem) -> Method {
+    match method {
+        Method::Auto if problem.plan().is_some() => Method::Tree,
+        Method::Auto => Method::Benders,
+        named => named,
+    }
+}
+
+fn gives_proof(method: Method) -> bool {
+    !matches!(method, Method::Greedy | Method::Relaxation)
+}
+
+fn run(method: Method, ledger: &mut Ledger) -> Result<()> {
+    let (problem, method) = (ledger.problem, chosen(method, ledger.problem));
+    if gives_proof(method) {
+        ledger.rule_out(problem.ceiling());
+        let affordable = problem.affordable(&[]);
+        if problem.cost(&affordable) <= problem.budget {
+            ledger.adopt(&affordable);
+            ledger.rule_out(ledger.objective());
+            return Ok(());
+        }
+    }
+    match method {
+        Method::Auto | Method::Tree => tree::search(ledger)?,
+        Method::Benders => benders::search(ledger),
+        Method::Greedy => heuristics::greedy(ledger),
+        Method::Enumerate => enumerate::search(ledger)?,
+        other => return Err(Error::setting("method", format!("{} is not available", other.name()))),
+    }
+    // A proof can come before the budget is spent, and another unit never hurts.
+    if gives_proof(method) && !ledger.is_deciding() {
+        heuristics::spend(ledger, 4);
+    }
+    Ok(())
+}

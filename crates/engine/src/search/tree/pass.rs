@@ -1,0 +1,171 @@
+//! One sweep of the tree, from the leaves up or from the root down.
+//!
+//! The *inside* of a step is what lies below it, and the *outside* everything else. Each sweep
+//! finds the fronts of one and prunes them against the last fronts of the other.
+
+use std::cell::RefCell;
+use std::sync::LazyLock;
+
+use super::combine::{Combiner, Ports};
+use super::front::{Front, Fronts};
+use super::plan::{Plan, UP};
+use super::thin::Thinning;
+use crate::algebra::form;
+use crate::model::Model;
+use crate::network::BusId;
+use crate::search::Clock;
+
+/// For the fronts of one sweep. A search holds at most four sets.
+const MAX_BYTES: usize = 150 << 20;
+
+/// What stands at a port with nothing behind it.
+static NOTHING: LazyLock<[Front; 1]> = LazyLock::new(|| [Front::free(&[])]);
+
+thread_local! {
+    static COMBINER: RefCell<Combiner> = RefCell::default();
+}
+
+/// Why a sweep has no fronts to give.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Halt {
+    /// Some boundary has no form left. If the sweep lifts, no placement reaches the target.
+    Empty,
+    OutOfTime,
+    OutOfMemory,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Pass<'a> {
+    pub model: &'a Model,
+    pub plan: &'a Plan,
+    pub clock: Clock<'a>,
+    pub target: f64,
+    pub budget: u64,
+    /// Costs this close count as one.
+    pub cost_slack: u64,
+    pub thinning: Thinning,
+}
+
+/// One front to build.
+#[derive(Clone, Copy)]
+struct Task {
+    step: usize,
+    port: usize,
+    setting: usize,
+}
+
+impl Pass<'_> {
+    pub fn nothing(&self) -> &'static Front {
+        &NOTHING[0]
+    }
+
+    pub fn inside(&self, outside: &Fronts) -> Result<Fronts, Halt> {
+        let (mut inside, mut bytes) = (vec![Vec::new(); outside.len()], 0);
+        for steps in &self.plan.heights {
+            let tasks: Vec<_> = steps.iter().flat_map(|&step| self.tasks(step, UP)).collect();
+            let fronts = self.build(&tasks, &inside, outside)?;
+            self.store(&tasks, fronts, &mut inside, &mut bytes)?;
+        }
+        Ok(inside)
+    }
+
+    pub fn outside(&self, inside: &Fronts) -> Result<Fronts, Halt> {
+        let (mut outside, mut bytes) = (vec![Vec::new(); inside.len()], 0);
+        outside[inside.len() - 1] = NOTHING.to_vec();
+        for steps in self.plan.heights.iter().rev() {
+            let ports = steps.iter().flat_map(|&step| (1..=self.model.steps[step].inputs.len()).map(move |port| (step, port)));
+            let tasks: Vec<_> = ports.flat_map(|(step, port)| self.tasks(step, port)).collect();
+            let fronts = self.build(&tasks, inside, &outside)?;
+            self.store(&tasks, fronts, &mut outside, &mut bytes)?;
+        }
+        Ok(outside)
+    }
+
+    /// The outside of each step with a unit at every site, free of charge: a first bound on it.
+    pub fn generous_outside(&self) -> Result<Fronts, Halt> {
+        let count = self.model.steps.len();
+        let (mut inside, mut outside) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let mut scratch = Vec::new();
+        let mut generous = |step: usize, port: usize, inside: &[Vec<f64>], outside: &[Vec<f64>]| {
+            let junction = &self.plan.junctions[step];
+            let view = &junction.views[port];
+            let mut sum: Vec<_> = view.local(junction.choices.len() - 1, self.target).collect();
+            for (other, map) in &view.others {
+                let beyond = if *other == UP { &outside[step] } else { &inside[self.across(step, *other)] };
+                form::add_mapped(&mut sum, view.size, beyond, map.count(), map.leading(map.count()), &mut scratch);
+            }
+            let is_definite = form::eliminate(&mut sum, view.size, view.kept);
+            sum.truncate(form::len(view.kept));
+            if is_definite { Ok(sum) } else { Err(Halt::Empty) }
+        };
+        for step in 0..count {
+            inside[step] = generous(step, UP, &inside, &outside)?;
+        }
+        for step in (0..count).rev() {
+            for port in 1..=self.model.steps[step].inputs.len() {
+                outside[self.across(step, port)] = generous(step, port, &inside, &outside)?;
+            }
+        }
+        let fronts = outside.iter().zip(&self.plan.junctions);
+        Ok(fronts.map(|(form, junction)| vec![Front::free(form); 1 << junction.open.len()]).collect())
+    }
+
+    /// The placement behind the cheapest entry at the root.
+    pub fn placement(&self, inside: &Fronts) -> Vec<BusId> {
+        let (mut placement, mut pending) = (Vec::new(), vec![(inside.len() - 1, 0, 0)]);
+        while let Some((step, setting, entry)) = pending.pop() {
+            let origin = inside[step][setting].origins[entry];
+            let choice = &self.plan.junctions[step].choices[origin.choice as usize];
+            placement.extend(choice.bought);
+            let inputs = self.model.steps[step].inputs.iter().enumerate();
+            pending.extend(inputs.map(|(slot, input)| (input.step, choice.settings[slot + 1], origin.entries[slot] as usize)));
+        }
+        placement
+    }
+
+    /// The step whose boundary lies at this port.
+    fn across(&self, step: usize, port: usize) -> usize {
+        if port == UP { step } else { self.model.steps[step].inputs[port - 1].step }
+    }
+
+    fn tasks(&self, step: usize, port: usize) -> impl Iterator<Item = Task> + use<> {
+        let settings = 1 << self.plan.junctions[self.across(step, port)].open.len();
+        (0..settings).map(move |setting| Task { step, port, setting })
+    }
+
+    fn build(&self, tasks: &[Task], inside: &Fronts, outside: &Fronts) -> Result<Vec<Front>, Halt> {
+        let ports = |step: usize| -> Ports {
+            let below = |slot: usize| self.model.steps[step].inputs.get(slot).map_or(&NOTHING[..], |input| &inside[input.step]);
+            [&outside[step], below(0), below(1)]
+        };
+        let build = |&Task { step, port, setting }: &Task| {
+            let front = COMBINER.with_borrow_mut(|combiner| combiner.front(self, &self.plan.junctions[step], ports(step), port, setting));
+            front.ok_or(Halt::OutOfTime)
+        };
+        #[cfg(feature = "parallel")]
+        {
+            use rayon::prelude::*;
+            let pairs = |task: &Task| {
+                let view = &self.plan.junctions[task.step].views[task.port];
+                let sizes = view.others.iter().map(|other| ports(task.step)[other.0].iter().map(Front::len).max().unwrap_or(0));
+                sizes.product::<usize>() * form::len(view.size)
+            };
+            // Handing work to another thread takes about as long as this many products.
+            if tasks.len() > 1 && tasks.iter().map(pairs).sum::<usize>() > super::knob(4) as usize {
+                return tasks.par_iter().map(build).collect();
+            }
+        }
+        tasks.iter().map(build).collect()
+    }
+
+    fn store(&self, tasks: &[Task], fronts: Vec<Front>, into: &mut Fronts, bytes: &mut usize) -> Result<(), Halt> {
+        for (task, front) in tasks.iter().zip(fronts) {
+            *bytes += front.bytes();
+            into[self.across(task.step, task.port)].push(front);
+        }
+        if tasks.iter().any(|task| task.setting == 0 && into[self.across(task.step, task.port)].iter().all(Front::is_empty)) {
+            return Err(Halt::Empty);
+        }
+        if *bytes > MAX_BYTES { Err(Halt::OutOfMemory) } else { Ok(()) }
+    }
+}
