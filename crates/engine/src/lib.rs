@@ -16,5 +16,5 @@ mod study;
 
 pub use error::{Error, Result};
 pub use feeder::Feeder;
-pub use study::{Study, survey};
 pub use search::Watch;
+pub use study::{Study, survey};

@@ -13,11 +13,18 @@ pub(super) fn search(ledger: &mut Ledger) -> Result<()> {
     sites.sort_by_key(|&bus| std::cmp::Reverse(problem.costs[bus]));
     let count = count(problem, &sites);
     if count > MAX_PLACEMENTS {
-        let count = if count < 1e15 { format!("{count:.0}") } else { format!("{:.2e}", count.min(f64::MAX)) };
-        let cause = format!("there are {count} placements to enumerate, and the limit is {MAX_PLACEMENTS:.0}; use auto");
+        let count = if count < 1e15 {
+            format!("{count:.0}")
+        } else {
+            format!("{:.2e}", count.min(f64::MAX))
+        };
+        let cause = format!(
+            "there are {count} placements to enumerate, and the limit is {MAX_PLACEMENTS:.0}; use auto"
+        );
         return Err(Error::setting("method", cause));
     }
-    let mut walk = Walk { elimination: problem.elimination(), placement: Vec::new(), tried: 0, ledger };
+    let mut walk =
+        Walk { elimination: problem.elimination(), placement: Vec::new(), tried: 0, ledger };
     if walk.extend(&sites, problem.budget, problem.cost(&sites), u64::MAX) {
         let best = ledger.objective() * (1.0 + 2e-9);
         ledger.rule_out(if ledger.is_deciding() { ledger.target() } else { best });
@@ -28,11 +35,17 @@ pub(super) fn search(ledger: &mut Ledger) -> Result<()> {
 /// Exact for equal costs; otherwise the sets of the commonest size that the budget allows.
 fn count(problem: &Problem, dearest_first: &[BusId]) -> f64 {
     let fitting = |sites: &mut dyn Iterator<Item = &BusId>| {
-        sites.scan(problem.budget, |left, &bus| left.checked_sub(problem.costs[bus]).map(|rest| *left = rest)).count()
+        sites
+            .scan(problem.budget, |left, &bus| {
+                left.checked_sub(problem.costs[bus]).map(|rest| *left = rest)
+            })
+            .count()
     };
-    let (fewest, most) = (fitting(&mut dearest_first.iter()), fitting(&mut dearest_first.iter().rev()));
+    let (fewest, most) =
+        (fitting(&mut dearest_first.iter()), fitting(&mut dearest_first.iter().rev()));
     let (total, size) = (dearest_first.len(), (dearest_first.len() / 2).clamp(fewest, most));
-    (0..size.min(total - size)).fold(1.0, |count, taken| count * (total - taken) as f64 / (taken + 1) as f64)
+    (0..size.min(total - size))
+        .fold(1.0, |count, taken| count * (total - taken) as f64 / (taken + 1) as f64)
 }
 
 struct Walk<'l, 'a> {

@@ -9,18 +9,34 @@ pub(super) fn greedy(ledger: &mut Ledger) {
     let problem = ledger.problem;
     let (mut placement, mut elimination) = (Vec::new(), problem.elimination());
     while !ledger.is_over() {
-        let (mode, lost) = problem.judge(&mut elimination, &placement, 0.0);
-        lost.into_iter().for_each(|bus| elimination.set(bus, false));
-        let Some(site) = best_addition(problem, &mut elimination, &mode, problem.affordable(&placement), ledger.clock) else { break };
+        let worst = problem.judge(&mut elimination, &placement, 0.0);
+        let Some(site) = best_addition(
+            problem,
+            &mut elimination,
+            &worst,
+            problem.affordable(&placement),
+            ledger.clock,
+        ) else {
+            break;
+        };
         placement.push(site);
-        if !ledger.offer(&placement) && ledger.placement().iter().all(|bus| placement.contains(bus)) {
+        if !ledger.offer(&placement) && ledger.placement().iter().all(|bus| placement.contains(bus))
+        {
             ledger.adopt(&placement);
         }
     }
 }
 
-/// The site that most raises the objective of the placement in `elimination`, whose mode is given.
-pub(super) fn best_addition(problem: &Problem, elimination: &mut Elimination, mode: &Mode, mut sites: Vec<BusId>, clock: Clock) -> Option<BusId> {
+/// The site that most raises the objective of the placement in `elimination`, as it was
+/// [judged](Problem::judge).
+pub(super) fn best_addition(
+    problem: &Problem,
+    elimination: &mut Elimination,
+    (mode, lost): &(Mode, Option<BusId>),
+    mut sites: Vec<BusId>,
+    clock: Clock,
+) -> Option<BusId> {
+    lost.iter().for_each(|&bus| elimination.set(bus, false));
     let cut = mode.cut(problem.model);
     sites.sort_by(|&a, &b| cut.gains[b].total_cmp(&cut.gains[a]));
     let mut best = (*sites.first()?, mode.objective);
@@ -80,7 +96,8 @@ pub(super) fn spend(ledger: &mut Ledger, rounds: u64) {
         if sites.is_empty() {
             break;
         }
-        let cut = problem.judge(&mut elimination, &placement, ledger.objective()).0.cut(problem.model);
+        let cut =
+            problem.judge(&mut elimination, &placement, ledger.objective()).0.cut(problem.model);
         let mut left = problem.budget - problem.cost(&placement);
         let is_last = rounds_left == 1 || ledger.clock.is_up();
         let saved = if is_last { 0 } else { left - left.div_ceil(rounds_left) };

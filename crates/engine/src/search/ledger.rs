@@ -41,9 +41,23 @@ pub(crate) struct Ledger<'a> {
 
 impl<'a> Ledger<'a> {
     /// Starts from `start`, which must be within the budget.
-    pub fn new(problem: &'a Problem, start: &[BusId], gap: f64, clock: Clock<'a>, listener: &'a mut dyn FnMut(&Standing)) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        start: &[BusId],
+        gap: f64,
+        clock: Clock<'a>,
+        listener: &'a mut dyn FnMut(&Standing),
+    ) -> Self {
         let standing = Standing { bound: f64::INFINITY, ..Standing::default() };
-        let mut ledger = Self { problem, clock, standing, gap: gap.max(LEAST_GAP), goal: None, elimination: problem.elimination(), listener };
+        let mut ledger = Self {
+            problem,
+            clock,
+            standing,
+            gap: gap.max(LEAST_GAP),
+            goal: None,
+            elimination: problem.elimination(),
+            listener,
+        };
         ledger.adopt(start);
         ledger
     }
@@ -98,8 +112,12 @@ impl<'a> Ledger<'a> {
 
     /// Takes a placement that is no worse than the best, such as one that contains it.
     pub fn adopt(&mut self, placement: &[BusId]) -> Mode {
-        assert!(self.problem.cost(placement) <= self.problem.budget, "a search exceeded its budget");
-        let (mode, _) = self.problem.judge(&mut self.elimination, placement, self.standing.objective);
+        assert!(
+            self.problem.cost(placement) <= self.problem.budget,
+            "a search exceeded its budget"
+        );
+        let (mode, _) =
+            self.problem.judge(&mut self.elimination, placement, self.standing.objective);
         self.standing.placement = placement.to_vec();
         self.standing.placement.sort_unstable();
         self.standing.objective = mode.objective;
@@ -124,7 +142,11 @@ impl<'a> Ledger<'a> {
         let standing = &mut self.standing;
         standing.bound = standing.bound.max(standing.objective);
         let bound = Some(standing.bound).filter(|bound| bound.is_finite());
-        standing.history.push(Milestone { seconds: self.clock.seconds(), objective: standing.objective, bound });
+        standing.history.push(Milestone {
+            seconds: self.clock.seconds(),
+            objective: standing.objective,
+            bound,
+        });
         (self.listener)(standing);
     }
 

@@ -3,6 +3,7 @@
 
 mod benders;
 mod enumerate;
+mod explain;
 mod heuristics;
 mod ledger;
 mod place;
@@ -48,7 +49,9 @@ fn run(method: Method, ledger: &mut Ledger) -> Result<()> {
         Method::Benders => benders::search(ledger),
         Method::Greedy => heuristics::greedy(ledger),
         Method::Enumerate => enumerate::search(ledger)?,
-        other => return Err(Error::setting("method", format!("{} is not available", other.name()))),
+        other => {
+            return Err(Error::setting("method", format!("{} is not available", other.name())));
+        }
     }
     // A proof can come before the budget is spent, and another unit never hurts.
     if gives_proof(method) && !ledger.is_deciding() {

@@ -8,7 +8,12 @@ use crate::{Error, Result, Study};
 
 impl Study {
     /// The best placement for a question, with a bound on every other.
-    pub fn place(&self, question: &Question, settings: &SearchSettings, watch: &mut Watch) -> Result<Outcome> {
+    pub fn place(
+        &self,
+        question: &Question,
+        settings: &SearchSettings,
+        watch: &mut Watch,
+    ) -> Result<Outcome> {
         let problem = Problem::new(self, question)?;
         Ok(self.answer(&problem, question.goal, &[], settings, watch)?.0)
     }
@@ -17,7 +22,14 @@ impl Study {
     ///
     /// They share their set-up, and an exact search starts from the best smaller answer so far.
     /// `finished` hears of each result; a stop ends the list early.
-    pub fn sweep(&self, question: &Question, units: &[usize], settings: &SearchSettings, watch: &mut Watch, finished: &mut dyn FnMut(&Outcome)) -> Result<Vec<Outcome>> {
+    pub fn sweep(
+        &self,
+        question: &Question,
+        units: &[usize],
+        settings: &SearchSettings,
+        watch: &mut Watch,
+        finished: &mut dyn FnMut(&Outcome),
+    ) -> Result<Vec<Outcome>> {
         let problem = Problem::new(self, &Question { goal: Goal::Units(0), ..question.clone() })?;
         let shares_start = matches!(settings.method, Method::Auto | Method::Tree | Method::Benders);
         let (mut outcomes, mut start) = (Vec::new(), Vec::new());
@@ -25,7 +37,13 @@ impl Study {
             if !shares_start || start.len() > count {
                 start.clear();
             }
-            let (outcome, placement) = self.answer(&problem.with_budget(count as u64), Goal::Units(count), &start, settings, watch)?;
+            let (outcome, placement) = self.answer(
+                &problem.with_budget(count as u64),
+                Goal::Units(count),
+                &start,
+                settings,
+                watch,
+            )?;
             finished(&outcome);
             outcomes.push(outcome);
             start = placement;
@@ -36,7 +54,14 @@ impl Study {
         Ok(outcomes)
     }
 
-    fn answer(&self, problem: &Problem, goal: Goal, start: &[BusId], settings: &SearchSettings, watch: &mut Watch) -> Result<(Outcome, Vec<BusId>)> {
+    fn answer(
+        &self,
+        problem: &Problem,
+        goal: Goal,
+        start: &[BusId],
+        settings: &SearchSettings,
+        watch: &mut Watch,
+    ) -> Result<(Outcome, Vec<BusId>)> {
         check(settings)?;
         let clock = watch.clock(settings.time_limit_s);
         let method = chosen(settings.method, problem);
@@ -45,7 +70,8 @@ impl Study {
             placement: self.names_of(&standing.placement),
             objective: standing.objective,
             worst_error: worst_error(standing.objective),
-            bound: Some(standing.bound).filter(|bound| bound.is_finite() && method != Method::Greedy),
+            bound: Some(standing.bound)
+                .filter(|bound| bound.is_finite() && method != Method::Greedy),
             status: match gives_proof(method) {
                 true if is_cheapest && standing.is_proven(settings.gap) => Status::Optimal,
                 true => Status::TimeLimit,
@@ -67,8 +93,14 @@ impl Study {
         let (problem, start, is_cheapest) = match needed {
             None => (problem.clone(), start.to_vec(), true),
             Some(needed) => {
-                let found = target::cheapest(problem, needed, settings, clock, &mut |standing| tell(standing, false))?;
-                (problem.with_budget(problem.cost(&found.placement)), found.placement, found.is_proven)
+                let found = target::cheapest(problem, needed, settings, clock, &mut |standing| {
+                    tell(standing, false)
+                })?;
+                (
+                    problem.with_budget(problem.cost(&found.placement)),
+                    found.placement,
+                    found.is_proven,
+                )
             }
         };
         let mut listener = |standing: &Standing| tell(standing, is_cheapest);
@@ -81,10 +113,16 @@ impl Study {
 
 fn check(settings: &SearchSettings) -> Result<()> {
     if !(0.0..=10.0).contains(&settings.gap) {
-        return Err(Error::setting("gap", format!("it must be from 0 to 10, not {}", settings.gap)));
+        return Err(Error::setting(
+            "gap",
+            format!("it must be from 0 to 10, not {}", settings.gap),
+        ));
     }
     if settings.time_limit_s.is_nan() || settings.time_limit_s < 0.0 {
-        return Err(Error::setting("time limit", format!("it must be 0 s or more, not {}", settings.time_limit_s)));
+        return Err(Error::setting(
+            "time limit",
+            format!("it must be 0 s or more, not {}", settings.time_limit_s),
+        ));
     }
     Ok(())
 }

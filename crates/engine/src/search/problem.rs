@@ -40,24 +40,39 @@ impl<'a> Problem<'a> {
     pub fn new(study: &'a Study, question: &Question) -> Result<Self> {
         let solved = &study.solved;
         let forbidden = solved.names.flags("forbidden sites", &question.forbid)?;
-        let is_free = |&bus: &BusId| solved.is_candidate(bus) && !forbidden[bus] && !study.meters.installed[bus];
+        let is_free = |&bus: &BusId| {
+            solved.is_candidate(bus) && !forbidden[bus] && !study.meters.installed[bus]
+        };
         let sites: Vec<_> = forbidden.indices().filter(is_free).collect();
         let mut prices: IndexVec<BusId, f64> = index_vec![1.0; forbidden.len()];
         for (name, &price) in &question.costs {
             if !(price == 0.0 || (1e-6..=1e12).contains(&price)) {
-                return Err(Error::setting("costs", format!("bus {name} must cost 0, or from 0.000001 to 10¹², not {price}")));
+                return Err(Error::setting(
+                    "costs",
+                    format!("bus {name} must cost 0, or from 0.000001 to 10¹², not {price}"),
+                ));
             }
             prices[solved.names.find("costs", name)?] = price;
         }
         let (costs, budget) = match question.goal {
             Goal::Units(units) => (index_vec![1; prices.len()], units as u64),
             Goal::Budget(budget) if budget >= 0.0 => whole_costs(&prices, &sites, budget),
-            Goal::Budget(budget) => return Err(Error::setting("budget", format!("it must be 0 or more, not {budget}"))),
-            Goal::Target(error) if (1e-100..1e100).contains(&error) => whole_costs(&prices, &sites, f64::INFINITY),
-            Goal::Target(error) => return Err(Error::setting("target", format!("it must be an error above 0, not {error}"))),
+            Goal::Budget(budget) => {
+                return Err(Error::setting("budget", format!("it must be 0 or more, not {budget}")));
+            }
+            Goal::Target(error) if (1e-100..1e100).contains(&error) => {
+                whole_costs(&prices, &sites, f64::INFINITY)
+            }
+            Goal::Target(error) => {
+                return Err(Error::setting(
+                    "target",
+                    format!("it must be an error above 0, not {error}"),
+                ));
+            }
         };
         let (model, survive_loss) = (&study.model, question.survive_loss);
-        Ok(Self { model, sites, costs, budget, survive_loss, prices, shared: Arc::default() }.with_budget(budget))
+        Ok(Self { model, sites, costs, budget, survive_loss, prices, shared: Arc::default() }
+            .with_budget(budget))
     }
 
     pub fn with_budget(&self, budget: u64) -> Self {
@@ -95,17 +110,29 @@ impl<'a> Problem<'a> {
     }
 
     /// Why the placement that `elimination` holds misses its target, if it does.
-    pub fn shortfall(&self, elimination: &mut Elimination, placement: &[BusId]) -> Option<Shortfall> {
+    pub fn shortfall(
+        &self,
+        elimination: &mut Elimination,
+        placement: &[BusId],
+    ) -> Option<Shortfall> {
         if !elimination.reaches() {
             return Some(Shortfall { lost: None });
         }
         let losses = if self.survive_loss { placement } else { &[] };
-        losses.iter().find(|&&bus| !elimination.reaches_without(bus)).map(|&bus| Shortfall { lost: Some(bus) })
+        losses
+            .iter()
+            .find(|&&bus| !elimination.reaches_without(bus))
+            .map(|&bus| Shortfall { lost: Some(bus) })
     }
 
     /// The worst mode of a placement, and the unit whose loss brings it about.
     /// `floor` is an objective that the placement is thought to reach.
-    pub fn judge(&self, elimination: &mut Elimination, placement: &[BusId], floor: f64) -> (Mode, Option<BusId>) {
+    pub fn judge(
+        &self,
+        elimination: &mut Elimination,
+        placement: &[BusId],
+        floor: f64,
+    ) -> (Mode, Option<BusId>) {
         elimination.place(placement);
         let mut worst = (elimination.mode_above(floor), None);
         let mut losses = if self.survive_loss { placement.to_vec() } else { Vec::new() };
@@ -135,7 +162,13 @@ impl<'a> Problem<'a> {
 
     /// The greatest gain for its cost first.
     pub fn by_value(&self, cut: &Cut, mut sites: Vec<BusId>) -> Vec<BusId> {
-        let value = |bus: BusId| if self.costs[bus] == 0 { f64::INFINITY } else { cut.gains[bus] / self.costs[bus] as f64 };
+        let value = |bus: BusId| {
+            if self.costs[bus] == 0 {
+                f64::INFINITY
+            } else {
+                cut.gains[bus] / self.costs[bus] as f64
+            }
+        };
         sites.sort_by(|&a, &b| value(b).total_cmp(&value(a)));
         sites
     }
@@ -147,14 +180,21 @@ pub(crate) struct Shortfall {
     pub lost: Option<BusId>,
 }
 
-fn whole_costs(prices: &IndexVec<BusId, f64>, sites: &[BusId], budget: f64) -> (IndexVec<BusId, u64>, u64) {
-    let dearest = sites.iter().map(|&bus| prices[bus]).filter(|&price| price <= budget).fold(1e-6, f64::max);
+fn whole_costs(
+    prices: &IndexVec<BusId, f64>,
+    sites: &[BusId],
+    budget: f64,
+) -> (IndexVec<BusId, u64>, u64) {
+    let dearest =
+        sites.iter().map(|&bus| prices[bus]).filter(|&price| price <= budget).fold(1e-6, f64::max);
     let scale = 10f64.powf((COST_RESOLUTION / dearest).log10().floor());
     // The 0.01 keeps a decimal such as 0.3, stored a little low, from losing a unit.
     let whole = |price: f64| (price * scale + 0.01) as u64;
-    let within = || sites.iter().map(|&bus| prices[bus]).filter(|&price| price <= budget).map(whole);
+    let within =
+        || sites.iter().map(|&bus| prices[bus]).filter(|&price| price <= budget).map(whole);
     let divisor = within().fold(0, num_integer::gcd).max(1);
     let whole_budget = whole(budget).min(within().sum()) / divisor;
-    let cost = |&price: &f64| if price <= budget { whole(price) / divisor } else { whole_budget + 1 };
+    let cost =
+        |&price: &f64| if price <= budget { whole(price) / divisor } else { whole_budget + 1 };
     (prices.iter().map(cost).collect(), whole_budget)
 }

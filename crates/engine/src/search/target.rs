@@ -13,7 +13,13 @@ pub(super) struct Cheapest {
 }
 
 /// `found` hears of each cheaper placement that reaches the objective `goal`.
-pub(super) fn cheapest(problem: &Problem, goal: f64, settings: &SearchSettings, clock: Clock, found: &mut dyn FnMut(&Standing)) -> Result<Cheapest> {
+pub(super) fn cheapest(
+    problem: &Problem,
+    goal: f64,
+    settings: &SearchSettings,
+    clock: Clock,
+    found: &mut dyn FnMut(&Standing),
+) -> Result<Cheapest> {
     let mut best = Ledger::new(problem, &problem.sites, settings.gap, clock, &mut |_| {}).close();
     best.bound = best.objective * (1.0 + problem.model.rounding);
     found(&best);
@@ -26,10 +32,22 @@ pub(super) fn cheapest(problem: &Problem, goal: f64, settings: &SearchSettings, 
     while least < problem.cost(&best.placement) && !clock.is_up() {
         let cheaper = problem.cost(&best.placement) - 1;
         let is_last = untried >= cheaper;
-        let budget = if is_bracketed { untried.midpoint(cheaper) } else { (untried + untried / 2).max(typical) }.min(cheaper);
+        let budget = if is_bracketed {
+            untried.midpoint(cheaper)
+        } else {
+            (untried + untried / 2).max(typical)
+        }
+        .min(cheaper);
         let budget = if is_last { cheaper } else { budget };
         let (within, mut deaf) = (problem.with_budget(budget), |_: &Standing| {});
-        let mut ledger = Ledger::new(&within, &[], settings.gap, clock.portion(if is_last { 0.7 } else { 0.1 }), &mut deaf).deciding(goal);
+        let mut ledger = Ledger::new(
+            &within,
+            &[],
+            settings.gap,
+            clock.portion(if is_last { 0.7 } else { 0.1 }),
+            &mut deaf,
+        )
+        .deciding(goal);
         run(settings.method, &mut ledger)?;
         let (is_settled, standing) = (ledger.is_settled(), ledger.close());
         if standing.objective >= goal {

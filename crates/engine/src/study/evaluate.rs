@@ -5,8 +5,9 @@ use nalgebra::Vector2;
 use super::Study;
 use crate::Result;
 use crate::accuracy::Elimination;
+use crate::algebra::{Rows, dot};
 use crate::network::{BusId, NodeId};
-use crate::reports::{Evaluation, worst_error};
+use crate::reports::{Cause, Evaluation, WorstPattern, worst_error};
 
 impl Study {
     /// With new units at these buses, besides the installed ones.
@@ -24,6 +25,48 @@ impl Study {
             worst_error: worst_error(objective),
             errors,
         })
+    }
+
+    /// The combination of voltage errors that the placement sees least well, and its causes.
+    pub fn worst_pattern(&self, placement: &[String]) -> Result<WorstPattern> {
+        let mode = self.elimination(&self.new_units(placement)?).mode();
+        let steps = || {
+            self.model.steps.iter().enumerate().map(|(index, step)| (step, mode.errors.at(index)))
+        };
+        let loads =
+            || steps().flat_map(|(step, errors)| step.loads.iter().map(move |load| (load, errors)));
+        let pair = |rows: &Rows, first: usize, errors: &[f64]| {
+            Vector2::from_fn(|part, _| dot(rows.row(first + part), errors))
+        };
+
+        // The sign is arbitrary; people picture more load sooner than less.
+        let extra_load: f64 =
+            loads().map(|(load, errors)| pair(&load.demand_pu, 0, errors).x).sum();
+        let scale = worst_error(mode.objective).copysign(extra_load);
+        let mut voltages = Vec::new();
+        for (step, errors) in steps() {
+            voltages.extend(step.nodes.iter().enumerate().map(|(slot, &node)| {
+                (
+                    node,
+                    self.polar_axes(node)
+                        .map(|axis| scale * axis.dot(&pair(&step.voltages, 2 * slot, errors))),
+                )
+            }));
+        }
+        voltages.sort_unstable_by_key(|voltage| voltage.0);
+
+        let total: f64 = loads().map(|(load, errors)| load.whitened.energy(errors)).sum();
+        let causes = loads().map(|(load, errors)| Cause {
+            bus: self.solved.names.of(load.bus).to_owned(),
+            share: load.whitened.energy(errors) / total,
+            extra_demand_mva: (pair(&load.demand_pu, 0, errors)
+                * scale
+                * self.solved.network.mva_per_unit())
+            .into(),
+        });
+        let mut causes: Vec<_> = causes.filter(|cause| cause.share > 1e-12).collect();
+        causes.sort_by(|a, b| b.share.total_cmp(&a.share));
+        Ok(WorstPattern { errors: self.solved.by_node(voltages), causes })
     }
 
     pub(crate) fn elimination(&self, sites: &[BusId]) -> Elimination<'_> {

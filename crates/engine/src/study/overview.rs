@@ -17,10 +17,17 @@ pub fn survey(feeder: &Feeder, conditions: &Conditions) -> Result<(Overview, Flo
 }
 
 impl Study {
+    /// What was understood of the feeder.
     pub fn overview(&self) -> Overview {
         self.solved.overview()
     }
 
+    /// What was merged, left out, ignored or assumed, a sentence each.
+    pub fn warnings(&self) -> &[String] {
+        &self.solved.network.warnings
+    }
+
+    /// The solved voltages.
     pub fn flow(&self) -> Flow {
         self.solved.voltages()
     }

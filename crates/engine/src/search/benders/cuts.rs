@@ -20,8 +20,10 @@ impl Covering {
     /// what the cut asks for.
     fn capped(problem: &Problem, cut: &Cut, target: f64) -> Option<Self> {
         let need = target - cut.base;
-        let mut weights: Vec<_> = problem.sites.iter().map(|&bus| (bus, cut.gains[bus] / need)).collect();
-        let granted: f64 = weights.extract_if(.., |site| site.1 < NEGLIGIBLE).map(|site| site.1).sum();
+        let mut weights: Vec<_> =
+            problem.sites.iter().map(|&bus| (bus, cut.gains[bus] / need)).collect();
+        let granted: f64 =
+            weights.extract_if(.., |site| site.1 < NEGLIGIBLE).map(|site| site.1).sum();
         weights.sort_by(|a, b| b.1.total_cmp(&a.1));
         let left = 1.0 - granted - 1e-9;
         weights.iter_mut().for_each(|site| site.1 = site.1.min(left));
@@ -40,12 +42,23 @@ pub(super) struct Separator<'a> {
 
 impl<'a> Separator<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        Self { problem, elimination: problem.elimination(), spectral: problem.elimination(), tests: 0 }
+        Self {
+            problem,
+            elimination: problem.elimination(),
+            spectral: problem.elimination(),
+            tests: 0,
+        }
     }
 
     /// Cuts that the placement breaks, or `None` if it reaches the target. The cover holds few
     /// of the sites that are `open`, so that it gives few branches. Out of time, there may be none.
-    pub fn separate(&mut self, ledger: &mut Ledger, placement: &[BusId], target: f64, open: impl Fn(BusId) -> bool) -> Option<Vec<Covering>> {
+    pub fn separate(
+        &mut self,
+        ledger: &mut Ledger,
+        placement: &[BusId],
+        target: f64,
+        open: impl Fn(BusId) -> bool,
+    ) -> Option<Vec<Covering>> {
         let problem = self.problem;
         self.elimination.place(placement);
         self.elimination.aim(target);
@@ -56,14 +69,16 @@ impl<'a> Separator<'a> {
         let cut = self.spectral.mode().cut(problem.model);
         ledger.rule_out(problem.cut_bound(&cut));
 
-        let mut rest: Vec<_> = problem.sites.iter().copied().filter(|bus| !failing.contains(bus)).collect();
+        let mut rest: Vec<_> =
+            problem.sites.iter().copied().filter(|bus| !failing.contains(bus)).collect();
         // The lost unit goes last. If it joins the failing set, that set still holds the placement.
         let rank = |bus: BusId| (Some(bus) == lost, !open(bus));
         rest.sort_by(|&a, &b| rank(a).cmp(&rank(b)).then(cut.gains[a].total_cmp(&cut.gains[b])));
         let mut cover = Vec::new();
         self.grow(ledger, &rest, &mut cover);
         cover.sort_by(|&a, &b| cut.gains[b].total_cmp(&cut.gains[a]));
-        let cover = Covering { weights: cover.into_iter().map(|bus| (bus, 1.0)).collect(), need: 1.0 };
+        let cover =
+            Covering { weights: cover.into_iter().map(|bus| (bus, 1.0)).collect(), need: 1.0 };
         Some(std::iter::once(cover).chain(Covering::capped(problem, &cut, target)).collect())
     }
 

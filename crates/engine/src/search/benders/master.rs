@@ -85,7 +85,13 @@ impl<'a> Master<'a> {
     }
 
     /// Carries on for about `effort`, at the higher of `target` and the ledger's.
-    pub fn explore(&mut self, ledger: &mut Ledger, separator: &mut Separator, target: f64, effort: u64) -> Verdict {
+    pub fn explore(
+        &mut self,
+        ledger: &mut Ledger,
+        separator: &mut Separator,
+        target: f64,
+        effort: u64,
+    ) -> Verdict {
         let until = self.effort + effort;
         while self.effort < until && !ledger.is_over() {
             if std::mem::replace(&mut self.is_started, true) && !self.descend() {
@@ -119,15 +125,23 @@ impl<'a> Master<'a> {
 
     fn visit(&mut self, ledger: &mut Ledger, separator: &mut Separator, target: f64) -> Node {
         let budget = self.problem.budget - self.problem.cost(&self.placement);
-        let (inherited, known) = self.path.last().map_or((&[][..], 0), |parent| (&parent.unmet, parent.known));
+        let (inherited, known) =
+            self.path.last().map_or((&[][..], 0), |parent| (&parent.unmet, parent.known));
         let pending = inherited.iter().copied().chain(known..self.cuts.len());
         self.effort += 10 + pending.clone().count() as u64;
         let mut demands: Vec<_> = pending.filter_map(|cut| self.demand(cut, budget)).collect();
-        let mut node = Node { unmet: Vec::new(), known: self.cuts.len(), branches: Vec::new(), taken: None, barred: Vec::new() };
+        let mut node = Node {
+            unmet: Vec::new(),
+            known: self.cuts.len(),
+            branches: Vec::new(),
+            taken: None,
+            barred: Vec::new(),
+        };
         let is_full = self.weights > MAX_WEIGHTS;
         if demands.is_empty() {
             self.separate(ledger, separator, target, budget);
-            demands.extend((node.known..self.cuts.len()).filter_map(|cut| self.demand(cut, budget)));
+            demands
+                .extend((node.known..self.cuts.len()).filter_map(|cut| self.demand(cut, budget)));
         }
         demands.sort_by_key(|demand| demand.options);
         if self.could_meet(&demands, budget, &mut node.barred) {
@@ -139,14 +153,22 @@ impl<'a> Master<'a> {
             self.cuts.truncate(node.known);
         }
         node.known = self.cuts.len();
-        node.unmet = demands.iter().map(|demand| demand.cut).filter(|&cut| cut < node.known).collect();
+        node.unmet =
+            demands.iter().map(|demand| demand.cut).filter(|&cut| cut < node.known).collect();
         node
     }
 
     /// At an integer point: raises the best objective until the point fails, then cuts it off.
-    fn separate(&mut self, ledger: &mut Ledger, separator: &mut Separator, least: f64, budget: u64) {
+    fn separate(
+        &mut self,
+        ledger: &mut Ledger,
+        separator: &mut Separator,
+        least: f64,
+        budget: u64,
+    ) {
         let tests = separator.tests;
-        let is_open = |bus: BusId| self.choices[bus] == Choice::Free && self.problem.costs[bus] <= budget;
+        let is_open =
+            |bus: BusId| self.choices[bus] == Choice::Free && self.problem.costs[bus] <= budget;
         let mut target = least.max(ledger.target());
         let cuts = loop {
             if let Some(cuts) = separator.separate(ledger, &self.placement, target, is_open) {
@@ -162,19 +184,31 @@ impl<'a> Master<'a> {
             // The second term only ends the loop if rounding blurs the test.
             target = ledger.target().max(target * (1.0 + self.problem.model.rounding));
         };
-        self.effort += (100 + separator.tests - tests) * self.problem.model.steps.len().isqrt() as u64;
+        self.effort +=
+            (100 + separator.tests - tests) * self.problem.model.steps.len().isqrt() as u64;
         self.weights += cuts.iter().map(|cut| cut.weights.len()).sum::<usize>();
         self.cuts.extend(cuts);
     }
 
-    fn options(&self, cut: usize, budget: u64) -> impl DoubleEndedIterator<Item = (BusId, f64)> + use<'_, 'a> {
-        let is_open = move |site: &(BusId, f64)| self.choices[site.0] == Choice::Free && self.problem.costs[site.0] <= budget;
+    fn options(
+        &self,
+        cut: usize,
+        budget: u64,
+    ) -> impl DoubleEndedIterator<Item = (BusId, f64)> + use<'_, 'a> {
+        let is_open = move |site: &(BusId, f64)| {
+            self.choices[site.0] == Choice::Free && self.problem.costs[site.0] <= budget
+        };
         self.cuts[cut].weights.iter().copied().filter(is_open)
     }
 
     /// `None` if the placement meets the cut.
     fn demand(&self, cut: usize, budget: u64) -> Option<Demand> {
-        let mut demand = Demand { cut, left: self.cuts[cut].need, options: 0, wants_spare: self.problem.survive_loss };
+        let mut demand = Demand {
+            cut,
+            left: self.cuts[cut].need,
+            options: 0,
+            wants_spare: self.problem.survive_loss,
+        };
         for &(site, weight) in &self.cuts[cut].weights {
             match self.choices[site] {
                 Choice::In if demand.wants_spare => demand.wants_spare = false,
@@ -193,7 +227,10 @@ impl<'a> Master<'a> {
         self.problem.sites.iter().for_each(|&site| reduced[site] = self.problem.costs[site] as f64);
         let mut spare = budget as f64 * (1.0 + 1e-9) + 1e-9;
         for demand in demands {
-            let shares = || self.options(demand.cut, budget).map(|(site, weight)| (site, (weight / demand.left).min(1.0)));
+            let shares = || {
+                self.options(demand.cut, budget)
+                    .map(|(site, weight)| (site, (weight / demand.left).min(1.0)))
+            };
             let mut price = f64::INFINITY;
             for (site, share) in shares() {
                 price = price.min(reduced[site] / share);
@@ -202,7 +239,8 @@ impl<'a> Master<'a> {
                 }
             }
             // The heaviest site chosen is the one lost, and it weighs at least the lightest.
-            let lost = shares().next_back().filter(|_| demand.wants_spare).map_or(0.0, |site| site.1);
+            let lost =
+                shares().next_back().filter(|_| demand.wants_spare).map_or(0.0, |site| site.1);
             spare -= price.max(0.0) * (1.0 + lost);
             if spare < 0.0 {
                 break;
@@ -212,7 +250,12 @@ impl<'a> Master<'a> {
             }
         }
         if spare >= 0.0 {
-            barred.extend(self.problem.sites.iter().filter(|&&site| self.choices[site] == Choice::Free && reduced[site] > spare));
+            barred.extend(
+                self.problem
+                    .sites
+                    .iter()
+                    .filter(|&&site| self.choices[site] == Choice::Free && reduced[site] > spare),
+            );
             barred.iter().for_each(|&site| self.choices[site] = Choice::Out);
         }
         self.reduced_costs = reduced;

@@ -46,9 +46,19 @@ pub(super) struct Combiner {
 impl Combiner {
     /// Only forms that reach the target with some entry of the front opposite, `ports[port]`,
     /// are kept. `None` if the clock is up.
-    pub fn front(&mut self, pass: &Pass, junction: &Junction, ports: Ports, port: usize, setting: usize) -> Option<Front> {
+    pub fn front(
+        &mut self,
+        pass: &Pass,
+        junction: &Junction,
+        ports: Ports,
+        port: usize,
+        setting: usize,
+    ) -> Option<Front> {
         let (view, opposite) = (&junction.views[port], &ports[port][setting]);
-        let Some(most) = opposite.costs.first().and_then(|&least| pass.budget.checked_sub(least)) else { return Some(Front::default()) };
+        let Some(most) = opposite.costs.first().and_then(|&least| pass.budget.checked_sub(least))
+        else {
+            return Some(Front::default());
+        };
         self.pair(pass, junction, ports, port, setting, most);
         self.front.stride = form::len(view.kept);
         self.front.forms.clear();
@@ -61,7 +71,8 @@ impl Combiner {
         let mut rest = pairings.as_slice();
         while let Some(cost) = rest.first().map(|pairing| pairing.cost) {
             let level;
-            (level, rest) = rest.split_at(rest.partition_point(|pairing| pairing.cost <= cost + pass.cost_slack));
+            (level, rest) = rest
+                .split_at(rest.partition_point(|pairing| pairing.cost <= cost + pass.cost_slack));
             self.level(pass, view, level, opposite)?;
         }
         self.pairings = pairings;
@@ -69,28 +80,54 @@ impl Combiner {
     }
 
     /// Maps the entries of the other ports, and lists their pairings that cost at most `most`.
-    fn pair(&mut self, pass: &Pass, junction: &Junction, ports: Ports, port: usize, setting: usize, most: u64) {
+    fn pair(
+        &mut self,
+        pass: &Pass,
+        junction: &Junction,
+        ports: Ports,
+        port: usize,
+        setting: usize,
+        most: u64,
+    ) {
         let view = &junction.views[port];
         self.mapped.clear();
         self.pairings.clear();
-        let choices = junction.choices.iter().enumerate().filter(|(_, choice)| choice.settings[port] == setting);
+        let choices = junction
+            .choices
+            .iter()
+            .enumerate()
+            .filter(|(_, choice)| choice.settings[port] == setting);
         for (index, choice) in choices {
             let side = |slot: usize| match view.others.get(slot) {
                 Some((other, map)) => (&ports[*other][choice.settings[*other]], Some(map)),
                 None => (pass.nothing(), None),
             };
             let (left, right) = (side(0), side(1));
-            let (Some(&least_left), Some(&least_right)) = (left.0.costs.first(), right.0.costs.first()) else { continue };
-            let Some(spare) = most.checked_sub(choice.cost + least_left + least_right) else { continue };
+            let (Some(&least_left), Some(&least_right)) =
+                (left.0.costs.first(), right.0.costs.first())
+            else {
+                continue;
+            };
+            let Some(spare) = most.checked_sub(choice.cost + least_left + least_right) else {
+                continue;
+            };
             self.sum.clear();
             self.sum.extend(view.local(index, pass.target));
             let left_start = self.map(view, left, least_left + spare);
             self.sum.fill(0.0);
             let starts = [left_start, self.map(view, right, least_right + spare)];
             for (left_cost, left_entries) in left.0.levels() {
-                let priced = right.0.levels().map(|(cost, entries)| (choice.cost + left_cost + cost, entries));
+                let priced = right
+                    .0
+                    .levels()
+                    .map(|(cost, entries)| (choice.cost + left_cost + cost, entries));
                 for (cost, right_entries) in priced.take_while(|level| level.0 <= most) {
-                    self.pairings.push(Pairing { cost, choice: index as u32, entries: [left_entries.clone(), right_entries], starts });
+                    self.pairings.push(Pairing {
+                        cost,
+                        choice: index as u32,
+                        entries: [left_entries.clone(), right_entries],
+                        starts,
+                    });
                 }
             }
         }
@@ -104,17 +141,31 @@ impl Combiner {
             let place = self.mapped.len();
             self.mapped.extend_from_slice(&self.sum);
             if let Some(map) = map {
-                form::add_mapped(&mut self.mapped[place..], view.size, front.form(entry), map.count(), map.leading(map.count()), &mut self.scratch);
+                form::add_mapped(
+                    &mut self.mapped[place..],
+                    view.size,
+                    front.form(entry),
+                    map.count(),
+                    map.leading(map.count()),
+                    &mut self.scratch,
+                );
             }
         }
         start
     }
 
     /// Adds the entries of one cost to the front.
-    fn level(&mut self, pass: &Pass, view: &View, pairings: &[Pairing], opposite: &Front) -> Option<()> {
+    fn level(
+        &mut self,
+        pass: &Pass,
+        view: &View,
+        pairings: &[Pairing],
+        opposite: &Front,
+    ) -> Option<()> {
         // Close costs count as the lowest of them in a proof, and as the highest in a placement.
         let cost = if pass.thinning.lift { pairings.first() } else { pairings.last() }?.cost;
-        let mut partners = Partners { front: opposite, count: opposite.within(pass.budget - cost), last: 0 };
+        let mut partners =
+            Partners { front: opposite, count: opposite.within(pass.budget - cost), last: 0 };
         partners.last = partners.count - 1;
         self.thinner.begin(&self.front, &pass.thinning);
         for pairing in pairings {
@@ -132,9 +183,17 @@ impl Combiner {
 
     /// Joins one entry on the left with each on the right.
     #[inline(always)]
-    fn try_row(&mut self, size: usize, kept: usize, pairing: &Pairing, left: usize, partners: &mut Partners) {
+    fn try_row(
+        &mut self,
+        size: usize,
+        kept: usize,
+        pairing: &Pairing,
+        left: usize,
+        partners: &mut Partners,
+    ) {
         let length = form::len(size);
-        let (own, sum) = (&self.mapped[pairing.starts[0] + left * length..][..length], &mut self.sum[..length]);
+        let (own, sum) =
+            (&self.mapped[pairing.starts[0] + left * length..][..length], &mut self.sum[..length]);
         for right in pairing.entries[1].clone() {
             let other = &self.mapped[pairing.starts[1] + right * length..][..length];
             sum.iter_mut().zip(own.iter().zip(other)).for_each(|(sum, (a, b))| *sum = a + b);
@@ -143,8 +202,14 @@ impl Combiner {
                 continue;
             }
             if let Some(witness) = partners.find(sum, kept, &mut self.scratch, &mut self.work) {
-                let origin = Origin { choice: pairing.choice, entries: [left as u32, right as u32] };
-                self.candidates.push(Candidate { score: thin::score(sum, kept), slot: self.candidates.len() as u32, origin, witness: witness as u32 });
+                let origin =
+                    Origin { choice: pairing.choice, entries: [left as u32, right as u32] };
+                self.candidates.push(Candidate {
+                    score: thin::score(sum, kept),
+                    slot: self.candidates.len() as u32,
+                    origin,
+                    witness: witness as u32,
+                });
                 self.forms.extend_from_slice(&sum[..form::len(kept)]);
             }
         }
@@ -156,8 +221,15 @@ impl Combiner {
         for index in 0..self.candidates.len() {
             let candidate = self.candidates[index];
             let form = &self.forms[candidate.slot as usize * stride..][..stride];
-            if !self.thinner.absorbs(&mut self.front, form, size, &pass.thinning) && !self.thinner.is_outdone(&self.front, form, size) {
-                self.thinner.keep(form, opposite.form(candidate.witness as usize), size, &pass.thinning);
+            if !self.thinner.absorbs(&mut self.front, form, size, &pass.thinning)
+                && !self.thinner.is_outdone(&self.front, form, size)
+            {
+                self.thinner.keep(
+                    form,
+                    opposite.form(candidate.witness as usize),
+                    size,
+                    &pass.thinning,
+                );
                 self.front.forms.extend_from_slice(form);
                 self.front.costs.push(cost);
                 self.front.origins.push(candidate.origin);
@@ -193,7 +265,13 @@ struct Partners<'a> {
 
 impl Partners<'_> {
     #[inline]
-    fn find(&mut self, form: &[f64], size: usize, scratch: &mut [f64], work: &mut u64) -> Option<usize> {
+    fn find(
+        &mut self,
+        form: &[f64],
+        size: usize,
+        scratch: &mut [f64],
+        work: &mut u64,
+    ) -> Option<usize> {
         let mut serves = |&entry: &usize| {
             *work += 1;
             thin::is_definite(form, 1.0, self.front.form(entry), size, scratch)

@@ -22,7 +22,12 @@ pub(super) struct Front {
 impl Front {
     /// One form, at no cost.
     pub fn free(form: &[f64]) -> Self {
-        Self { stride: form.len(), forms: form.to_vec(), costs: vec![0], origins: vec![Origin::default()] }
+        Self {
+            stride: form.len(),
+            forms: form.to_vec(),
+            costs: vec![0],
+            origins: vec![Origin::default()],
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -52,7 +57,9 @@ impl Front {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of::<Self>() + 8 * (self.forms.capacity() + self.costs.capacity()) + size_of::<Origin>() * self.origins.capacity()
+        size_of::<Self>()
+            + 8 * (self.forms.capacity() + self.costs.capacity())
+            + size_of::<Origin>() * self.origins.capacity()
     }
 }
 

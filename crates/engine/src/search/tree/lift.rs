@@ -26,8 +26,16 @@ impl Lifter {
 }
 
 #[inline(always)]
-fn lift(kept: &mut [f64], other: &[f64], metric: &[f64], size: usize, difference: &mut [f64], axes: &mut [f64]) {
-    let (kept, other, metric) = (&mut kept[..form::len(size)], &other[..form::len(size)], &metric[..form::len(size)]);
+fn lift(
+    kept: &mut [f64],
+    other: &[f64],
+    metric: &[f64],
+    size: usize,
+    difference: &mut [f64],
+    axes: &mut [f64],
+) {
+    let (kept, other, metric) =
+        (&mut kept[..form::len(size)], &other[..form::len(size)], &metric[..form::len(size)]);
     let (difference, axes) = (&mut difference[..size * size], &mut axes[..size * size]);
     // The metric is the sum of the squares of the rows of `axes`.
     axes.fill(0.0);
@@ -41,12 +49,21 @@ fn lift(kept: &mut [f64], other: &[f64], metric: &[f64], size: usize, difference
     }
     whiten(difference, axes, size);
     diagonalise(difference, axes, size);
-    for (index, (row, axis)) in difference.chunks_exact(size).zip(axes.chunks_exact(size)).enumerate() {
+    for (index, (row, axis)) in
+        difference.chunks_exact(size).zip(axes.chunks_exact(size)).enumerate()
+    {
         // Gershgorin's bound covers what the rotations left, however few they were.
-        let residue: f64 = row.iter().enumerate().map(|(column, x)| if column == index { 0.0 } else { x.abs() }).sum();
+        let residue: f64 = row
+            .iter()
+            .enumerate()
+            .map(|(column, x)| if column == index { 0.0 } else { x.abs() })
+            .sum();
         let rise = (row[index] + residue).max(0.0) * (1.0 + 1e-6) + 1e-13;
         for i in 0..size {
-            kept[form::len(i)..][..=i].iter_mut().zip(axis).for_each(|(x, a)| *x += rise * axis[i] * a);
+            kept[form::len(i)..][..=i]
+                .iter_mut()
+                .zip(axis)
+                .for_each(|(x, a)| *x += rise * axis[i] * a);
         }
     }
 }
@@ -78,20 +95,24 @@ fn diagonalise(matrix: &mut [f64], axes: &mut [f64], size: usize) {
         let mut is_diagonal = true;
         for q in 1..size {
             for p in 0..q {
-                let (own_p, own_q, mutual) = (matrix[p * size + p], matrix[q * size + q], matrix[p * size + q]);
+                let (own_p, own_q, mutual) =
+                    (matrix[p * size + p], matrix[q * size + q], matrix[p * size + q]);
                 if mutual.abs() * size as f64 <= RESIDUE * 4.0 * highest + 1e-13 {
                     continue;
                 }
                 is_diagonal = false;
                 let half = 0.5 * (own_q - own_p);
-                let tangent = mutual / (half + (half * half + mutual * mutual).sqrt().copysign(half));
+                let tangent =
+                    mutual / (half + (half * half + mutual * mutual).sqrt().copysign(half));
                 let cos = (1.0 + tangent * tangent).sqrt().recip();
                 rotate_rows(axes, size, p, q, cos, tangent * cos);
                 rotate_rows(matrix, size, p, q, cos, tangent * cos);
-                (matrix[p * size + p], matrix[q * size + q]) = (own_p - tangent * mutual, own_q + tangent * mutual);
+                (matrix[p * size + p], matrix[q * size + q]) =
+                    (own_p - tangent * mutual, own_q + tangent * mutual);
                 (matrix[p * size + q], matrix[q * size + p]) = (0.0, 0.0);
                 for k in 0..size {
-                    (matrix[k * size + p], matrix[k * size + q]) = (matrix[p * size + k], matrix[q * size + k]);
+                    (matrix[k * size + p], matrix[k * size + q]) =
+                        (matrix[p * size + k], matrix[q * size + k]);
                 }
             }
         }

@@ -73,7 +73,9 @@ impl Pass<'_> {
         let (mut outside, mut bytes) = (vec![Vec::new(); inside.len()], 0);
         outside[inside.len() - 1] = NOTHING.to_vec();
         for steps in self.plan.heights.iter().rev() {
-            let ports = steps.iter().flat_map(|&step| (1..=self.model.steps[step].inputs.len()).map(move |port| (step, port)));
+            let ports = steps.iter().flat_map(|&step| {
+                (1..=self.model.steps[step].inputs.len()).map(move |port| (step, port))
+            });
             let tasks: Vec<_> = ports.flat_map(|(step, port)| self.tasks(step, port)).collect();
             let fronts = self.build(&tasks, inside, &outside)?;
             self.store(&tasks, fronts, &mut outside, &mut bytes)?;
@@ -91,8 +93,16 @@ impl Pass<'_> {
             let view = &junction.views[port];
             let mut sum: Vec<_> = view.local(junction.choices.len() - 1, self.target).collect();
             for (other, map) in &view.others {
-                let beyond = if *other == UP { &outside[step] } else { &inside[self.across(step, *other)] };
-                form::add_mapped(&mut sum, view.size, beyond, map.count(), map.leading(map.count()), &mut scratch);
+                let beyond =
+                    if *other == UP { &outside[step] } else { &inside[self.across(step, *other)] };
+                form::add_mapped(
+                    &mut sum,
+                    view.size,
+                    beyond,
+                    map.count(),
+                    map.leading(map.count()),
+                    &mut scratch,
+                );
             }
             let is_definite = form::eliminate(&mut sum, view.size, view.kept);
             sum.truncate(form::len(view.kept));
@@ -107,7 +117,9 @@ impl Pass<'_> {
             }
         }
         let fronts = outside.iter().zip(&self.plan.junctions);
-        Ok(fronts.map(|(form, junction)| vec![Front::free(form); 1 << junction.open.len()]).collect())
+        Ok(fronts
+            .map(|(form, junction)| vec![Front::free(form); 1 << junction.open.len()])
+            .collect())
     }
 
     /// The placement behind the cheapest entry at the root.
@@ -118,7 +130,9 @@ impl Pass<'_> {
             let choice = &self.plan.junctions[step].choices[origin.choice as usize];
             placement.extend(choice.bought);
             let inputs = self.model.steps[step].inputs.iter().enumerate();
-            pending.extend(inputs.map(|(slot, input)| (input.step, choice.settings[slot + 1], origin.entries[slot] as usize)));
+            pending.extend(inputs.map(|(slot, input)| {
+                (input.step, choice.settings[slot + 1], origin.entries[slot] as usize)
+            }));
         }
         placement
     }
@@ -135,11 +149,18 @@ impl Pass<'_> {
 
     fn build(&self, tasks: &[Task], inside: &Fronts, outside: &Fronts) -> Result<Vec<Front>, Halt> {
         let ports = |step: usize| -> Ports {
-            let below = |slot: usize| self.model.steps[step].inputs.get(slot).map_or(&NOTHING[..], |input| &inside[input.step]);
+            let below = |slot: usize| {
+                self.model.steps[step]
+                    .inputs
+                    .get(slot)
+                    .map_or(&NOTHING[..], |input| &inside[input.step])
+            };
             [&outside[step], below(0), below(1)]
         };
         let build = |&Task { step, port, setting }: &Task| {
-            let front = COMBINER.with_borrow_mut(|combiner| combiner.front(self, &self.plan.junctions[step], ports(step), port, setting));
+            let front = COMBINER.with_borrow_mut(|combiner| {
+                combiner.front(self, &self.plan.junctions[step], ports(step), port, setting)
+            });
             front.ok_or(Halt::OutOfTime)
         };
         #[cfg(feature = "parallel")]
@@ -147,7 +168,9 @@ impl Pass<'_> {
             use rayon::prelude::*;
             let pairs = |task: &Task| {
                 let view = &self.plan.junctions[task.step].views[task.port];
-                let sizes = view.others.iter().map(|other| ports(task.step)[other.0].iter().map(Front::len).max().unwrap_or(0));
+                let sizes = view.others.iter().map(|other| {
+                    ports(task.step)[other.0].iter().map(Front::len).max().unwrap_or(0)
+                });
                 sizes.product::<usize>() * form::len(view.size)
             };
             // Handing work to another thread takes about as long as this many products.
@@ -158,12 +181,20 @@ impl Pass<'_> {
         tasks.iter().map(build).collect()
     }
 
-    fn store(&self, tasks: &[Task], fronts: Vec<Front>, into: &mut Fronts, bytes: &mut usize) -> Result<(), Halt> {
+    fn store(
+        &self,
+        tasks: &[Task],
+        fronts: Vec<Front>,
+        into: &mut Fronts,
+        bytes: &mut usize,
+    ) -> Result<(), Halt> {
         for (task, front) in tasks.iter().zip(fronts) {
             *bytes += front.bytes();
             into[self.across(task.step, task.port)].push(front);
         }
-        if tasks.iter().any(|task| task.setting == 0 && into[self.across(task.step, task.port)].iter().all(Front::is_empty)) {
+        if tasks.iter().any(|task| {
+            task.setting == 0 && into[self.across(task.step, task.port)].iter().all(Front::is_empty)
+        }) {
             return Err(Halt::Empty);
         }
         if *bytes > MAX_BYTES { Err(Halt::OutOfMemory) } else { Ok(()) }

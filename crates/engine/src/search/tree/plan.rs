@@ -58,7 +58,10 @@ impl View {
     /// The step's own part of `M(t)` under a choice.
     pub fn local(&self, choice: usize, target: f64) -> impl Iterator<Item = f64> {
         let information = &self.information[choice * self.mass.len()..];
-        self.mass.iter().zip(information).map(move |(mass, information)| information - target * mass)
+        self.mass
+            .iter()
+            .zip(information)
+            .map(move |(mass, information)| information - target * mass)
     }
 }
 
@@ -69,27 +72,48 @@ impl Plan {
         problem.sites.iter().for_each(|&bus| is_site[bus] = true);
         let (mut junctions, mut bytes) = (Vec::<Junction>::with_capacity(model.steps.len()), 0);
         for step in &model.steps {
-            let below = step.inputs.iter().flat_map(|input| junctions[input.step].open.iter().copied());
-            let mut touched: Vec<_> = below.chain(step.units.iter().map(|unit| unit.0)).filter(|&bus| is_site[bus]).collect();
+            let below =
+                step.inputs.iter().flat_map(|input| junctions[input.step].open.iter().copied());
+            let mut touched: Vec<_> = below
+                .chain(step.units.iter().map(|unit| unit.0))
+                .filter(|&bus| is_site[bus])
+                .collect();
             touched.sort_unstable();
             touched.dedup();
-            let open: Vec<_> = touched.iter().copied().filter(|bus| !step.buses.contains(bus)).collect();
+            let open: Vec<_> =
+                touched.iter().copied().filter(|bus| !step.buses.contains(bus)).collect();
             if open.len() > MAX_OPEN_SITES || step.shared > MAX_SHARED || step.buses.len() > 1 {
                 return None;
             }
-            bytes += 8 * (1 + step.inputs.len()) * ((1 << touched.len()) + 3) * form::len(step.size);
+            bytes +=
+                8 * (1 + step.inputs.len()) * ((1 << touched.len()) + 3) * form::len(step.size);
             if bytes > MAX_BYTES {
                 return None;
             }
-            let placed = |mask: usize, bus: BusId| touched.binary_search(&bus).is_ok_and(|bit| mask >> bit & 1 == 1);
+            let placed = |mask: usize, bus: BusId| {
+                touched.binary_search(&bus).is_ok_and(|bit| mask >> bit & 1 == 1)
+            };
             let choice = |mask: usize| {
-                let setting = |sites: &[BusId]| sites.iter().rev().fold(0, |bits, &bus| 2 * bits + usize::from(placed(mask, bus)));
-                let of_input = |slot: usize| step.inputs.get(slot).map_or(0, |input| setting(&junctions[input.step].open));
+                let setting = |sites: &[BusId]| {
+                    sites
+                        .iter()
+                        .rev()
+                        .fold(0, |bits, &bus| 2 * bits + usize::from(placed(mask, bus)))
+                };
+                let of_input = |slot: usize| {
+                    step.inputs.get(slot).map_or(0, |input| setting(&junctions[input.step].open))
+                };
                 let bought = step.buses.iter().copied().find(|&bus| placed(mask, bus));
-                Choice { settings: [setting(&open), of_input(0), of_input(1)], bought, cost: problem.cost(bought.as_slice()) }
+                Choice {
+                    settings: [setting(&open), of_input(0), of_input(1)],
+                    bought,
+                    cost: problem.cost(bought.as_slice()),
+                }
             };
             let choices: Vec<_> = (0..1 << touched.len()).map(choice).collect();
-            let views = (0..=step.inputs.len()).map(|port| view(step, port, choices.len(), placed)).collect();
+            let views = (0..=step.inputs.len())
+                .map(|port| view(step, port, choices.len(), placed))
+                .collect();
             junctions.push(Junction { open, choices, views });
         }
         Some(Self { junctions, heights: heights(model) })
@@ -98,10 +122,14 @@ impl Plan {
 
 fn view(step: &Step, port: usize, choices: usize, placed: impl Fn(usize, BusId) -> bool) -> View {
     let identity = Rows::from(&nalgebra::DMatrix::identity(step.size, step.size));
-    let ports: Vec<_> = std::iter::once((&identity, step.shared)).chain(step.inputs.iter().map(|input| (&input.basis, input.shared))).collect();
+    let ports: Vec<_> = std::iter::once((&identity, step.shared))
+        .chain(step.inputs.iter().map(|input| (&input.basis, input.shared)))
+        .collect();
     let (basis, kept) = ports[port];
     let others = (0..ports.len()).filter(|&other| other != port);
-    let others = others.map(|other| (other, ports[other].0.truncated(ports[other].1).in_basis(basis))).collect();
+    let others = others
+        .map(|other| (other, ports[other].0.truncated(ports[other].1).in_basis(basis)))
+        .collect();
 
     let squares = |rows: &Rows| {
         let mut sum = vec![0.0; form::len(step.size)];
@@ -109,12 +137,22 @@ fn view(step: &Step, port: usize, choices: usize, placed: impl Fn(usize, BusId) 
         sum
     };
     let mut known = vec![0.0; form::len(step.size)];
-    form::add_mapped(&mut known, step.size, &step.known, step.size, identity.in_basis(basis).leading(step.size), &mut Vec::new());
+    form::add_mapped(
+        &mut known,
+        step.size,
+        &step.known,
+        step.size,
+        identity.in_basis(basis).leading(step.size),
+        &mut Vec::new(),
+    );
     let mut information = known.repeat(choices);
     for (bus, rows) in &step.units {
         let readings = squares(rows);
         for choice in (0..choices).filter(|&choice| placed(choice, *bus)) {
-            information[choice * known.len()..].iter_mut().zip(&readings).for_each(|(sum, reading)| *sum += reading);
+            information[choice * known.len()..]
+                .iter_mut()
+                .zip(&readings)
+                .for_each(|(sum, reading)| *sum += reading);
         }
     }
     View { size: step.size, kept, others, mass: squares(&step.voltages), information }

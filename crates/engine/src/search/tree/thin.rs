@@ -1,8 +1,8 @@
 //! Thins the candidates of one cost to a few forms that stand for them all.
 
 use super::front::{Front, Origin};
-use super::lift::Lifter;
 use super::knob;
+use super::lift::Lifter;
 use crate::algebra::form::{self, at, unrolled};
 
 /// How coarsely a pass treats its fronts.
@@ -29,7 +29,13 @@ pub(super) struct Candidate {
 
 /// Whether `a + sign·b` is positive definite.
 #[inline]
-pub(super) fn is_definite(a: &[f64], sign: f64, b: &[f64], size: usize, scratch: &mut [f64]) -> bool {
+pub(super) fn is_definite(
+    a: &[f64],
+    sign: f64,
+    b: &[f64],
+    size: usize,
+    scratch: &mut [f64],
+) -> bool {
     unrolled!(size in [2, 4, 12] => {
         let (a, b) = (&a[..form::len(size)], &b[..form::len(size)]);
         let mut is_positive = true;
@@ -75,20 +81,36 @@ impl Thinner {
     }
 
     /// False if nothing in the front can stand for the form.
-    pub fn absorbs(&mut self, front: &mut Front, form: &[f64], size: usize, thinning: &Thinning) -> bool {
+    pub fn absorbs(
+        &mut self,
+        front: &mut Front,
+        form: &[f64],
+        size: usize,
+        thinning: &Thinning,
+    ) -> bool {
         let stride = front.stride;
         let mut near = None;
         let mut looks = 0;
         for rank in 0..self.order.len() {
             let kept = self.order[rank];
             if is_definite(&self.reaches[kept * stride..], -1.0, form, size, &mut self.scratch) {
-                if !thinning.lift || is_definite(front.form(self.first + kept), -1.0, form, size, &mut self.scratch) {
+                if !thinning.lift
+                    || is_definite(
+                        front.form(self.first + kept),
+                        -1.0,
+                        form,
+                        size,
+                        &mut self.scratch,
+                    )
+                {
                     self.order[..=rank].rotate_right(1);
                     return true;
                 }
                 near.get_or_insert(kept);
                 looks += 1;
-                if looks >= knob(0) as usize { break; }
+                if looks >= knob(0) as usize {
+                    break;
+                }
             }
         }
         let Some(kept) = near else { return false };
@@ -99,7 +121,10 @@ impl Thinner {
 
     /// Whether a cheaper entry dominates the form.
     pub fn is_outdone(&mut self, front: &Front, form: &[f64], size: usize) -> bool {
-        (0..self.first).rev().take(knob(1) as usize).any(|entry| is_definite(front.form(entry), -1.0, form, size, &mut self.scratch))
+        (0..self.first)
+            .rev()
+            .take(knob(1) as usize)
+            .any(|entry| is_definite(front.form(entry), -1.0, form, size, &mut self.scratch))
     }
 
     /// The metric is what the whole network shows at this boundary, with the prior once more.
@@ -109,7 +134,8 @@ impl Thinner {
         self.metrics.extend(form.iter().zip(witness).map(|(own, other)| own + other));
         let metric = &mut self.metrics[start..];
         (0..size).for_each(|i| metric[at(i, i)] += knob(2) + knob(3) * metric[at(i, i)].abs());
-        self.reaches.extend(form.iter().zip(&*metric).map(|(own, metric)| own + self.slack * metric));
+        self.reaches
+            .extend(form.iter().zip(&*metric).map(|(own, metric)| own + self.slack * metric));
         let is_definite = form::eliminate(metric, size, 0);
         debug_assert!(is_definite);
         self.order.insert(0, self.order.len());

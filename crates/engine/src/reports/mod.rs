@@ -1,5 +1,9 @@
 //! The answers of a study, as plain data. Their JSON is the command line's output.
 
+mod spreadsheet;
+
+pub use spreadsheet::placement_csv;
+
 use serde::{Deserialize, Serialize};
 
 use crate::scenario::Method;
