@@ -1,33 +1,80 @@
 //! Finds the feeder that the command line names.
 
-use std::path::Path;
+use std::fs::File;
+use std::io::Read;
+use std::path::{MAIN_SEPARATOR, Path};
 
 use anyhow::{Result, bail};
-use clap::Args;
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use pmuplan_engine::builtin;
-use pmuplan_engine::formats::{Files, OpenOptions, Opened, Topic, open};
+use pmuplan_engine::formats::{Files, MAX_FILE_BYTES, OpenOptions, Opened, Topic, open};
 use pmuplan_engine::scenario::Scenario;
 
 #[derive(Args)]
 pub struct Input {
-    /// A file, folder or zip, a saved scenario, or the name of a built-in feeder
+    /// A file, folder or zip, a saved scenario or link, or the name of a built-in feeder
     feeder: String,
-    /// Nominal line-to-line voltage of a table that does not state it
-    #[arg(long)]
-    kv: Option<String>,
+    #[command(flatten)]
+    answers: Answers,
+}
+
+/// A flag for each thing that a reader may ask.
+struct Answers(OpenOptions);
+
+impl Args for Answers {
+    fn augment_args(command: Command) -> Command {
+        command.args(Topic::ALL.iter().map(|&(topic, name, help)| {
+            let flag = Arg::new(name).long(name).help(help).help_heading("Opening a file");
+            let is_common = matches!(topic, Topic::File | Topic::Kv | Topic::Loads);
+            let value = match name.rsplit('-').next() {
+                Some("lines" | "loads") => "table",
+                Some("source") => "buses",
+                last => last.unwrap_or(name),
+            };
+            flag.value_name(value.to_uppercase()).hide_short_help(!is_common)
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Answers {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut answers = Self(OpenOptions::default());
+        answers.update_from_arg_matches(matches)?;
+        Ok(answers)
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        for &(topic, name, _) in Topic::ALL {
+            if let Some(answer) = matches.get_one::<String>(name) {
+                self.0.answer(topic, answer);
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Input {
     /// Whether what was opened is a saved scenario or a study, and not a bare feeder.
     pub fn has_question(&self, scenario: &Scenario) -> bool {
         let is_saved = || {
-            std::fs::read(&self.feeder)
+            Disk.read(&self.feeder)
                 .is_ok_and(|bytes| String::from_utf8_lossy(&bytes).contains("\"question\""))
         };
-        scenario.question.goal != Default::default() || is_saved()
+        scenario.question.goal != Default::default() || self.is_link() || is_saved()
+    }
+
+    fn is_link(&self) -> bool {
+        self.feeder.contains("#v") && !Path::new(&self.feeder).exists()
     }
 
     pub fn scenario(&self) -> Result<Scenario> {
+        if self.is_link() {
+            return Ok(Scenario::from_link(&self.feeder)?);
+        }
         if !Path::new(&self.feeder).exists() {
             if let Some(scenario) = builtin::scenario(&self.feeder) {
                 return Ok(scenario);
@@ -37,13 +84,16 @@ impl Input {
                 self.feeder
             );
         }
-        let mut options = OpenOptions::default();
-        if let Some(kv) = &self.kv {
-            options.answer(Topic::Kv, kv);
-        }
-        match open(&Disk, &self.feeder, &options)? {
+        let path = self.feeder.replace(MAIN_SEPARATOR, "/");
+        match open(&Disk, &path, &self.answers.0)? {
             Opened::Scenario(scenario) => Ok(*scenario),
-            Opened::Query(query) => bail!("{} Answer with --{}", query.prompt, query.topic.name()),
+            Opened::Query(query) => {
+                let choices: String =
+                    query.choices.iter().map(|one| format!("\n  {one}")).collect();
+                let among = if choices.is_empty() { "" } else { " and one of:" };
+                let (prompt, flag) = (query.prompt, query.topic.name());
+                bail!("{path}: {prompt} Answer with --{flag}{among}{choices}")
+            }
         }
     }
 }
@@ -52,7 +102,9 @@ struct Disk;
 
 impl Files for Disk {
     fn read(&self, path: &str) -> std::io::Result<Vec<u8>> {
-        std::fs::read(path)
+        let mut bytes = Vec::new();
+        File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(bytes)
     }
 
     fn list(&self, folder: &str) -> Vec<String> {

@@ -1,12 +1,16 @@
 //! Finds the feeder among the files of a folder.
 
-use super::files::{self, Files, extension, join};
+use super::files::{self, Files, extension, file_name, join};
 use super::query::{OpenOptions, Reading, Topic};
 use super::recognise::{Format, recognise};
+use super::table::{Sheet, xlsx};
 use super::text::decode;
+use super::zip::{Zip, is_zip};
 use crate::{Error, Result};
 
 pub(super) const MAX_FILES: usize = 20_000;
+/// How many files of a folder are searched for tables.
+pub(super) const MAX_TABLES: usize = 50;
 const MAX_DEPTH: usize = 12;
 
 /// The path to open, and every path in the folder.
@@ -76,5 +80,31 @@ fn feeders(files: &dyn Files, paths: &[String]) -> Vec<String> {
         }),
         _ => false,
     };
-    paths.iter().filter(holds_feeder).cloned().collect()
+    let mut found: Vec<_> = paths.iter().filter(holds_feeder).cloned().collect();
+    let tables = || paths.iter().filter(|path| is_table(path));
+    let has_lines =
+        |path: &&String| sheets(files, path).is_ok_and(|all| all.iter().any(Sheet::has_lines));
+    found.extend(tables().take(MAX_TABLES).filter(has_lines).cloned());
+    if found.is_empty() {
+        // Opening one of these gives a query or a message that says what is wrong with it.
+        let may_be =
+            |path: &&String| is_table(path) || ["zip", "m", "json"].contains(&&*extension(path));
+        found.extend(paths.iter().filter(may_be).cloned());
+    }
+    found
+}
+
+pub(super) fn is_table(path: &str) -> bool {
+    ["csv", "tsv", "txt", "xlsx", "xlsm", ""].contains(&extension(path).as_str())
+}
+
+/// The sheets of a workbook, or a text as one sheet.
+pub(super) fn sheets(files: &dyn Files, path: &str) -> Result<Vec<Sheet>> {
+    let bytes = files::read(files, path)?;
+    if !is_zip(&bytes) {
+        return Ok(vec![Sheet::from_text(path, &decode(&bytes))?]);
+    }
+    let mut sheets = xlsx::sheets(path, &Zip::new(path, &bytes)?)?;
+    sheets.iter_mut().for_each(|sheet| sheet.name = format!("{}: {}", file_name(path), sheet.name));
+    Ok(sheets)
 }

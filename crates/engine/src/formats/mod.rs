@@ -2,20 +2,25 @@
 
 mod files;
 mod folder;
+mod generators;
 mod matpower;
+mod pandapower;
 mod query;
 mod recognise;
+mod table;
 mod text;
 mod zip;
 
 pub use files::{Files, MAX_FILE_BYTES, MemoryFiles};
 pub use query::{OpenOptions, Query, Topic};
+pub use table::TABLE_TEMPLATE;
 
 use serde::{Deserialize, Serialize};
 
 use self::query::{Halt, Reading};
 use self::recognise::{Format, advice, recognise};
-use self::zip::Zip;
+use self::table::{Sheet, xlsx};
+use self::zip::{Zip, is_zip};
 use crate::scenario::Scenario;
 use crate::{Error, Feeder, Result};
 
@@ -33,7 +38,7 @@ pub enum Opened {
 ///
 /// `path` names a file, a folder or a zip; `""` stands for all of `files`.
 ///
-/// ```ignore
+/// ```
 /// use pmuplan_engine::formats::{MemoryFiles, OpenOptions, Opened, Topic, open};
 ///
 /// let mut files = MemoryFiles::default();
@@ -77,7 +82,7 @@ impl Opener<'_> {
         if let Some(advice) = advice(&bytes) {
             return refuse(advice);
         }
-        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+        if is_zip(&bytes) {
             return self.archive(path, &Zip::new(path, &bytes)?, neighbours);
         }
         let text = text::decode(&bytes);
@@ -87,12 +92,41 @@ impl Opener<'_> {
         let feeder = match recognise(path, &text) {
             Format::Scenario => return Ok(Scenario::from_json(path, &text)?),
             Format::Matpower => matpower::read(self.files, path, &text)?,
-            _ => return refuse("this format is not read"),
+            Format::Pandapower => pandapower::read(path, &text)?,
+            Format::OpenDss => return refuse("OpenDSS is not read"),
+            Format::OtherJson => {
+                return match serde_json::from_str::<serde::de::IgnoredAny>(&text) {
+                    Ok(_) => refuse("this JSON is no pandapower network and no pmuplan scenario"),
+                    Err(error) => Err(Error::in_json(path, &error).into()),
+                };
+            }
+            Format::Table => self.table(path, vec![Sheet::from_text(path, &text)?], neighbours)?,
         };
         Ok(named(feeder, path))
     }
 
-    fn archive(&self, path: &str, zip: &Zip, _neighbours: &[String]) -> Reading<Scenario> {
+    fn table(&self, path: &str, mut sheets: Vec<Sheet>, neighbours: &[String]) -> Reading<Feeder> {
+        let own = sheets.len();
+        let mut others: Vec<_> =
+            neighbours.iter().filter(|other| folder::is_table(other)).cloned().collect();
+        // A file that is opened alone can name its table of loads.
+        if let (Some(name), []) = (self.options.get(Topic::Loads), neighbours) {
+            let name = name.split_once(": ").map_or(name, |(workbook, _)| workbook);
+            let mut places = [name.to_owned(), files::beside(path, name)].into_iter();
+            others.extend(places.find(|place| self.files.read(place).is_ok()));
+        }
+        let is_beside = |other: &str| files::beside(other, "") == files::beside(path, "");
+        others.retain(|other| other != path && (neighbours.is_empty() || is_beside(other)));
+        for other in others.iter().take(folder::MAX_TABLES) {
+            sheets.extend(folder::sheets(self.files, other)?);
+        }
+        table::read(path, &sheets, own, self.options)
+    }
+
+    fn archive(&self, path: &str, zip: &Zip, neighbours: &[String]) -> Reading<Scenario> {
+        if zip.has(xlsx::WORKBOOK) {
+            return Ok(named(self.table(path, xlsx::sheets(path, zip)?, neighbours)?, path));
+        }
         if zip.has("mimetype") || zip.has("xl/workbook.bin") {
             return Err(Error::in_file(path, "save this spreadsheet as .xlsx or CSV").into());
         }

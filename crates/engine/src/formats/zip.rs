@@ -15,6 +15,10 @@ use crate::{Error, Result};
 const MAX_UNPACKED_BYTES: usize = 256 << 20;
 const DAMAGED: &str = "the archive is damaged, cut short or locked with a password";
 
+pub(super) fn is_zip(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
+}
+
 pub(super) struct Zip<'a> {
     archive: ZipSliceArchive<&'a [u8]>,
     entries: BTreeMap<String, (ZipArchiveEntryWayfinder, CompressionMethod)>,

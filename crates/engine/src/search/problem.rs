@@ -58,7 +58,10 @@ impl<'a> Problem<'a> {
             Goal::Units(units) => (index_vec![1; prices.len()], units as u64),
             Goal::Budget(budget) if budget >= 0.0 => whole_costs(&prices, &sites, budget),
             Goal::Budget(budget) => {
-                return Err(Error::setting("budget", format!("it must be 0 or more, not {budget}")));
+                return Err(Error::setting(
+                    "budget",
+                    format!("it must be 0 or more, not {budget}"),
+                ));
             }
             Goal::Target(error) if (1e-100..1e100).contains(&error) => {
                 whole_costs(&prices, &sites, f64::INFINITY)

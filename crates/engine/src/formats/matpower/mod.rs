@@ -10,8 +10,9 @@ use num_complex::Complex64;
 use self::matlab::{Fault, Fields, Value};
 use self::tables::{BranchRow, BusKind, BusRow, GeneratorRow, Table};
 use super::files::{self, Files};
+use super::generators::{Generator, holding_legs};
 use super::text::decode;
-use crate::feeder::{Branch, Bus, BusRef, Leg, Shunt, Source, VoltageHold};
+use crate::feeder::{Branch, Bus, BusRef, Leg, Shunt, Source};
 use crate::{Error, Feeder, Result};
 
 /// Tables that `runpf` passes over unless an extension is switched on.
@@ -138,7 +139,10 @@ impl Builder {
                 BusKind::Reference => {
                     self.feeder.sources.push(Source::balanced(bus, row.phasor(last.voltage_pu)));
                 }
-                BusKind::Held => self.feeder.legs.extend(holding_legs(bus, generators)),
+                BusKind::Held => {
+                    let generators = with_finite_limits(bus, generators);
+                    self.feeder.legs.extend(holding_legs(&generators, last.voltage_pu));
+                }
                 BusKind::Load | BusKind::Isolated => {
                     let producing =
                         generators.iter().filter(|row| row.output_mva != Complex64::ZERO);
@@ -202,21 +206,15 @@ impl Builder {
     }
 }
 
-/// Each generator ends up at the same point of its reactive range.
-fn holding_legs(bus: BusRef, generators: &[GeneratorRow]) -> Vec<Leg> {
-    // As in MATPOWER, an infinite limit counts as the sum of all that is finite at the bus.
-    let figures = generators.iter().flat_map(|row| [row.output_mva.im, row.min_mvar, row.max_mvar]);
+/// As in MATPOWER, an infinite limit counts as the sum of all that is finite at the bus.
+fn with_finite_limits(bus: BusRef, rows: &[GeneratorRow]) -> Vec<Generator> {
+    let figures = rows.iter().flat_map(|row| [row.output_mva.im, row.min_mvar, row.max_mvar]);
     let large: f64 = figures.filter(|mvar| mvar.is_finite()).map(f64::abs).sum();
-    let low = |row: &GeneratorRow| row.min_mvar.clamp(-large, large);
-    let range = |row: &GeneratorRow| (row.max_mvar.clamp(-large, large) - low(row)).max(0.0);
-    let total_low: f64 = generators.iter().map(low).sum();
-    let total_range: f64 = generators.iter().map(range).sum();
-    let voltage_pu = generators[generators.len() - 1].voltage_pu;
-    let leg = |row: &GeneratorRow| {
-        let even = 1.0 / generators.len() as f64;
-        let share = if total_range > 0.0 { range(row) / total_range } else { even };
-        let output_mva = Complex64::new(row.output_mva.re, low(row) - share * total_low);
-        Leg { holds: Some(VoltageHold { voltage_pu, share }), ..Leg::balanced(bus, -output_mva) }
+    let generator = |row: &GeneratorRow| Generator {
+        name: String::new(),
+        bus,
+        output_mw: row.output_mva.re,
+        limits_mvar: [row.min_mvar, row.max_mvar].map(|limit| limit.clamp(-large, large)),
     };
-    generators.iter().map(leg).collect()
+    rows.iter().map(generator).collect()
 }

@@ -1,0 +1,125 @@
+//! Finds the tables on a sheet: their headings, and the rows below them.
+
+use super::headings::{Heading, Role};
+use super::numbers::looks_numeric;
+use super::sheet::{Row, Sheet};
+use crate::Result;
+
+/// Rows that might be headings are costly to test, so a sheet of mere text is given up on.
+const MAX_TEXT_ROWS: usize = 500;
+
+pub(super) struct Table<'a> {
+    pub sheet: &'a Sheet,
+    pub headings: Vec<Heading>,
+    pub rows: &'a [Row],
+}
+
+impl Table<'_> {
+    pub fn columns(&self, role: Role) -> Vec<usize> {
+        (0..self.headings.len()).filter(|&at| self.headings[at].role == Some(role)).collect()
+    }
+
+    pub fn has_lines(&self) -> bool {
+        are_lines(&self.headings)
+    }
+
+    /// What the user chooses a column by.
+    pub fn label(&self, column: usize) -> String {
+        let text = &self.headings[column].text;
+        let is_unique = self.headings.iter().filter(|other| other.text == *text).count() == 1;
+        if is_unique && !text.is_empty() { text.clone() } else { format!("column {}", column + 1) }
+    }
+
+    /// Refuses a row whose cells have slipped against the headings.
+    pub fn check_width(&self, row: &Row) -> Result<()> {
+        let (cells, headings) = (row.cells.len(), self.headings.len());
+        let overflows = row.cells.iter().skip(headings).any(|cell| !cell.text.is_empty());
+        let hint = match self.sheet.delimiter {
+            Some(b' ') if cells != headings => "put tabs or commas between the columns",
+            Some(b',') if overflows => "with decimal commas, put semicolons between the columns",
+            Some(_) if overflows => "give every column a heading",
+            _ => return Ok(()),
+        };
+        Err(self.sheet.fault(row, format!("{cells} cells under {headings} headings; {hint}")))
+    }
+}
+
+fn has(headings: &[Heading], role: Role) -> bool {
+    headings.iter().any(|heading| heading.role == Some(role))
+}
+
+fn are_lines(headings: &[Heading]) -> bool {
+    let roles = [Role::From, Role::To, Role::Resistance, Role::Reactance];
+    roles.into_iter().filter(|&role| has(headings, role)).count() >= 2
+}
+
+fn are_loads(headings: &[Heading]) -> bool {
+    let roles = [Role::Bus, Role::Active, Role::Reactive, Role::Apparent, Role::ActiveGeneration];
+    roles.into_iter().filter(|&role| has(headings, role)).count() >= 2
+}
+
+fn is_text(row: &Row) -> bool {
+    row.filled().count() >= 2 && !row.filled().any(looks_numeric)
+}
+
+/// The headings with which `rows` start, if any, and how many rows they take.
+fn header(rows: &[Row]) -> Option<(Vec<Heading>, usize)> {
+    let is_header = |headings: &Vec<Heading>| are_lines(headings) || are_loads(headings);
+    let single = |row: &Row| row.cells.iter().map(|cell| Heading::parse(&cell.text)).collect();
+    let upper = &rows[0];
+    if let Some(lower) = rows.get(1).filter(|row| is_text(row)) {
+        let (above, below): (Vec<_>, Vec<_>) = (single(upper), single(lower));
+        // A complete header needs nothing from the title or the groups above it.
+        let stands_alone = is_header(&below) && below.iter().all(|one| !one.text.is_empty());
+        if stands_alone && !is_header(&above) {
+            return None;
+        }
+        let width = upper.cells.len().max(lower.cells.len());
+        let stacked =
+            (0..width).map(|at| Heading::stacked(upper.text(at), lower.text(at))).collect();
+        if is_header(&stacked) && above != below {
+            return Some((stacked, 2));
+        }
+    }
+    Some(single(upper)).filter(is_header).map(|headings| (headings, 1))
+}
+
+/// Each header's headings, its first row and the row after its last.
+fn headers(rows: &[Row]) -> Vec<(Vec<Heading>, usize, usize)> {
+    let mut found: Vec<(Vec<Heading>, usize, usize)> = Vec::new();
+    for at in (0..rows.len()).filter(|&at| is_text(&rows[at])).take(MAX_TEXT_ROWS) {
+        if found.last().is_none_or(|&(.., end)| at >= end) {
+            found.extend(header(&rows[at..]).map(|(headings, height)| (headings, at, at + height)));
+        }
+    }
+    // A header that is repeated, as on each printed page, continues its table.
+    found.dedup_by(|later, earlier| later.0 == earlier.0);
+    found
+}
+
+pub(super) fn has_header(rows: &[Row]) -> bool {
+    !headers(rows).is_empty()
+}
+
+pub(super) fn tables(sheet: &Sheet) -> Vec<Table<'_>> {
+    let mut end = sheet.rows.len();
+    let backwards = headers(&sheet.rows).into_iter().rev().map(|(headings, first, body)| {
+        let rows = &sheet.rows[body..std::mem::replace(&mut end, first)];
+        Table { sheet, headings, rows }
+    });
+    let mut tables: Vec<_> = backwards.collect();
+    tables.reverse();
+    tables
+}
+
+/// A block of figures whose headings are missing or not understood.
+pub(super) fn unlabelled(sheet: &Sheet) -> Option<Table<'_>> {
+    let is_data = |row: &Row| {
+        row.filled().count() >= 3 && row.filled().filter(|t| looks_numeric(t)).count() >= 2
+    };
+    let first = sheet.rows.iter().position(is_data)?;
+    let above = sheet.rows[..first].last().filter(|row| is_text(row));
+    let width = sheet.rows[first].cells.len().max(above.map_or(0, |row| row.cells.len()));
+    let heading = |at| Heading::parse(above.map_or("", |row| row.text(at)));
+    Some(Table { sheet, headings: (0..width).map(heading).collect(), rows: &sheet.rows[first..] })
+}

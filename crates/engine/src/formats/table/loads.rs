@@ -1,0 +1,129 @@
+//! The columns of loads, generation and capacitors, in a table of their own or beside the lines.
+
+use num_complex::Complex64;
+
+use super::columns::Columns;
+use super::headings::Role;
+use super::sheet::Row;
+use super::{Bases, Builder};
+use crate::feeder::{BusRef, Leg, Shunt};
+use crate::formats::query::Reading;
+
+const SOURCE_WORDS: [&str; 7] =
+    ["slack", "swing", "source", "ref", "reference", "substation", "grid"];
+
+/// A column, and MW or Mvar in its unit.
+type Power = Option<(usize, f64)>;
+
+pub(super) struct Loads {
+    active: Power,
+    reactive: Power,
+    apparent: Power,
+    power_factor: Option<usize>,
+    generation: [Power; 2],
+    capacitor: Power,
+}
+
+impl Loads {
+    /// `None` if the table has no loads.
+    pub fn new(columns: &mut Columns, bases: &Bases) -> Reading<Option<Self>> {
+        let mut active = columns.find(Role::Active)?;
+        let mut reactive = columns.find(Role::Reactive)?;
+        let has = |columns: &Columns, role| !columns.table.columns(role).is_empty();
+        let is_apparent =
+            active.is_none() && has(columns, Role::Apparent) && has(columns, Role::PowerFactor);
+        let apparent = if is_apparent { columns.find(Role::Apparent)? } else { None };
+        if active.or(apparent).is_none() && !columns.unread().is_empty() {
+            active = columns.ask(Role::Active, &[], true)?;
+        }
+        if active.or(apparent).is_none() {
+            return Ok(None);
+        }
+        let needs_factor = reactive.is_none() || is_apparent;
+        let power_factor = if needs_factor { columns.find(Role::PowerFactor)? } else { None };
+        if reactive.or(power_factor).is_none() {
+            reactive = columns.ask(Role::Reactive, &[], true)?;
+        }
+        let [made_active, made_reactive, capacitor] = [
+            columns.find(Role::ActiveGeneration)?,
+            columns.find(Role::ReactiveGeneration)?,
+            columns.find(Role::Capacitor)?,
+        ];
+        let power = |column: Option<usize>, partner| -> Reading<Power> {
+            let Some(column) = column else { return Ok(None) };
+            Ok(Some((column, columns.megawatts(column, partner)?.map_or_else(|| bases.mva(), Ok)?)))
+        };
+        Ok(Some(Self {
+            active: power(active, reactive)?,
+            reactive: power(reactive, active)?,
+            apparent: power(apparent, None)?,
+            power_factor,
+            generation: [power(made_active, active)?, power(made_reactive, active)?],
+            capacitor: power(capacitor, active)?,
+        }))
+    }
+
+    /// Adds the row's figures at the bus that `bus_column` names.
+    pub fn add_to(
+        &self,
+        builder: &mut Builder,
+        columns: &Columns,
+        row: &Row,
+        bus_column: usize,
+    ) -> Reading<()> {
+        let read = |power: Power| -> Reading<f64> {
+            let Some((column, scale)) = power else { return Ok(0.0) };
+            Ok(columns.number(row, column)?.unwrap_or(0.0) * scale)
+        };
+        let mut demand_mva = Complex64::new(read(self.active)?, read(self.reactive)?);
+        let apparent_mva = read(self.apparent)?;
+        if let Some(column) =
+            self.power_factor.filter(|_| demand_mva.re != 0.0 || apparent_mva != 0.0)
+        {
+            let percent = if columns.heading(column).unit == "%" { 100.0 } else { 1.0 };
+            let factor = columns.required_number(row, column)? / percent;
+            if factor == 0.0 || factor.abs() > 1.0 {
+                let cause =
+                    format!("{factor} is no power factor: it is up to 1, negative if leading");
+                return Err(columns.table.sheet.fault(row, cause).into());
+            }
+            let active_mw = demand_mva.re + apparent_mva * factor.abs();
+            demand_mva =
+                Complex64::new(active_mw, active_mw * (1.0 - factor * factor).sqrt() / factor);
+        }
+        let output_mva = Complex64::new(read(self.generation[0])?, read(self.generation[1])?);
+        let capacitor_pu = Complex64::new(0.0, read(self.capacitor)?);
+        if [demand_mva, output_mva, capacitor_pu] == [Complex64::ZERO; 3] {
+            return Ok(());
+        }
+        let bus = builder.known_bus(columns, row, bus_column)?;
+        if demand_mva != Complex64::ZERO && !builder.loaded.insert(bus) {
+            builder.loaded_twice.get_or_insert(bus);
+        }
+        let demands = [demand_mva, -output_mva].into_iter().filter(|&mva| mva != Complex64::ZERO);
+        builder.feeder.legs.extend(demands.map(|demand_mva| Leg::balanced(bus, demand_mva)));
+        if capacitor_pu != Complex64::ZERO {
+            builder.feeder.shunts.push(Shunt::balanced(bus, capacitor_pu));
+        }
+        Ok(())
+    }
+}
+
+/// The buses that a column of types calls sources. Numeric types differ between tools, so
+/// they are not read.
+pub(super) fn marked_sources(
+    builder: &Builder,
+    columns: &mut Columns,
+    bus_column: usize,
+) -> Reading<Vec<BusRef>> {
+    let mut sources = Vec::new();
+    for column in columns.table.columns(Role::BusType) {
+        for row in columns.table.rows {
+            if SOURCE_WORDS.iter().any(|word| word.eq_ignore_ascii_case(row.text(column))) {
+                columns.take(column);
+                sources.push(builder.known_bus(columns, row, bus_column)?);
+            }
+        }
+    }
+    Ok(sources)
+}
