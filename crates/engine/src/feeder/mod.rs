@@ -5,11 +5,11 @@
 //! voltage. Matrices are square and stored row by row.
 
 mod balanced;
-mod controls;
+pub(crate) mod controls;
 mod response;
 
 pub(crate) use controls::Control;
-pub(crate) use response::Response;
+pub(crate) use response::{Beyond, Law, Limits, Response};
 
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};

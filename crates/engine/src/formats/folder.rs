@@ -80,7 +80,9 @@ fn feeders(files: &dyn Files, paths: &[String]) -> Vec<String> {
         }),
         _ => false,
     };
-    let mut found: Vec<_> = paths.iter().filter(holds_feeder).cloned().collect();
+    let scripts: Vec<_> = paths.iter().filter(|path| extension(path) == "dss").cloned().collect();
+    let mut found = super::opendss::masters(files, &scripts);
+    found.extend(paths.iter().filter(holds_feeder).cloned());
     let tables = || paths.iter().filter(|path| is_table(path));
     let has_lines =
         |path: &&String| sheets(files, path).is_ok_and(|all| all.iter().any(Sheet::has_lines));

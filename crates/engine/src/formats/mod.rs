@@ -4,6 +4,7 @@ mod files;
 mod folder;
 mod generators;
 mod matpower;
+mod opendss;
 mod pandapower;
 mod query;
 mod recognise;
@@ -91,9 +92,9 @@ impl Opener<'_> {
         }
         let feeder = match recognise(path, &text) {
             Format::Scenario => return Ok(Scenario::from_json(path, &text)?),
+            Format::OpenDss => opendss::read(self.files, path)?,
             Format::Matpower => matpower::read(self.files, path, &text)?,
             Format::Pandapower => pandapower::read(path, &text)?,
-            Format::OpenDss => return refuse("OpenDSS is not read"),
             Format::OtherJson => {
                 return match serde_json::from_str::<serde::de::IgnoredAny>(&text) {
                     Ok(_) => refuse("this JSON is no pandapower network and no pmuplan scenario"),

@@ -1,0 +1,41 @@
+//! SwtControl, Fuse, Recloser and Relay. None trips in a snapshot, but each may stand open.
+
+use super::prelude::*;
+
+#[derive(Clone, Default)]
+pub struct Switch {
+    /// Titles, since the element need not exist before its state is set.
+    monitored: Option<String>,
+    switched: Option<String>,
+    terminal: usize,
+    /// Whether each phase is to open; one entry stands for all.
+    pending: Vec<bool>,
+}
+
+impl Model for Switch {
+    fn set(&mut self, property: &str, value: &Value, _: &mut Circuit) -> Outcome {
+        match property {
+            "monitoredobj" => (self.monitored, self.switched) = (Some(value.name()?), None),
+            "switchedobj" => self.switched = Some(value.name()?),
+            "monitoredterm" | "switchedterm" => {
+                self.terminal = value.whole(1, limits::WINDINGS)? - 1
+            }
+            "action" | "state" => {
+                let states = value.items().take(limits::CONDUCTORS);
+                self.pending = states.map(|state| matches!(state.initial(), 'o' | 't')).collect();
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn finish_edit(&mut self, circuit: &mut Circuit) -> Outcome {
+        let Some(title) = self.switched.as_ref().or(self.monitored.as_ref()) else { return Ok(()) };
+        let states = std::mem::take(&mut self.pending);
+        for (phase, &open) in states.iter().enumerate() {
+            let only = Some(phase).filter(|_| states.len() > 1);
+            circuit.switch(circuit.find_titled(title)?, self.terminal, only, open);
+        }
+        Ok(())
+    }
+}

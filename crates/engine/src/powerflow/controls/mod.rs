@@ -1,0 +1,89 @@
+//! Lets regulators and capacitor controls act until none wants to.
+//!
+//! This is OpenDSS's static control mode. After each power flow every control says what it would
+//! do and after what delay, and those with the shortest delay do it.
+
+mod capacitor;
+mod instruments;
+mod reactive_limit;
+mod regulator;
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use super::{Solution, solve};
+use crate::feeder::{Control, Feeder};
+use crate::network::Network;
+use crate::scenario::Regulators;
+use crate::{Error, Result};
+use instruments::Instruments;
+
+/// OpenDSS gives up after 15 unless told otherwise; large feeders ask for up to this many.
+const MAX_ROUNDS: usize = 100;
+
+/// Where a control stands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+struct State {
+    /// A tap's bits, a count of closed steps, or which limit holds.
+    position: u64,
+    /// A regulator is reversed, or a bank has been opened.
+    flag: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Move {
+    to: State,
+    delay_s: f64,
+}
+
+trait Device {
+    fn name<'a>(&'a self, feeder: &'a Feeder) -> &'a str;
+
+    /// `None` if it refers to something that the feeder lacks.
+    fn start(&self, feeder: &Feeder) -> Option<State>;
+
+    fn next(&self, state: State, instruments: &Instruments) -> Option<Move>;
+
+    fn apply(&self, state: State, feeder: &mut Feeder);
+}
+
+/// The network as its controls leave it, and its power flow.
+pub(crate) fn settle(feeder: &Feeder, regulators: Regulators) -> Result<(Network, Solution)> {
+    let devices = feeder.controls.iter().filter_map(|control| match control {
+        Control::ReactiveLimit(limit) => Some(limit as &dyn Device),
+        _ if regulators == Regulators::Fixed => None,
+        Control::Regulator(regulator) => Some(regulator),
+        Control::Capacitor(switch) => Some(switch),
+    });
+    let devices: Vec<_> = devices.collect();
+    let states = devices.iter().map(|device| device.start(feeder)).collect::<Option<Vec<_>>>();
+    let mut states = states.ok_or_else(|| {
+        Error::network(&feeder.name, "a control refers to something that the feeder lacks")
+    })?;
+    let (mut present, mut seen) = (Cow::Borrowed(feeder), HashSet::new());
+    loop {
+        let mut network = Network::new(&present)?;
+        let solution = solve(&network)?;
+        if devices.is_empty() {
+            return Ok((network, solution));
+        }
+        let instruments = Instruments::new(feeder, &network, &solution);
+        let wanted = |at: usize| Some((at, devices[at].next(states[at], &instruments)?));
+        let mut moves: Vec<_> = (0..devices.len()).filter_map(wanted).collect();
+        let soonest_s = moves.iter().map(|(_, next)| next.delay_s).fold(f64::INFINITY, f64::min);
+        moves.retain(|(_, next)| next.delay_s <= soonest_s);
+        let Some(&(first, _)) = moves.first() else { return Ok((network, solution)) };
+        if !seen.insert(states.clone()) || seen.len() > MAX_ROUNDS {
+            let name = devices[first].name(feeder);
+            network.warnings.push(format!(
+                "{name} does not settle: its band may be too narrow. The controls are left \
+                 where they had got to."
+            ));
+            return Ok((network, solution));
+        }
+        for (at, next) in moves {
+            states[at] = next.to;
+            devices[at].apply(next.to, present.to_mut());
+        }
+    }
+}
