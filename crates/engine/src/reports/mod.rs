@@ -2,7 +2,7 @@
 
 mod spreadsheet;
 
-pub use spreadsheet::placement_csv;
+pub use spreadsheet::{placement_csv, text_cell};
 
 use serde::{Deserialize, Serialize};
 

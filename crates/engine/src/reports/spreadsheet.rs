@@ -33,7 +33,7 @@ pub fn placement_csv(overview: &Overview, evaluation: &Evaluation) -> String {
 
 /// A leading apostrophe keeps a spreadsheet from running a name as a formula, or from turning
 /// one such as `007`, `1e5` or `3-4` into a number or a date.
-fn text_cell(text: &str) -> String {
+pub fn text_cell(text: &str) -> String {
     let is_plain_number =
         text.len() < 12 && text.parse::<u64>().is_ok_and(|number| number.to_string() == text);
     let is_figure = text.chars().all(|c| c.is_ascii_digit() || "eE.,-+/:% ".contains(c))

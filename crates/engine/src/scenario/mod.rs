@@ -8,7 +8,7 @@ mod view;
 
 pub use conditions::{Conditions, Noise, Regulators, ZibMethod};
 pub use question::{Goal, Method, Question, SearchSettings};
-pub use view::View;
+pub use view::{Explanation, Screen, Stopped, Tab, View};
 
 use std::fmt;
 use std::sync::Arc;

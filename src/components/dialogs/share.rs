@@ -1,0 +1,168 @@
+//! Links and downloads.
+
+use leptos::prelude::*;
+use pmuplan_engine::scenario::Scenario;
+use pmuplan_page::drawing::diagram::Diagram;
+use pmuplan_page::drawing::layout::Layout;
+use pmuplan_page::drawing::numbers::{percent, significant, units};
+use pmuplan_page::drawing::palette::LIGHT;
+use pmuplan_page::protocol::Request;
+use wasm_bindgen_futures::{JsFuture, spawn_local};
+use web_sys::HtmlInputElement;
+
+use crate::browser::download;
+use crate::components::stage::paint;
+use crate::components::stage::score::Score;
+use crate::components::widgets::{block, button, help, paragraph, section, tile};
+use crate::engine::Lane;
+use crate::lessons::challenge;
+use crate::state::{App, Dialog, address};
+
+/// Mail and chat programs are apt to cut a link that is longer than this.
+const SAFE_LINK: usize = 8_000;
+const FIGURE_WIDTH: f64 = 1100.0;
+
+pub(super) fn share(app: App) -> AnyView {
+    let scenario = app.store.scenario();
+    let tiles = vec![
+        tile(
+            "Scenario file",
+            "Everything, for this page or the command line",
+            Box::new(move || save_scenario(app, &app.store.scenario(), "")),
+        ),
+        tile("Placement as CSV", "The sites, for a spreadsheet", Box::new(move || save_csv(app))),
+        tile(
+            "Diagram as SVG",
+            "For documents and editing",
+            Box::new(move || save_diagram(app, false)),
+        ),
+        tile("Diagram as PNG", "For slides and mail", Box::new(move || save_diagram(app, true))),
+        tile(
+            "Report",
+            "One page to print, with the assumptions",
+            Box::new(move || app.dialog.set(Some(Dialog::Report))),
+        ),
+    ];
+    let about_challenge = "Opens this question with no units placed, and hides the optimum until the student has tried.";
+    vec![
+        section(
+            "Link",
+            link(
+                app,
+                "link",
+                scenario.clone(),
+                "Holds exactly what is on screen, the feeder included. No server sees it.",
+            ),
+        ),
+        section(
+            "Challenge link",
+            link(app, "challenge link", challenge(&scenario), about_challenge),
+        ),
+        section("Download", vec![block("tiles", tiles)]),
+    ]
+    .into_any()
+}
+
+fn link(app: App, name: &'static str, scenario: Scenario, about: &'static str) -> Vec<AnyView> {
+    let address = address::of(&scenario);
+    let length = address.len();
+    let mut content = vec![help(about)];
+    if length <= address::LONGEST_ADDRESS {
+        content.push(copy_field(name, address));
+    }
+    if length > SAFE_LINK {
+        let risk = if length > address::LONGEST_ADDRESS {
+            "too long for a browser"
+        } else {
+            "and mail or chat may cut it"
+        };
+        let warning = format!(
+            "This link has {} characters, {risk}. Send a file instead.",
+            significant(length as f64, 1)
+        );
+        let suffix = if scenario.view.challenge { " challenge" } else { "" };
+        let save = button("Save it as a file", move || save_scenario(app, &scenario, suffix))
+            .class("small");
+        content.push(block("row", vec![paragraph("note", warning), save.view()]));
+    }
+    content
+}
+
+fn copy_field(name: &'static str, address: String) -> AnyView {
+    let (outcome, text) = (RwSignal::new(""), address.clone());
+    let select_all = |event: web_sys::FocusEvent| event_target::<HtmlInputElement>(&event).select();
+    let copy = move || {
+        let clipboard = window().navigator().clipboard();
+        // Pages that came by plain HTTP from another machine have no clipboard.
+        let written =
+            (!clipboard.is_undefined()).then(|| JsFuture::from(clipboard.write_text(&text)));
+        spawn_local(async move {
+            let done = if let Some(written) = written { written.await.is_ok() } else { false };
+            outcome.try_set(if done { "Copied." } else { "Select the link and copy it by hand." });
+        });
+    };
+    view! {
+        <div class="row link">
+            <input
+                type="text"
+                readonly
+                aria-label=format!("The {name}")
+                value=address
+                on:focus=select_all
+            />
+            {button(format!("Copy {name}"), copy).view()}
+            <p class="help" role="status">{outcome}</p>
+        </div>
+    }
+    .into_any()
+}
+
+/// The feeder's name, made safe for a file.
+fn file_name(app: App, suffix: &str, ending: &str) -> String {
+    let feeder =
+        app.answers.grid.get().map(|grid| grid.overview().name.clone()).unwrap_or_default();
+    download::file_name(&format!("{feeder:.60}{suffix}"), ending)
+}
+
+fn save_scenario(app: App, scenario: &Scenario, suffix: &str) {
+    download::json(&file_name(app, suffix, ".pmuplan.json"), &scenario.to_json());
+}
+
+fn save_csv(app: App) {
+    let job = app.store.job(Request::PlacementCsv(app.units()));
+    spawn_local(async move {
+        match job.run::<String>(Lane::Quick).await {
+            Ok(csv) => download::csv(&file_name(app, " placement", ".csv"), &csv),
+            Err(cause) => app.refuse(&cause),
+        }
+    });
+}
+
+fn save_diagram(app: App, as_png: bool) {
+    let Some(svg) = figure(app) else { return app.refuse("There is no result to draw yet.") };
+    if !as_png {
+        return download::svg(&file_name(app, "", ".svg"), &svg);
+    }
+    spawn_local(async move {
+        if download::png(&file_name(app, "", ".png"), &svg).await.is_err() {
+            app.refuse("This browser could not make a PNG. The SVG holds the same picture.");
+        }
+    });
+}
+
+/// The diagram as it is on screen, but whole and on white.
+pub(super) fn figure(app: App) -> Option<String> {
+    let (grid, paint, score) = (app.answers.grid.get()?, paint::current(app)?, Score::of(app)?);
+    let layout = Layout::new(grid.overview(), app.store.view.read().schematic, 2.0);
+    let caption = format!(
+        "{}: {} with {}. {}.",
+        score.title,
+        percent(score.error),
+        units(app.units().len()),
+        score.verdict.label
+    );
+    Some(
+        Diagram { overview: grid.overview(), layout: &layout, paint: &paint, palette: &LIGHT }
+            .to_figure(FIGURE_WIDTH, &caption),
+    )
+}

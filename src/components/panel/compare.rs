@@ -1,0 +1,58 @@
+//! The figures of two placements side by side.
+
+use leptos::prelude::*;
+use pmuplan_page::drawing::numbers::{degrees, percent, short};
+use pmuplan_page::protocol::{Appraisal, largest};
+use pmuplan_page::verdict::cost;
+
+use crate::components::widgets::{block, button, live, section, table, when};
+use crate::state::App;
+
+pub(super) fn comparison(app: App) -> AnyView {
+    let store = app.store;
+    let swap = move || {
+        let (kept, current) = (store.view.get().compare, app.units());
+        store.edit(|scenario| (scenario.placement, scenario.view.compare) = (kept, Some(current)));
+    };
+    let close = move || store.edit(|scenario| scenario.view.compare = None);
+    when(
+        move || store.view.read().compare.is_some(),
+        move || {
+            let actions = vec![
+                button("Swap", swap).class("small").view(),
+                button("Stop comparing", close).class("small").view(),
+            ];
+            section("Side by side", vec![live(move || figures(app)), block("row", actions)])
+        },
+    )
+}
+
+fn figures(app: App) -> Option<AnyView> {
+    let (kept, current) = (app.answers.compared.latest()?, app.answers.drawn()?);
+    let question = app.store.question.get();
+    let column = |this: &Appraisal, other: &Appraisal| {
+        let [magnitude, angle] = largest(&this.errors);
+        let only: Vec<&str> = this
+            .placement
+            .iter()
+            .filter(|bus| !other.placement.contains(bus))
+            .map(String::as_str)
+            .collect();
+        [
+            percent(this.worst_error),
+            percent(magnitude),
+            degrees(angle),
+            this.placement.len().to_string(),
+            short(cost(&question, &this.placement)),
+            if only.is_empty() { "–".into() } else { only.join(", ") },
+        ]
+    };
+    let names =
+        ["Worst-case error", "Worst magnitude", "Worst angle", "Units", "Cost", "Sites of its own"];
+    let pairs = column(&kept, &current).into_iter().zip(column(&current, &kept));
+    let rows = names
+        .into_iter()
+        .zip(pairs)
+        .map(|(name, (a, b))| [name.into(), a, b].map(IntoAny::into_any).into());
+    Some(table("Two placements", &["Measure", "A, kept", "B, current"], rows.collect()))
+}

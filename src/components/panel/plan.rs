@@ -1,0 +1,203 @@
+//! The question, and the placement that answers it.
+
+use leptos::prelude::*;
+use pmuplan_engine::scenario::Goal;
+use pmuplan_page::drawing::numbers::{short, significant, units};
+use pmuplan_page::verdict::cost;
+
+use super::lists::{Values, bus_list, value_list};
+use super::{bus_chip, compare, curve};
+use crate::components::fields::{field, parse_number};
+use crate::components::widgets::{
+    block, button, choice, facts, help, live, paragraph, section, when,
+};
+use crate::state::{App, Tool};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Limit {
+    Units,
+    Budget,
+    Target,
+}
+
+pub(super) fn plan(app: App) -> AnyView {
+    let challenge = move || app.store.view.read().challenge;
+    vec![
+        when(challenge, challenge_brief),
+        when(move || !challenge(), move || question(app)),
+        placement(app),
+        compare::comparison(app),
+        when(move || !challenge(), move || constraints(app)),
+    ]
+    .into_any()
+}
+
+fn challenge_brief() -> AnyView {
+    let text = "Click buses to place micro-PMUs, and make the worst-case error as small as you can. \
+        The optimum stays hidden until you have placed your units and checked your answer.";
+    section("Challenge", vec![paragraph("", text)])
+}
+
+fn question(app: App) -> AnyView {
+    let goal = move || app.store.question.read().goal;
+    let limit = move || match goal() {
+        Goal::Budget(_) => Limit::Budget,
+        Goal::Target(_) => Limit::Target,
+        _ => Limit::Units,
+    };
+    // A new kind of limit starts from what the placement on screen has.
+    let choose = move |limit| {
+        let shown = app.units();
+        let error = app.answers.drawn().map_or(0.005, |appraisal| appraisal.worst_error);
+        let step = 10_f64.powf(error.log10().floor() - 1.0);
+        app.set_goal(match limit {
+            Limit::Units => Goal::Units(shown.len().max(1)),
+            Limit::Budget => Goal::Budget(cost(&app.store.question.read(), &shown).max(1.0)),
+            Limit::Target => Goal::Target((error / step).ceil() * step),
+        });
+    };
+    let amount = move || match goal() {
+        Goal::Budget(amount) | Goal::Target(amount) => amount,
+        _ => 0.0,
+    };
+    let budget = move || {
+        field(
+            "Budget",
+            "",
+            "The best placement that costs no more. A site costs 1 unless it is listed below.",
+        )
+        .number(0.0..=1e9, amount, move |budget| app.set_goal(Goal::Budget(budget)))
+    };
+    let target = move || {
+        field(
+            "Target error",
+            "%",
+            "The fewest units, or the cheapest, that bring the worst-case error down to this.",
+        )
+        .number(
+            1e-6..=1000.0,
+            move || amount() * 100.0,
+            move |target| app.set_goal(Goal::Target(target / 100.0)),
+        )
+    };
+    let limits = &[(Limit::Units, "Units"), (Limit::Budget, "Budget"), (Limit::Target, "Target")];
+    section(
+        "Find the best placement for",
+        vec![
+            choice("What limits the placement", limits, limit, choose),
+            when(move || limit() == Limit::Units, move || unit_slider(app)),
+            when(move || limit() == Limit::Budget, budget),
+            when(move || limit() == Limit::Target, target),
+            curve::curve(app),
+        ],
+    )
+}
+
+fn unit_slider(app: App) -> AnyView {
+    let count =
+        move || if let Goal::Units(count) = app.store.question.read().goal { count } else { 0 };
+    let set = move |text: String| {
+        let candidates = app.answers.grid.get().map_or(0, |grid| grid.candidates());
+        let count = parse_number(&text, &(0.0..=candidates as f64))?;
+        (count.fract() == 0.0)
+            .then(|| app.set_goal(Goal::Units(count as usize)))
+            .ok_or_else(|| "Enter a whole number.".into())
+    };
+    let most = app.answers.most_units;
+    view! {
+        <div class="units">
+            {field("Number of units", "", "").text("number", Signal::derive(move || count().to_string()), Callback::new(set))}
+            <input
+                type="range"
+                aria-label="Units"
+                min="0"
+                prop:max=move || most.get().to_string()
+                // The browser clamps the value to the old maximum, so it is set again with the new.
+                prop:value=move || count().min(most.get()).to_string()
+                style=move || format!("--share: {:.3}", count() as f64 / most.get().max(1) as f64)
+                on:input=move |event| _ = set(event_target_value(&event))
+            />
+        </div>
+    }
+    .into_any()
+}
+
+fn placement(app: App) -> AnyView {
+    let App { store, answers, .. } = app;
+    let shown = Memo::new(move |_| {
+        answers.drawn().map(|shown| shown.placement.clone()).unwrap_or_default()
+    });
+    let chips = live(move || {
+        let chips: Vec<_> = shown.get().iter().map(|bus| bus_chip(app, bus)).collect();
+        Some(if chips.is_empty() { help("No new units.") } else { block("chips placement", chips) })
+    });
+    let figures = live(move || {
+        let (appraisal, question) = (answers.drawn()?, store.question.get());
+        let mut figures = vec![("Objective", significant(appraisal.worst_error.powi(-2), 5))];
+        let best = answers
+            .best
+            .get()
+            .filter(|_| store.own.read().is_none() && !matches!(question.goal, Goal::Target(_)));
+        figures
+            .extend(best.and_then(|best| best.bound).map(|bound| ("Bound", significant(bound, 5))));
+        figures.push(match question.costs.is_empty() {
+            true => ("Size", units(appraisal.placement.len())),
+            false => ("Cost", short(cost(&question, &appraisal.placement))),
+        });
+        Some(block("figures", vec![facts(figures)]))
+    });
+    let keep = move || store.edit(|scenario| scenario.view.compare = Some(app.units()));
+    let any = move || !shown.read().is_empty();
+    let actions = vec![
+        button("Keep to compare", keep).class("small").view(),
+        button("Clear", move || app.place(Vec::new())).class("small").enabled(any).view(),
+    ];
+    section("Placement", vec![chips, figures, block("row", actions)])
+}
+
+fn constraints(app: App) -> AnyView {
+    let store = app.store;
+    let survive = field(
+        "Survive the loss of a unit",
+        "",
+        "Judges a placement by what is left after its worst single failure.",
+    );
+    let costs = Values {
+        part: |scenario| &mut scenario.question.costs,
+        factor: 1.0,
+        range: 0.0..=1e9,
+        of_loads: false,
+    };
+    section(
+        "In the field",
+        vec![
+            survive.switch(
+                Signal::derive(move || store.question.read().survive_loss),
+                Callback::new(move |on| store.edit(|scenario| scenario.question.survive_loss = on)),
+            ),
+            bus_list(
+                app,
+                field(
+                    "Installed micro-PMUs",
+                    "",
+                    "Buses that have one already. They cost nothing.",
+                ),
+                Tool::Installed,
+            ),
+            bus_list(
+                app,
+                field("Forbidden sites", "", "Buses that cannot take a unit."),
+                Tool::Forbid,
+            ),
+            value_list(
+                app,
+                field(
+                    "Site costs",
+                    "",
+                    "For a budget or a target, as in 6=2.5, 18=4. Other sites cost 1.",
+                ),
+                costs,
+            ),
+        ],
+    )
+}

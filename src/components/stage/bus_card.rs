@@ -1,0 +1,95 @@
+//! The figures of one bus, beside it and for screen readers.
+
+use leptos::prelude::*;
+use pmuplan_page::drawing::marks::Mark;
+use pmuplan_page::drawing::numbers::{degrees, percent, power, short, significant};
+
+use super::canvas::Scene;
+use super::paint::gain;
+use crate::components::widgets::{facts, live, paragraph, table};
+use crate::state::App;
+
+/// "A" to "C" for the phases; other conductors go by their numbers.
+pub fn phase_name(node: u8) -> String {
+    match node {
+        1..=3 => char::from(b'A' + node - 1).into(),
+        _ => node.to_string(),
+    }
+}
+
+pub(super) fn bus_card(app: App, scene: Scene, bus: Signal<Option<usize>>) -> AnyView {
+    let place = move || {
+        let (at, view) = (scene.pixel_of(bus.get()?)?, scene.projection()?);
+        let [right, below] = [0, 1].map(|i| u8::from(at[i] > view.size[i] / 2.0));
+        let style =
+            format!("--x: {:.1}px; --y: {:.1}px; --right: {right}; --below: {below}", at[0], at[1]);
+        view.shows(at, 0.0).then_some(style)
+    };
+    view! {
+        <div class="spot" style=move || place().unwrap_or_else(|| "visibility: hidden".into())>
+            <div class="ring"></div>
+            <div class="card" aria-live=if scene.editable { "polite" } else { "off" } aria-atomic="true">
+                {live(move || content(app, scene, bus.get()?))}
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
+    let (grid, appraisal) = (app.answers.grid.get()?, scene.appraisal.get()?);
+    let (bus, errors) = (grid.buses().get(index)?, appraisal.errors.get(index)?);
+    let marks = *scene.paint.get()?.marks.get(index)?;
+
+    let mut about: Vec<String> = marks.iter().map(|mark| Mark::name(mark).into()).collect();
+    about.extend([bus.label.clone()].into_iter().filter(|label| !label.is_empty()));
+    if !bus.aliases.is_empty() {
+        about.push(format!("also {}", bus.aliases.join(", ")));
+    }
+
+    let mut figures = Vec::new();
+    let mut phases = None;
+    match errors[..] {
+        [] => {}
+        [(_, [magnitude, angle])] if !grid.overview().three_phase => {
+            figures
+                .extend([("Magnitude error", percent(magnitude)), ("Angle error", degrees(angle))]);
+        }
+        _ => {
+            let row = |&(node, [magnitude, angle]): &(u8, [f64; 2])| {
+                [phase_name(node), percent(magnitude), degrees(angle)].map(IntoAny::into_any).into()
+            };
+            phases = Some(table(
+                "Error of each phase",
+                &["Phase", "Magnitude", "Angle"],
+                errors.iter().map(row).collect(),
+            ));
+        }
+    }
+    let voltages: Vec<_> = bus.voltages_pu.iter().map(|&voltage| format!("{voltage:.3}")).collect();
+    figures.push(("Voltage", format!("{} p.u.", voltages.join(", "))));
+    if bus.kv > 0.0 {
+        figures.push(("Nominal", format!("{} kV", significant(bus.kv, 3))));
+    }
+    match bus.demand_mva[0] {
+        0.0 => {}
+        mw => figures.push((if mw > 0.0 { "Load" } else { "Generation" }, power(mw.abs()))),
+    }
+    let costs = app.store.question.get().costs;
+    figures.extend(
+        costs
+            .iter()
+            .find(|(name, _)| grid.find(name) == Some(index))
+            .map(|(_, &cost)| ("Cost", short(cost))),
+    );
+    let additions = app.answers.additions.current().filter(|_| scene.editable).unwrap_or_default();
+    if let Some(site) = additions.iter().find(|site| site.bus == bus.name) {
+        figures.push(("A unit removes", percent(gain(site, appraisal.worst_error))));
+    }
+
+    let title = paragraph("title", format!("Bus {}", bus.name));
+    Some(
+        vec![Some(title), Some(paragraph("help", about.join(" · "))), phases, Some(facts(figures))]
+            .into_any(),
+    )
+}

@@ -1,0 +1,199 @@
+//! One diagram that can be panned, zoomed and clicked, by pointer or by keyboard.
+
+use std::sync::Arc;
+
+use leptos::html::Div;
+use leptos::prelude::*;
+use pmuplan_page::drawing::Point;
+use pmuplan_page::drawing::camera::{Camera, Projection};
+use pmuplan_page::drawing::diagram::{Diagram, Paint};
+use pmuplan_page::drawing::layout::Layout;
+use pmuplan_page::protocol::Appraisal;
+use web_sys::{KeyboardEvent, MouseEvent, PointerEvent, WheelEvent};
+
+use super::bus_card;
+use super::gestures::{Gesture, Pointers};
+use crate::state::App;
+
+/// How near a pointer must come to a bus, in pixels.
+const REACH_PX: f64 = 22.0;
+const KEYS: &str = "Arrow keys move between buses, Page Down and Page Up go through them in order, \
+    Enter sets or clears the chosen mark, plus and minus zoom, and 0 shows the whole feeder.";
+
+/// What a canvas shows. Canvases side by side share a layout and a camera.
+#[derive(Clone, Copy)]
+pub(super) struct Scene {
+    pub layout: Memo<Option<Arc<Layout>>>,
+    pub camera: RwSignal<Camera>,
+    pub size: Memo<Option<Point>>,
+    pub paint: Memo<Option<Arc<Paint>>>,
+    pub appraisal: Signal<Option<Arc<Appraisal>>>,
+    pub editable: bool,
+}
+
+impl Scene {
+    pub fn projection(self) -> Option<Projection> {
+        Some(self.camera.get().project(self.layout.get()?.extent, self.size.get()?))
+    }
+
+    pub fn pixel_of(self, bus: usize) -> Option<Point> {
+        Some(self.projection()?.to_screen(*self.layout.get()?.points.get(bus)?))
+    }
+
+    pub fn zoom(self, factor: f64) {
+        if let Some(middle) = self.size.get().map(|size| size.map(|length| length / 2.0)) {
+            self.carry(middle, middle, factor);
+        }
+    }
+
+    fn carry(self, from: Point, to: Point, factor: f64) {
+        if let Some(view) = self.projection() {
+            self.camera.set(view.moved(from, to, factor));
+        }
+    }
+
+    fn bus_at(self, pixel: Point) -> Option<usize> {
+        let view = self.projection()?;
+        self.layout.get()?.nearest(view.to_layout(pixel), REACH_PX / view.scale)
+    }
+
+    fn close_up(self, bus: usize) -> Option<()> {
+        self.camera.set(self.projection()?.close_up(*self.layout.get()?.points.get(bus)?));
+        Some(())
+    }
+
+    fn draw(self, app: App) -> Option<String> {
+        let (grid, layout, paint) =
+            (app.answers.grid.get()?, self.layout.get()?, self.paint.get()?);
+        let diagram = Diagram {
+            overview: grid.overview(),
+            layout: &layout,
+            paint: &paint,
+            palette: app.theme.palette(),
+        };
+        Some(diagram.to_svg(&self.projection()?))
+    }
+}
+
+pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
+    let hovered = RwSignal::new(None::<usize>);
+    let pointers = StoredValue::new(Pointers::default());
+    let pixel = move |event: &MouseEvent| {
+        let Some(frame) = element.get().map(|div| div.get_bounding_client_rect()) else {
+            return [0.0; 2];
+        };
+        [f64::from(event.client_x()) - frame.left(), f64::from(event.client_y()) - frame.top()]
+    };
+    let hover = move |bus| {
+        if hovered.get() != bus {
+            hovered.set(bus);
+        }
+    };
+    let follow = move |gesture: Option<Gesture>, event: &PointerEvent| match gesture {
+        Some(Gesture::Hover(at)) => hover(scene.bus_at(at)),
+        Some(Gesture::Carry { from, to, factor }) => {
+            hover(None);
+            scene.carry(from, to, factor);
+        }
+        Some(Gesture::Tap(at)) => {
+            let bus = scene.bus_at(at);
+            // A mouse shows a bus by hovering; a finger has to leave the cursor there.
+            app.cursor.set(
+                bus.filter(|_| event.pointer_type() != "mouse" && app.tool.get().mark().is_none()),
+            );
+            bus.filter(|_| scene.editable).inspect(|&bus| app.toggle(app.tool.get(), bus));
+        }
+        None => {}
+    };
+    let on_down = move |event: PointerEvent| {
+        if event.button() == 0 {
+            element.get().inspect(|div| _ = div.set_pointer_capture(event.pointer_id()));
+            pointers.write_value().press(event.pointer_id(), pixel(&event));
+        }
+    };
+    let on_move = move |event: PointerEvent| {
+        let gesture = pointers.write_value().drag(event.pointer_id(), pixel(&event));
+        follow(gesture, &event);
+    };
+    let on_up = move |event: PointerEvent| {
+        let gesture = pointers.write_value().release(event.pointer_id());
+        follow(gesture, &event);
+    };
+    let on_wheel = move |event: WheelEvent| {
+        event.prevent_default();
+        // A wheel counts in lines or in pixels; a pinch on a touchpad comes with Ctrl.
+        let rate = if event.delta_mode() != 0 {
+            0.05
+        } else if event.ctrl_key() {
+            0.01
+        } else {
+            0.002
+        };
+        scene.carry(pixel(&event), pixel(&event), (-event.delta_y() * rate).clamp(-0.7, 0.7).exp());
+    };
+    if scene.editable {
+        Effect::new(move || {
+            app.reveal.track();
+            untrack(|| scene.close_up(app.cursor.get()?));
+        });
+    }
+
+    let label = if scene.editable { "Feeder diagram" } else { "Diagram of the kept placement" };
+    view! {
+        <div
+            class="canvas"
+            class:over-bus=move || hovered.read().is_some()
+            node_ref=element
+            role="application"
+            aria-label=label
+            aria-description=KEYS
+            tabindex="0"
+            on:pointerdown=on_down
+            on:pointermove=on_move
+            on:pointerup=on_up
+            on:pointercancel=move |event| _ = pointers.write_value().release(event.pointer_id())
+            on:pointerleave=move |_| hover(None)
+            on:wheel=on_wheel
+            on:keydown=move |event| _ = on_key(app, scene, &event).map(|()| event.prevent_default())
+        >
+            <div class="picture" inner_html=move || scene.draw(app).unwrap_or_default()></div>
+            {bus_card::bus_card(app, scene, Signal::derive(move || hovered.get().or(app.cursor.get())))}
+            <p class="keys" aria-hidden="true">"Arrows move · Enter sets · + and − zoom · 0 fits"</p>
+        </div>
+    }
+    .into_any()
+}
+
+/// `None` leaves the key to the browser.
+fn on_key(app: App, scene: Scene, event: &KeyboardEvent) -> Option<()> {
+    let layout = scene
+        .layout
+        .get()
+        .filter(|_| !(event.ctrl_key() || event.meta_key() || event.alt_key()))?;
+    let (cursor, count) = (app.cursor.get(), layout.points.len());
+    let start = layout.tree.roots[0];
+    let towards =
+        |direction| cursor.map_or(start, |bus| layout.next_towards(bus, direction).unwrap_or(bus));
+    let bus = match event.key().as_str() {
+        "ArrowRight" => towards([1.0, 0.0]),
+        "ArrowLeft" => towards([-1.0, 0.0]),
+        "ArrowDown" => towards([0.0, 1.0]),
+        "ArrowUp" => towards([0.0, -1.0]),
+        "PageDown" => cursor.map_or(start, |bus| (bus + 1) % count),
+        "PageUp" => cursor.map_or(start, |bus| (bus + count - 1) % count),
+        "Home" => start,
+        key => {
+            match key {
+                "Enter" | " " if scene.editable => app.toggle(app.tool.get(), cursor?),
+                "+" | "=" => scene.zoom(1.5),
+                "-" => scene.zoom(1.0 / 1.5),
+                "0" => scene.camera.set(Camera::default()),
+                "Escape" => app.cursor.set(None),
+                _ => return None,
+            }
+            return Some(());
+        }
+    };
+    app.cursor.set(Some(bus));
+    scene.close_up(bus)
+}

@@ -1,0 +1,164 @@
+//! The feeder, with the score above it and the legend below.
+
+pub mod bus_card;
+mod canvas;
+mod find;
+mod gestures;
+pub mod paint;
+pub mod score;
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use pmuplan_page::drawing::camera::Camera;
+use pmuplan_page::drawing::diagram::Paint;
+use pmuplan_page::drawing::layout::{Layout, has_coordinates};
+use pmuplan_page::drawing::marks::Mark;
+use pmuplan_page::drawing::numbers::{percent, units};
+use pmuplan_page::protocol::Appraisal;
+
+use super::icons::{self, icon};
+use super::widgets::{block, button, choice, live, ornament, paragraph, radio_group, when};
+use crate::browser::size_of;
+use crate::state::{App, Tool};
+use canvas::Scene;
+
+const TOOLS: [(Tool, &str); 6] = [
+    (Tool::Unit, "New unit"),
+    (Tool::Installed, "Installed"),
+    (Tool::Scada, "SCADA"),
+    (Tool::ZeroInjection, "No load"),
+    (Tool::Forbid, "Forbid"),
+    (Tool::Inspect, "Inspect"),
+];
+
+pub fn stage(app: App) -> AnyView {
+    let App { store, answers, .. } = app;
+    let element = NodeRef::new();
+    let size = size_of(element);
+    // In steps, so that the schematic keeps its shape while the window changes a little.
+    let aspect = Memo::new(move |_| {
+        let [width, height] = size.get()?;
+        Some(1.3_f64.powf((width / height).log(1.3).round()))
+    });
+    let schematic = Memo::new(move |_| store.view.read().schematic);
+    let layout = Memo::new(move |_| {
+        Some(Arc::new(Layout::new(answers.grid.get()?.overview(), schematic.get(), aspect.get()?)))
+    });
+    let camera = RwSignal::new(Camera::default());
+    Effect::new(move || {
+        (store.feeder.track(), schematic.track());
+        camera.set(Camera::default());
+    });
+
+    let paint = Memo::new(move |_| paint::current(app).map(Arc::new));
+    let scene = Scene {
+        layout,
+        camera,
+        size,
+        paint,
+        appraisal: Signal::derive(move || answers.drawn()),
+        editable: true,
+    };
+    let comparing = move || store.view.read().compare.is_some();
+    let kept = when(comparing, move || {
+        let element = NodeRef::new();
+        let appraisal = Signal::derive(move || answers.compared.latest());
+        let paint = Memo::new(move |_| paint::of_errors(app, &*appraisal.get()?).map(Arc::new));
+        let scene = Scene { size: size_of(element), paint, appraisal, editable: false, ..scene };
+        block("pane", vec![caption("A, kept", appraisal), canvas::canvas(app, scene, element)])
+    });
+    let main_caption = when(comparing, move || caption("B, current", scene.appraisal));
+
+    view! {
+        <section class="stage" aria-label="Feeder">
+            {score::score(app)}
+            <div class="toolbar">{tools(app)} {find::find(app)}</div>
+            <div class="panes" class:two=comparing>
+                {kept}
+                <div class="pane">{main_caption} {canvas::canvas(app, scene, element)}</div>
+            </div>
+            <div class="foot">{legend(app, paint)} {view_controls(app, scene)}</div>
+        </section>
+    }
+    .into_any()
+}
+
+fn caption(name: &'static str, appraisal: Signal<Option<Arc<Appraisal>>>) -> AnyView {
+    live(move || {
+        let figures = appraisal.get().map(|shown| {
+            format!("{} with {}", percent(shown.worst_error), units(shown.placement.len()))
+        });
+        Some(paragraph("caption", format!("{name}: {}", figures.unwrap_or_default())))
+    })
+}
+
+fn mark_icon(app: App, mark: Mark) -> AnyView {
+    ornament(Signal::derive(move || mark.icon(app.theme.palette())))
+}
+
+/// A challenge is about units alone, so it has no other tools.
+fn tools(app: App) -> AnyView {
+    let group = move || {
+        let options = TOOLS.map(|(tool, name)| {
+            let symbol = tool.mark().map_or_else(|| icon(icons::INFO), |mark| mark_icon(app, mark));
+            view! { {symbol} <span>{name}</span> }.into_any()
+        });
+        let chosen =
+            Signal::derive(move || TOOLS.iter().position(|entry| entry.0 == app.tool.get()));
+        let choose = Callback::new(move |index: usize| app.tool.set(TOOLS[index].0));
+        let group = radio_group("What a click on a bus sets", options.into(), chosen, choose);
+        block("tools", vec![paragraph("lead", "Click a bus:"), group])
+    };
+    when(move || !app.store.view.read().challenge, group)
+}
+
+fn legend(app: App, paint: Memo<Option<Arc<Paint>>>) -> AnyView {
+    let legend = Memo::new(move |_| paint.get().map(|paint| paint.legend.clone()));
+    let marks = Memo::new(move |_| {
+        paint.get().map_or_else(Vec::new, |paint| paint.marks_in_use().collect())
+    });
+    let key = move || {
+        let entry = |mark: Mark| view! { <li>{mark_icon(app, mark)} {mark.name()}</li> };
+        marks.get().into_iter().map(entry).collect_view()
+    };
+    let quantity = choice(
+        "Colour by",
+        &[(false, "Magnitude"), (true, "Angle")],
+        move || app.store.view.read().angle,
+        move |angle| app.store.look(|view| view.angle = angle),
+    );
+    view! {
+        <div class="legend">
+            <div><p class="title">{move || legend.get().map(|legend| legend.title)}</p> {quantity}</div>
+            <div class="scale" inner_html=move || legend.get().map(|legend| legend.to_svg(app.theme.palette())).unwrap_or_default()></div>
+        </div>
+        <ul class="key" aria-label="Symbols">{key}</ul>
+    }
+    .into_any()
+}
+
+fn view_controls(app: App, scene: Scene) -> AnyView {
+    let mapped =
+        move || app.answers.grid.get().is_some_and(|grid| has_coordinates(grid.overview()));
+    let switch = when(mapped, move || {
+        let label = Signal::derive(move || {
+            if app.store.view.read().schematic { "Show the map" } else { "Show a schematic" }
+                .to_owned()
+        });
+        button(label, move || app.store.look(|view| view.schematic ^= true))
+            .icon_only(icons::MAP)
+            .view()
+    });
+    block(
+        "zoom",
+        vec![
+            switch,
+            button("Zoom out", move || scene.zoom(1.0 / 1.5)).icon_only(icons::MINUS).view(),
+            button("Zoom in", move || scene.zoom(1.5)).icon_only(icons::PLUS).view(),
+            button("Show the whole feeder", move || scene.camera.set(Camera::default()))
+                .icon_only(icons::FIT)
+                .view(),
+        ],
+    )
+}

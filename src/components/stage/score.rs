@@ -1,0 +1,140 @@
+//! The worst-case error of the placement on screen, and the verdict on it.
+
+use leptos::prelude::*;
+use pmuplan_engine::scenario::Goal;
+use pmuplan_page::drawing::numbers::{percent, significant, units};
+use pmuplan_page::verdict::{Standing, Tone, Verdict, limit};
+
+use crate::components::icons::{self, icon};
+use crate::components::widgets::{block, button, when};
+use crate::state::App;
+
+/// A figure and a verdict that belong together.
+#[derive(Clone, PartialEq)]
+pub struct Score {
+    pub title: &'static str,
+    pub error: f64,
+    /// The error with no new unit.
+    pub baseline: f64,
+    pub verdict: Verdict,
+}
+
+impl Score {
+    /// `None` while the answers have yet to catch up with the scenario.
+    pub fn of(app: App) -> Option<Self> {
+        let App { store, answers, .. } = app;
+        let (appraisal, question) = (answers.settled()?, store.question.get());
+        let (placement, error) = (&appraisal.placement, appraisal.worst_error);
+        let verdict = if store.view.read().challenge {
+            let sentence = format!(
+                "Do the best you can {}. You have placed {}.",
+                limit(&question),
+                units(placement.len())
+            );
+            Verdict { tone: Tone::Own, label: "Challenge", sentence }
+        } else if store.own.read().is_some() {
+            Verdict::of_own(&question, placement, error, answers.best.get().as_ref())
+        } else {
+            Verdict::of_search(&question, &answers.best.get()?, store.search.read().gap)
+        };
+        let title = if question.survive_loss {
+            "Worst-case error, one unit lost"
+        } else {
+            "Worst-case error"
+        };
+        Some(Self {
+            title,
+            error,
+            baseline: answers.grid.get()?.survey.baseline.worst_error,
+            verdict,
+        })
+    }
+
+    /// "7.5 times less than with no new unit".
+    pub fn improvement(&self) -> String {
+        match self.baseline / self.error {
+            ratio if ratio >= 1.1 => {
+                format!("{}× less than with no new unit", significant(ratio, 2))
+            }
+            ratio if ratio > 1.001 => format!("down from {}", percent(self.baseline)),
+            _ => "as with no new unit".into(),
+        }
+    }
+}
+
+pub(super) fn score(app: App) -> AnyView {
+    // The last score stays through the moment that the next one takes.
+    let score = Memo::new(move |last: Option<&Option<Score>>| {
+        let waiting = app.answers.busy() && app.answers.appraisal.latest().is_some();
+        Score::of(app).or_else(|| last.filter(|_| waiting).cloned().flatten())
+    });
+    let text = move |part: fn(Score) -> String| move || score.get().map(part);
+    let tone = Memo::new(move |_| score.get().map_or(Tone::Working, |score| score.verdict.tone));
+    let look = move || match tone.get() {
+        _ if app.answers.error().is_some() => ("verdict caution", icons::CAUTION),
+        Tone::Proven => ("verdict proven", icons::CHECK),
+        Tone::Working => ("verdict working", icons::SPINNER),
+        Tone::Caution => ("verdict caution", icons::CAUTION),
+        Tone::Own => ("verdict own", icons::PENCIL),
+    };
+    let look = Memo::new(move |_| look());
+    let label = move || match score.get() {
+        Some(score) => score.verdict.label,
+        None if app.answers.error().is_some() => "No result",
+        None => "Working",
+    };
+    let spoken =
+        Memo::new(move |last: Option<&String>| match score.get().filter(|_| !app.answers.busy()) {
+            Some(Score { title, error, verdict, .. }) => {
+                format!("{title} {}. {}. {}", percent(error), verdict.label, verdict.sentence)
+            }
+            None => last.cloned().unwrap_or_default(),
+        });
+    view! {
+        <div class="score">
+            <div class="figure">
+                <p class="title">{move || score.get().map_or("Worst-case error", |score| score.title)}</p>
+                <p class="value">{move || score.get().map_or_else(|| "–".into(), |score| percent(score.error))}</p>
+                <p class="help">{text(|score| score.improvement())}</p>
+            </div>
+            <div class=move || look.get().0>
+                <p class="badge">{move || icon(look.get().1)} {label}</p>
+                <p class="sentence">{text(|score| score.verdict.sentence)}</p>
+            </div>
+            {actions(app)}
+            <p class="unseen" role="status">{spoken}</p>
+        </div>
+    }
+    .into_any()
+}
+
+fn actions(app: App) -> AnyView {
+    let App { store, answers, .. } = app;
+    let searching =
+        move || answers.best.get().is_some_and(|best| best.standing == Standing::Searching);
+    let stopped = move || store.view.read().stopped.is_some();
+    let challenge = move || store.view.read().challenge;
+    let tried = move || match (store.own.get(), store.question.read().goal) {
+        (Some(own), Goal::Units(count)) => own.len() >= count.min(answers.most_units.get()),
+        (own, _) => own.is_some_and(|own| !own.is_empty()),
+    };
+    let show_optimum = move || store.edit(|scenario| scenario.placement = None);
+    let resume = move || store.look(|view| view.stopped = None);
+    let reveal = move || store.edit(|scenario| scenario.view.challenge = false);
+    block(
+        "actions",
+        vec![
+            when(
+                move || store.own.read().is_some() && !challenge(),
+                move || button("Show the optimum", show_optimum).view(),
+            ),
+            when(searching, move || {
+                button("Stop", move || app.stop_search()).class("primary").view()
+            }),
+            when(stopped, move || button("Search again", resume).view()),
+            when(challenge, move || {
+                button("Check my answer", reveal).class("primary").enabled(tried).view()
+            }),
+        ],
+    )
+}

@@ -1,0 +1,315 @@
+//! The single-line diagram.
+//!
+//! It is drawn afresh in pixels for each view, so that symbols keep their size. Lines of one colour
+//! share a path, and so do buses when many are in view, which keeps the cost of a frame low.
+
+use std::f64::consts::TAU;
+
+use pmuplan_engine::reports::Overview;
+
+use super::Point;
+use super::camera::{Camera, Projection};
+use super::labels::{Room, Use};
+use super::layout::Layout;
+use super::legend::{self, Legend};
+use super::marks::{Mark, Marks, ring};
+use super::palette::Palette;
+use super::svg::{self, At, Escaped, Px, put};
+
+/// Steps of a colour ramp; the one after the last is for buses without a value.
+const SHADES: usize = 33;
+/// Up to this many buses in view get an element each.
+const MOST_SEPARATE_BUSES: usize = 400;
+/// Below this many pixels between buses, only landmarks are named.
+const NAMING_SCALE: f64 = 15.0;
+
+/// What is shown on the buses.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Paint {
+    /// For each bus, the level on the legend of each of its nodes that has a value.
+    pub levels: Vec<Vec<f64>>,
+    pub marks: Vec<Marks>,
+    /// Buses that a list beside the diagram refers to, each with its number there.
+    pub badges: Vec<(usize, String)>,
+    pub legend: Legend,
+}
+
+#[derive(Clone, Copy)]
+pub struct Diagram<'a> {
+    pub overview: &'a Overview,
+    pub layout: &'a Layout,
+    pub paint: &'a Paint,
+    pub palette: &'a Palette,
+}
+
+impl Diagram<'_> {
+    /// The part of the feeder in view, on no background.
+    pub fn to_svg(self, view: &Projection) -> String {
+        svg::document(view.size, &self.title(), "none", &Canvas::new(self, view).draw())
+    }
+
+    /// The whole feeder with a caption, the legend and the key: a picture that stands alone.
+    pub fn to_figure(self, width: f64, caption: &str) -> String {
+        let Palette { ink, muted, paper, .. } = self.palette;
+        let [across, down] = self.layout.extent;
+        let height = (width * down / across.max(1.0) + 60.0).clamp(width * 0.25, width * 0.62);
+        let view = Camera::default().project(self.layout.extent, [width, height]);
+
+        let mut body = String::new();
+        svg::text(
+            &mut body,
+            [24.0, 32.0],
+            ink,
+            r#"font-size="18" font-weight="600""#,
+            &self.overview.name,
+        );
+        svg::text(&mut body, [24.0, 52.0], muted, r#"font-size="13""#, caption);
+        put!(
+            &mut body,
+            r#"<g transform="translate(0 56)">{}</g>"#,
+            Canvas::new(self, &view).draw()
+        );
+
+        let foot = height + 72.0;
+        svg::text(&mut body, [24.0, foot], muted, "", &self.paint.legend.title);
+        self.paint.legend.draw(&mut body, [4.0, foot + 6.0], self.palette);
+        for (index, mark) in self.paint.marks_in_use().enumerate() {
+            let x = legend::SIZE[0] + 50.0 + 160.0 * (index / 2) as f64;
+            let y = foot + 14.0 + 24.0 * (index % 2) as f64;
+            mark.draw(&mut body, [x, y], 7.5, self.palette.neutral, self.palette);
+            svg::text(&mut body, [x + 16.0, y + 4.0], ink, "", mark.name());
+        }
+        svg::document([width, foot + 66.0], &self.title(), paper, &body)
+    }
+
+    fn title(self) -> String {
+        format!("Single-line diagram of {}", self.overview.name)
+    }
+}
+
+impl Paint {
+    pub fn marks_in_use(&self) -> impl Iterator<Item = Mark> {
+        Mark::ALL.into_iter().filter(|&mark| self.marks.iter().any(|marks| marks.has(mark)))
+    }
+}
+
+/// One drawing in progress.
+struct Canvas<'a> {
+    diagram: Diagram<'a>,
+    view: &'a Projection,
+    svg: String,
+    room: Room,
+    pixels: Vec<Point>,
+    visible: Vec<usize>,
+    colours: Vec<String>,
+    dot_radius: f64,
+    symbol_radius: f64,
+}
+
+impl<'a> Canvas<'a> {
+    fn new(diagram: Diagram<'a>, view: &'a Projection) -> Self {
+        let Diagram { layout, paint, palette, .. } = diagram;
+        let pixels: Vec<Point> = layout.points.iter().map(|&at| view.to_screen(at)).collect();
+        let shade = |step| palette.shade(paint.legend.ramp, step as f64 / (SHADES - 1) as f64);
+        let dot_radius = (view.scale * 0.22).clamp(1.7, 9.0);
+        Self {
+            diagram,
+            view,
+            svg: String::new(),
+            room: Room::new(view.size),
+            visible: (0..pixels.len()).filter(|&bus| view.shows(pixels[bus], 20.0)).collect(),
+            pixels,
+            colours: (0..SHADES).map(shade).chain([palette.neutral.into()]).collect(),
+            dot_radius,
+            symbol_radius: (dot_radius * 1.4 + 2.0).max(7.0),
+        }
+    }
+
+    fn draw(mut self) -> String {
+        self.ties();
+        self.lines();
+        self.buses();
+        self.symbols();
+        self.badges();
+        self.names();
+        self.svg
+    }
+
+    /// A bus takes the colour of its worst phase.
+    fn shade(&self, bus: usize) -> usize {
+        self.diagram.paint.levels[bus].iter().map(|&level| step_of(level)).max().unwrap_or(SHADES)
+    }
+
+    /// Open ties and the branches that close loops bow out, clear of the straight lines.
+    fn ties(&mut self) {
+        let Diagram { overview, layout, palette, .. } = self.diagram;
+        let open = r#"stroke-dasharray="2 6" opacity="0.6""#;
+        for (ties, width, style) in
+            [(&overview.open_ties, 1.2, open), (&layout.tree.chords, 2.0, "")]
+        {
+            let mut path = String::new();
+            for ends in ties {
+                let [from, to] = ends.map(|bus| self.pixels[bus]);
+                let bow = [(to[1] - from[1]) * 0.18, (from[0] - to[0]) * 0.18];
+                let bend = [0, 1].map(|i| (from[i] + to[i]) / 2.0 + bow[i]);
+                put!(&mut path, "M{}Q{} {}", At(from), At(bend), At(to));
+            }
+            svg::stroke(&mut self.svg, &path, palette.neutral, width, style);
+        }
+    }
+
+    /// In a three-phase feeder, lines of fewer than three phases are thinner.
+    fn lines(&mut self) {
+        let Diagram { overview, layout, .. } = self.diagram;
+        let mut paths = vec![[String::new(), String::new()]; SHADES + 1];
+        let mut route = Vec::new();
+        for (bus, parent) in layout.tree.parent.iter().enumerate() {
+            let Some(parent) = *parent else { continue };
+            route.clear();
+            route.push(self.pixels[parent]);
+            route.extend(layout.corners[bus].iter().map(|&corner| self.view.to_screen(corner)));
+            route.push(self.pixels[bus]);
+            let outside = |i: usize| {
+                route.iter().all(|at| at[i] < 0.0)
+                    || route.iter().all(|at| at[i] > self.view.size[i])
+            };
+            if outside(0) || outside(1) {
+                continue;
+            }
+            let thin = overview.three_phase && overview.buses[bus].nodes.len() < 3;
+            svg::polyline(&mut paths[self.shade(bus)][usize::from(thin)], route.iter().copied());
+            if self.view.scale >= NAMING_SCALE {
+                route.windows(2).for_each(|leg| self.room.take_line(leg[0], leg[1]));
+            }
+        }
+        let width = (self.dot_radius * 0.5).clamp(1.5, 3.6);
+        for ([full, thin], colour) in paths.iter().zip(&self.colours) {
+            svg::stroke(&mut self.svg, full, colour, width, "");
+            svg::stroke(&mut self.svg, thin, colour, (width * 0.45).max(1.0), "");
+        }
+    }
+
+    fn buses(&mut self) {
+        let Diagram { paint, palette, .. } = self.diagram;
+        let mut dots = vec![String::new(); SHADES + 1];
+        let mut holes = String::new();
+        for index in 0..self.visible.len() {
+            let bus = self.visible[index];
+            let at = self.pixels[bus];
+            if self.visible.len() <= MOST_SEPARATE_BUSES {
+                self.separate_bus(bus);
+            } else {
+                put!(&mut dots[self.shade(bus)], "M{}h0", At(at));
+            }
+            if paint.marks[bus].has(Mark::ZeroInjection) {
+                put!(&mut holes, "M{}h0", At(at));
+            }
+            self.room.take_around(at, self.dot_radius - 1.0, Use::Wiring);
+        }
+        for (path, colour) in dots.iter().zip(&self.colours) {
+            svg::stroke(&mut self.svg, path, colour, 2.0 * self.dot_radius, "");
+        }
+        svg::stroke(&mut self.svg, &holes, palette.paper, 1.1 * self.dot_radius, UNCLICKABLE);
+    }
+
+    /// A dot or, with room for it, a sector for each phase.
+    fn separate_bus(&mut self, bus: usize) {
+        let Diagram { overview, paint, palette, .. } = self.diagram;
+        let (at, levels, radius) = (self.pixels[bus], &paint.levels[bus], Px(self.dot_radius));
+        let (name, fill) = (Escaped(&overview.buses[bus].name), &self.colours[self.shade(bus)]);
+        let (x, y) = (Px(at[0]), Px(at[1]));
+        put!(
+            &mut self.svg,
+            r#"<circle data-bus="{name}" cx="{x}" cy="{y}" r="{radius}" fill="{fill}"/>"#
+        );
+        if levels.len() < 2 || self.dot_radius < 5.0 {
+            return;
+        }
+        let rim = |phase: usize| {
+            let angle = TAU * phase as f64 / levels.len() as f64;
+            At([at[0] + self.dot_radius * angle.sin(), at[1] - self.dot_radius * angle.cos()])
+        };
+        for (phase, &level) in levels.iter().enumerate() {
+            let (from, to, fill) = (rim(phase), rim(phase + 1), &self.colours[step_of(level)]);
+            put!(
+                &mut self.svg,
+                r#"<path d="M{x} {y}L{from}A{radius} {radius} 0 0 1 {to}Z" fill="{fill}" stroke="{}" stroke-width="0.8" {UNCLICKABLE}/>"#,
+                palette.paper
+            );
+        }
+    }
+
+    fn symbols(&mut self) {
+        let Diagram { paint, palette, .. } = self.diagram;
+        put!(&mut self.svg, "<g {UNCLICKABLE}>");
+        for &bus in &self.visible {
+            let (marks, shade) = (paint.marks[bus], &self.colours[self.shade(bus)]);
+            let [x, y] = self.pixels[bus];
+            for mark in marks.iter() {
+                let small = (self.symbol_radius * 0.62).max(5.5);
+                let (at, size) = match mark {
+                    Mark::ZeroInjection => continue,
+                    // It stands under the bus, which may have a unit as well.
+                    Mark::Scada => ([x, y + self.radius(marks) + small * 0.9], small),
+                    Mark::Forbidden => ([x, y], (self.dot_radius * 1.2).max(4.5)),
+                    Mark::Installed if marks.has(Mark::Source) => ([x, y - 2.3 * small], small),
+                    _ => ([x, y], self.symbol_radius),
+                };
+                mark.draw(&mut self.svg, at, size, shade, palette);
+                self.room.take_around(at, size * 0.8, Use::Symbol);
+            }
+        }
+        self.svg += "</g>";
+    }
+
+    fn badges(&mut self) {
+        let Diagram { paint, palette, .. } = self.diagram;
+        for (bus, label) in paint.badges.iter().rev() {
+            let [x, y] = self.pixels[*bus];
+            let at = [x, y - self.radius(paint.marks[*bus]) - 11.0];
+            let style = r#"text-anchor="middle" font-size="11" font-weight="700""#;
+            ring(&mut self.svg, at, 10.0, palette.accent, palette.paper);
+            svg::text(&mut self.svg, [at[0], at[1] + 4.0], palette.paper, style, label);
+            self.room.take_around(at, 8.0, Use::Symbol);
+        }
+    }
+
+    /// Landmarks are named first, and other buses wherever room is left.
+    fn names(&mut self) {
+        let Diagram { overview, paint, palette, .. } = self.diagram;
+        let (landmarks, mut others): (Vec<usize>, Vec<usize>) =
+            self.visible.iter().partition(|&&bus| paint.marks[bus].is_landmark());
+        if self.view.scale < NAMING_SCALE {
+            others.clear();
+        }
+        let Palette { ink, muted, paper, .. } = palette;
+        put!(
+            &mut self.svg,
+            r#"<g stroke="{paper}" stroke-width="3" paint-order="stroke" {UNCLICKABLE}>"#
+        );
+        for bus in landmarks.into_iter().chain(others) {
+            let (name, marks) = (&overview.buses[bus].name, paint.marks[bus]);
+            let (gap, width) = (self.radius(marks) + 4.0, svg::text_width(name));
+            let mut place = |over| self.room.place(self.pixels[bus], gap, width, over);
+            if marks.is_landmark() {
+                if let Some(at) = place(Use::Free).or_else(|| place(Use::Wiring)) {
+                    svg::text(&mut self.svg, at, ink, r#"font-weight="700""#, name);
+                }
+            } else if let Some(at) = place(Use::Free) {
+                svg::text(&mut self.svg, at, muted, r#"font-size="11.5""#, name);
+            }
+        }
+        self.svg += "</g>";
+    }
+
+    fn radius(&self, marks: Marks) -> f64 {
+        if marks.is_landmark() { self.symbol_radius * 1.15 } else { self.dot_radius }
+    }
+}
+
+/// What lies over a bus lets the pointer through to it.
+const UNCLICKABLE: &str = r#"pointer-events="none""#;
+
+fn step_of(level: f64) -> usize {
+    (level.clamp(0.0, 1.0) * (SHADES - 1) as f64).round() as usize
+}

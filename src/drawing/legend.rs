@@ -1,0 +1,88 @@
+//! The bar that says what the colours of the feeder mean.
+
+use super::Point;
+use super::chart::log_ticks;
+use super::numbers::{short, significant};
+use super::palette::{Palette, Ramp};
+use super::svg::{self, Px, put};
+
+/// Errors this many times below the largest all take the first colour.
+const ERROR_RANGE: f64 = 50.0;
+pub(super) const SIZE: Point = [300.0, 44.0];
+const BAR: [f64; 2] = [20.0, SIZE[0] - 20.0];
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Legend {
+    pub title: String,
+    pub ramp: Ramp,
+    /// Levels with their labels, above the bar and below it.
+    ticks: [Vec<(f64, String)>; 2],
+    /// The row of ticks that the colours follow.
+    active: usize,
+}
+
+/// Where `error` lies on the logarithmic scale that ends at `largest`.
+pub fn error_level(error: f64, largest: f64) -> f64 {
+    if error > 0.0 { (1.0 + (error / largest).log(ERROR_RANGE)).clamp(0.0, 1.0) } else { 0.0 }
+}
+
+impl Legend {
+    /// `largest` is in p.u. and degrees; `active` picks one of the two.
+    pub fn errors(title: &str, largest: [f64; 2], active: usize) -> Self {
+        let ticks = [(largest[0] * 100.0, " %"), (largest[1], "°")].map(|(top, unit)| {
+            let ticks = log_ticks(top / ERROR_RANGE, top, 4).into_iter();
+            ticks.map(|tick| (error_level(tick, top), short(tick) + unit)).collect()
+        });
+        Self { title: title.into(), ramp: Ramp::Error, ticks, active }
+    }
+
+    /// A scale from `-largest` to `largest`, in p.u. and degrees.
+    pub fn signed(title: &str, largest: [f64; 2], active: usize) -> Self {
+        let ticks = [(largest[0] * 100.0, " %"), (largest[1], "°")].map(|(top, unit)| {
+            let label = |level: f64| significant((2.0 * level - 1.0) * top, 2) + unit;
+            [0.05, 0.5, 0.95].map(|level| (level, label(level))).into()
+        });
+        Self { title: title.into(), ramp: Ramp::Signed, ticks, active }
+    }
+
+    /// A scale of shares from nothing to `largest`.
+    pub fn gains(title: &str, largest: f64) -> Self {
+        let tick = |level: f64| (level, significant(level * largest * 100.0, 2) + " %");
+        let ticks = [[0.0, 0.5, 1.0].map(tick).into(), Vec::new()];
+        Self { title: title.into(), ramp: Ramp::Gain, ticks, active: 0 }
+    }
+
+    pub fn to_svg(&self, palette: &Palette) -> String {
+        let mut body = String::new();
+        self.draw(&mut body, [0.0; 2], palette);
+        let labels: Vec<_> = self.ticks[self.active].iter().map(|tick| tick.1.as_str()).collect();
+        svg::document(SIZE, &format!("{}: {}", self.title, labels.join(", ")), "none", &body)
+    }
+
+    pub(super) fn draw(&self, svg: &mut String, [left, top]: Point, palette: &Palette) {
+        const STEPS: usize = 52;
+        let x = |level: f64| left + BAR[0] + level * (BAR[1] - BAR[0]);
+        for step in 0..STEPS {
+            let level = step as f64 / STEPS as f64;
+            let (x, y, fill) = (Px(x(level)), Px(top + 18.0), palette.shade(self.ramp, level));
+            put!(svg, r#"<rect x="{x}" y="{y}" width="5.6" height="8" fill="{fill}"/>"#);
+        }
+        for (row, (baseline, notch)) in [(11.0, 15.0), (41.0, 26.0)].into_iter().enumerate() {
+            let (colour, style) = if row == self.active {
+                (palette.ink, r#"text-anchor="middle" font-size="11" font-weight="600""#)
+            } else {
+                (palette.muted, r#"text-anchor="middle" font-size="11""#)
+            };
+            for (level, label) in &self.ticks[row] {
+                svg::text(svg, [x(*level), top + baseline], colour, style, label);
+                svg::stroke(
+                    svg,
+                    &format!("M{} {}v3", Px(x(*level)), Px(top + notch)),
+                    colour,
+                    1.0,
+                    "",
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The symbols on a bus. They differ in shape, so that none depends on colour.
+
+use super::Point;
+use super::palette::Palette;
+use super::svg::{self, At, Px, put};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mark {
+    Source,
+    Unit,
+    Installed,
+    Scada,
+    ZeroInjection,
+    Forbidden,
+}
+
+impl Mark {
+    pub const ALL: [Self; 6] = [
+        Self::Source,
+        Self::Unit,
+        Self::Installed,
+        Self::Scada,
+        Self::ZeroInjection,
+        Self::Forbidden,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Source => "Source",
+            Self::Unit => "New micro-PMU",
+            Self::Installed => "Installed micro-PMU",
+            Self::Scada => "SCADA meter",
+            Self::ZeroInjection => "No load",
+            Self::Forbidden => "Cannot be used",
+        }
+    }
+
+    /// The symbol alone, for a key or a button.
+    pub fn icon(self, palette: &Palette) -> String {
+        let mut body = String::new();
+        self.draw(&mut body, [10.0, 10.0], 7.5, palette.neutral, palette);
+        svg::document([20.0, 20.0], self.name(), "none", &body)
+    }
+
+    /// `size` is half the symbol's width; `shade` is the colour of the bus.
+    pub(super) fn draw(
+        self,
+        svg: &mut String,
+        at: Point,
+        size: f64,
+        shade: &str,
+        palette: &Palette,
+    ) {
+        let Palette { ink, paper, .. } = palette;
+        let path = |points: &[Point]| {
+            let mut path = String::new();
+            svg::polyline(&mut path, points.iter().map(|p| [0, 1].map(|i| at[i] + p[i] * size)));
+            path
+        };
+        let mut shape = |points: &[Point], fill: &str, edge: &str| {
+            let path = path(points);
+            put!(svg, r#"<path d="{path}Z" fill="{fill}" stroke="{edge}" stroke-width="1.8"/>"#);
+        };
+        let diamond = |reach: f64| [[0.0, -reach], [reach, 0.0], [0.0, reach], [-reach, 0.0]];
+        match self {
+            Self::Source => {
+                shape(&[[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]], paper, ink);
+                let wave = [[-0.5, 0.0], [-0.25, -0.6], [0.0, 0.0], [0.5, 0.0]]
+                    .map(|[x, y]| At([at[0] + x * size, at[1] + y * size]));
+                let wave = format!("M{}Q{} {}T{}", wave[0], wave[1], wave[2], wave[3]);
+                svg::stroke(svg, &wave, ink, 1.6, "");
+            }
+            Self::Unit => {
+                shape(&diamond(1.25), ink, paper);
+                shape(&diamond(0.45), shade, paper);
+            }
+            Self::Installed => {
+                shape(&diamond(1.1), paper, ink);
+                shape(&diamond(0.4), shade, shade);
+            }
+            Self::Scada => shape(&[[0.0, -0.85], [0.9, 0.7], [-0.9, 0.7]], paper, ink),
+            Self::ZeroInjection => ring(svg, at, size * 0.6, paper, shade),
+            Self::Forbidden => {
+                let cross = path(&[[-0.7, -0.7], [0.7, 0.7]]) + &path(&[[-0.7, 0.7], [0.7, -0.7]]);
+                svg::stroke(svg, &cross, paper, 4.5, "");
+                svg::stroke(svg, &cross, ink, 2.0, "");
+            }
+        }
+    }
+}
+
+pub(super) fn ring(svg: &mut String, at: Point, radius: f64, fill: &str, edge: &str) {
+    let (x, y, radius) = (Px(at[0]), Px(at[1]), Px(radius));
+    put!(
+        svg,
+        r#"<circle cx="{x}" cy="{y}" r="{radius}" fill="{fill}" stroke="{edge}" stroke-width="2"/>"#
+    );
+}
+
+/// The marks on one bus.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Marks(u8);
+
+impl Marks {
+    pub fn insert(&mut self, mark: Mark) {
+        self.0 |= 1 << mark as u8;
+    }
+
+    pub fn has(self, mark: Mark) -> bool {
+        (self.0 >> mark as u8) & 1 == 1
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Mark> {
+        Mark::ALL.into_iter().filter(move |&mark| self.has(mark))
+    }
+
+    /// Whether a large symbol takes the place of the bus's dot.
+    pub(super) fn is_landmark(self) -> bool {
+        self.has(Mark::Source) || self.has(Mark::Unit) || self.has(Mark::Installed)
+    }
+}

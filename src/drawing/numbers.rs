@@ -1,0 +1,88 @@
+//! Numbers as people read and type them.
+
+/// `value` to `digits` significant digits, with thousands grouped and whole numbers kept whole.
+pub fn significant(value: f64, digits: i32) -> String {
+    if !value.is_finite() {
+        return if value.is_nan() { "–" } else { "∞" }.into();
+    }
+    if value == 0.0 {
+        return "0".into();
+    }
+    let (sign, size) = (if value < 0.0 { "−" } else { "" }, value.abs());
+    if !(1e-6..1e10).contains(&size) {
+        return format!("{sign}{size:.*e}", (digits - 1) as usize);
+    }
+    let decimals = (digits - 1 - size.log10().floor() as i32).max(0) as usize;
+    let mut text = format!("{size:.decimals$}");
+    let mut point = text.find('.').unwrap_or(text.len());
+    while point > 3 {
+        point -= 3;
+        text.insert(point, ',');
+    }
+    format!("{sign}{text}")
+}
+
+/// As [`significant`] to six digits, without trailing zeros: for ticks, costs and settings.
+pub fn short(value: f64) -> String {
+    let text = significant(value, 6);
+    let (digits, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
+    if digits.contains('.') {
+        format!("{}{exponent}", digits.trim_end_matches('0').trim_end_matches('.'))
+    } else {
+        text
+    }
+}
+
+/// A share, or an error in p.u., in percent.
+pub fn percent(share: f64) -> String {
+    format!("{}\u{a0}%", significant(share * 100.0, 3))
+}
+
+pub fn degrees(angle: f64) -> String {
+    format!("{}°", significant(angle, 3))
+}
+
+pub fn duration(seconds: f64) -> String {
+    if seconds < 1.0 {
+        format!("{:.0}\u{a0}ms", (seconds * 1e3).max(1.0))
+    } else {
+        format!("{seconds:.1}\u{a0}s")
+    }
+}
+
+/// A power in MW, or in kW where that reads better.
+pub fn power(mw: f64) -> String {
+    if mw.abs() >= 1.0 {
+        format!("{}\u{a0}MW", significant(mw, 3))
+    } else {
+        format!("{}\u{a0}kW", significant(mw * 1e3, 3))
+    }
+}
+
+/// "1 bus", "1,200 buses".
+pub fn count(number: usize, one: &str, many: &str) -> String {
+    format!("{} {}", significant(number as f64, 1), if number == 1 { one } else { many })
+}
+
+pub fn units(number: usize) -> String {
+    count(number, "unit", "units")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_and_groups() {
+        assert_eq!(significant(836_991.4, 3), "836,991");
+        assert_eq!(significant(-0.001_093_2, 3), "−0.00109");
+        assert_eq!(significant(2.5e-9, 2), "2.5e-9");
+        assert_eq!(count(1200, "bus", "buses"), "1,200 buses");
+    }
+
+    #[test]
+    fn short_drops_only_decimal_zeros() {
+        let texts = [100.0, 0.1 + 0.2, 1e10, 100_000.0].map(short);
+        assert_eq!(texts, ["100", "0.3", "1e10", "100,000"]);
+    }
+}

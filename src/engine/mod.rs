@@ -1,0 +1,73 @@
+//! The page's side of the workers.
+
+mod lane;
+mod program;
+mod task;
+
+use js_sys::{Array, Promise};
+use pmuplan_engine::formats::{OpenOptions, Opened};
+use pmuplan_engine::scenario::{Conditions, FeederChoice};
+use pmuplan_page::protocol::{Reply, Request};
+use serde::de::DeserializeOwned;
+use wasm_bindgen::JsValue;
+use wasm_bindgen_futures::JsFuture;
+
+use crate::browser::files::Upload;
+use lane::Attachment;
+pub use lane::Lane;
+pub use task::Task;
+
+/// A request, with the feeder and the conditions that it is about.
+#[derive(Clone, PartialEq)]
+pub struct Job {
+    pub feeder: FeederChoice,
+    pub conditions: Conditions,
+    pub request: Request,
+}
+
+impl Job {
+    fn message(&self) -> (String, Attachment) {
+        let order = serde_json::to_string(&(&self.conditions, &self.request));
+        (order.expect("an order has only text for keys"), Attachment::Feeder(self.feeder.clone()))
+    }
+
+    /// Runs it once. For an answer that follows the scenario, see [`Task`].
+    pub async fn run<T: DeserializeOwned>(self, lane: Lane) -> Result<T, String> {
+        decode(finish(lane, self.message()).await?)
+    }
+}
+
+/// Starts the workers that the first placement needs.
+pub fn warm_up() {
+    Lane::Quick.start();
+    Lane::Search.start();
+}
+
+/// Reads files as a feeder or a scenario, in place of any that are still being read.
+pub async fn read(files: &[Upload], options: &OpenOptions) -> Result<Opened, String> {
+    let paths: Vec<&str> = files.iter().map(|file| file.path.as_str()).collect();
+    let order = serde_json::to_string(&(paths, options)).expect("topics are text");
+    let blobs: Array = files.iter().map(|file| &file.content).collect();
+    Lane::Reader.cancel_all();
+    let json = finish(Lane::Reader, (order, Attachment::Files(blobs))).await?;
+    serde_json::from_str(&json.as_string().unwrap_or_default()).map_err(|error| error.to_string())
+}
+
+async fn finish(lane: Lane, message: (String, Attachment)) -> Result<JsValue, String> {
+    let mut message = Some(message);
+    let promise = Promise::new(&mut |resolve, reject| {
+        let Some((order, attachment)) = message.take() else { return };
+        lane.submit(order, attachment, move |reply, value| {
+            let _settled = match reply {
+                Reply::Progress => return,
+                Reply::Done => resolve.call1(&JsValue::NULL, &value),
+                Reply::Refused | Reply::Crashed => reject.call1(&JsValue::NULL, &value),
+            };
+        });
+    });
+    JsFuture::from(promise).await.map_err(|message| message.as_string().unwrap_or_default())
+}
+
+fn decode<T: DeserializeOwned>(value: JsValue) -> Result<T, String> {
+    serde_wasm_bindgen::from_value(value).map_err(|error| error.to_string())
+}

@@ -1,0 +1,83 @@
+//! Guided lessons. Each step sets up a scenario on the open feeder, and reads its figures from the
+//! engine's answers, so that a lesson holds for any feeder.
+
+mod findings;
+mod script;
+
+use leptos::prelude::*;
+use pmuplan_engine::scenario::{Question, Scenario, SearchSettings, Tab, View};
+
+use crate::components::Part;
+use crate::state::{App, Tool};
+pub use script::LESSONS;
+
+pub struct Lesson {
+    /// Links hold this, so it may never change.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub summary: &'static str,
+    pub steps: &'static [Step],
+}
+
+pub struct Step {
+    pub text: &'static str,
+    /// What the answers on screen show, in a sentence.
+    pub finding: fn(App) -> Option<String>,
+    pub figure: Option<Part>,
+    /// The next step builds on this one's answer, so it has to wait for it.
+    pub waits: bool,
+    tool: Tool,
+    /// Starts from a scenario with no units, no question and the default search.
+    set_up: fn(&mut Scenario, &Previous),
+}
+
+/// What was on screen before a step.
+struct Previous {
+    units: Vec<String>,
+    compare: Option<Vec<String>>,
+}
+
+impl Lesson {
+    pub fn enter(&self, app: App, index: usize) {
+        let (step, before) = (&self.steps[index], app.store.scenario());
+        let previous = Previous { units: app.units(), compare: before.view.compare.clone() };
+        if before.view.lesson.is_none() {
+            app.before_lesson.set_value(Some(before));
+        }
+        app.tool.set(step.tool);
+        app.store.edit(|scenario| {
+            (scenario.question, scenario.search) = (Question::units(1), SearchSettings::default());
+            scenario.placement = Some(Vec::new());
+            scenario.view = plain_view(&scenario.view, Tab::Learn);
+            scenario.view.lesson = Some((self.name.into(), index));
+            (step.set_up)(scenario, &previous);
+        });
+    }
+}
+
+/// Brings back the work from before the lesson, if this visit had any on this feeder.
+pub fn leave(app: App) {
+    let before = app.before_lesson.write_value().take();
+    app.tool.set(Tool::Unit);
+    app.store.edit(|scenario| match before.filter(|before| before.feeder == scenario.feeder) {
+        Some(before) => *scenario = before,
+        None => scenario.view = plain_view(&scenario.view, Tab::Learn),
+    });
+}
+
+/// The same question with nothing placed and the optimum hidden.
+pub fn challenge(scenario: &Scenario) -> Scenario {
+    let mut challenge = scenario.clone();
+    challenge.placement = Some(Vec::new());
+    challenge.search = SearchSettings::default();
+    challenge.view = plain_view(&scenario.view, Tab::Plan);
+    challenge.view.challenge = true;
+    challenge
+}
+
+/// Keeps only how the feeder is drawn.
+fn plain_view(view: &View, tab: Tab) -> View {
+    let mut plain = View::default();
+    (plain.tab, plain.angle, plain.schematic) = (tab, view.angle, view.schematic);
+    plain
+}

@@ -1,0 +1,213 @@
+//! The words and the set-up of each lesson.
+
+use pmuplan_engine::scenario::{Explanation, Goal, Method, Scenario};
+
+use super::{Lesson, Previous, Step, findings};
+use crate::state::{App, Tool};
+
+/// Units in the lessons on searching.
+const UNITS: usize = 5;
+
+const fn step(
+    text: &'static str,
+    set_up: fn(&mut Scenario, &Previous),
+    finding: fn(App) -> Option<String>,
+) -> Step {
+    Step { text, finding, figure: None, waits: false, tool: Tool::Unit, set_up }
+}
+
+fn optimum(scenario: &mut Scenario, units: usize) {
+    scenario.question.goal = Goal::Units(units);
+    scenario.placement = None;
+}
+
+fn without_meters(scenario: &mut Scenario, load_sigma: f64) {
+    let conditions = &mut scenario.conditions;
+    (conditions.load_sigma, conditions.scada, conditions.installed) =
+        (load_sigma, Vec::new(), Vec::new());
+    conditions.load_sigma_at.clear();
+}
+
+pub const LESSONS: &[Lesson] = &[
+    Lesson {
+        name: "guesses",
+        title: "Why load guesses are not enough",
+        summary: "What the control room knows with no meters at all.",
+        steps: GUESSES,
+    },
+    Lesson {
+        name: "one-unit",
+        title: "What one unit sees",
+        summary: "One micro-PMU informs buses far from its own.",
+        steps: ONE_UNIT,
+    },
+    Lesson {
+        name: "greedy",
+        title: "Beat greedy",
+        summary: "The best next step is not the best plan.",
+        steps: GREEDY,
+    },
+    Lesson {
+        name: "bound",
+        title: "How a bound proves optimality",
+        summary: "Being sure without trying every placement.",
+        steps: BOUND,
+    },
+    Lesson {
+        name: "scada",
+        title: "What SCADA is worth",
+        summary: "Cheap meters, set beside micro-PMUs.",
+        steps: SCADA,
+    },
+];
+
+const GUESSES: &[Step] = &[
+    step(
+        "Most of a feeder has no live meter. Its loads are guessed from bills and typical profiles, and each guess may be off \
+         by half. A wrong load means a wrong voltage drop, so the errors pile up with distance from the source. Follow the \
+         colours outwards.",
+        |scenario, _| without_meters(scenario, 0.5),
+        findings::worst_bus,
+    ),
+    step(
+        "Suppose that years of load research made every guess twice as good. Each error halves, but the picture keeps its \
+         shape: nothing here tells you what the loads are doing right now.",
+        |scenario, _| without_meters(scenario, 0.25),
+        findings::worst_bus,
+    ),
+    step(
+        "Now go back to the poor guesses, and add three micro-PMUs in the best places. They read currents as they are, and \
+         the estimator corrects every guess that the readings bear on.",
+        |scenario, _| {
+            without_meters(scenario, 0.5);
+            optimum(scenario, 3);
+        },
+        findings::against_better_guesses,
+    ),
+];
+
+const ONE_UNIT: &[Step] = &[
+    step(
+        "A micro-PMU reads the voltage at its bus and the current in each line there, in size and in angle. A line's current \
+         is the sum of all the loads beyond it. Click one bus and watch how far the colours change. Click it again, and try \
+         another.",
+        |_, _| {},
+        findings::reach,
+    ),
+    step(
+        "Here every bus has been tried for you, and is coloured by how much of the worst-case error a unit there removes. At \
+         the far end a unit sees only one load; at the source it sees only their sum.",
+        |scenario, _| scenario.view.explanation = Some(Explanation::Additions),
+        findings::best_and_worst_site,
+    ),
+    step(
+        "With the best single unit in place, this is the pattern of errors that it sees least well: too much load here and \
+         too little there, so that the currents at the unit hardly change. A second unit has to break this pattern.",
+        |scenario, _| {
+            optimum(scenario, 1);
+            scenario.view.explanation = Some(Explanation::Pattern);
+        },
+        findings::reach,
+    ),
+];
+
+const GREEDY: &[Step] = &[
+    Step {
+        waits: true,
+        ..step(
+            "The obvious way to place five units is one at a time, each where it helps most. That is the greedy method. It \
+             is quick, but it never moves a unit once later ones have made its site a poor choice.",
+            |scenario, _| {
+                optimum(scenario, UNITS);
+                scenario.search.method = Method::Greedy;
+            },
+            findings::placement,
+        )
+    },
+    step(
+        "Your turn. A is greedy's placement, and B starts as a copy. Click a unit in B to lift it, and a bus to put it down. \
+         Can you beat A with five units?",
+        |scenario, previous| {
+            let greedy = previous.compare.as_ref().unwrap_or(&previous.units);
+            scenario.question.goal = Goal::Units(UNITS);
+            (scenario.placement, scenario.view.compare) =
+                (Some(greedy.clone()), Some(greedy.clone()));
+        },
+        findings::against_greedy,
+    ),
+    step(
+        "B is now the optimum, which chooses all five sites together. Greedy is sometimes close and sometimes far off, and \
+         by itself it cannot tell you which.",
+        |scenario, previous| {
+            optimum(scenario, UNITS);
+            scenario.view.compare.clone_from(&previous.compare);
+        },
+        findings::against_greedy,
+    ),
+];
+
+const BOUND: &[Step] = &[
+    step(
+        "To be sure that a placement is the best, you could try all the others. The trouble is how many there are.",
+        |scenario, _| optimum(scenario, UNITS),
+        findings::placements_to_try,
+    ),
+    Step {
+        figure: Some(findings::closing_gap),
+        ..step(
+            "The paper's search keeps two numbers: the error of its best placement, and a bound that no placement can get \
+             below. Each placement that it tries shows a pattern of errors that any better one must see, which rules out \
+             many others unseen and lifts the bound. When the two meet, the proof is done.",
+            |scenario, _| {
+                optimum(scenario, UNITS);
+                scenario.search.method = Method::Benders;
+            },
+            findings::between,
+        )
+    },
+    Step {
+        figure: Some(findings::closing_gap),
+        ..step(
+            "The bound is true at every moment, so a search that stops early still says how much it may have missed. This \
+             one was allowed to stop at a gap of 50\u{a0}%.",
+            |scenario, _| {
+                optimum(scenario, UNITS);
+                (scenario.search.method, scenario.search.gap) = (Method::Benders, 0.5);
+            },
+            findings::between,
+        )
+    },
+];
+
+const SCADA: &[Step] = &[
+    Step {
+        tool: Tool::Scada,
+        figure: Some(findings::scada_worth),
+        ..step(
+            "A SCADA meter is noisier than a micro-PMU and reads no angles, but many feeders have some already. Clicks now \
+             place SCADA meters. Add two or three where you think that they help.",
+            |scenario, _| scenario.conditions.scada.clear(),
+            findings::scada_meters,
+        )
+    },
+    Step {
+        tool: Tool::Scada,
+        figure: Some(findings::scada_worth),
+        ..step(
+            "Here is the best single micro-PMU, given your SCADA meters. Move the meters and the unit moves too: it goes \
+             where they leave most unknown.",
+            |scenario, _| optimum(scenario, 1),
+            findings::scada_meters,
+        )
+    },
+    Step {
+        tool: Tool::Scada,
+        figure: Some(findings::scada_worth),
+        ..step(
+            "And the best six. Compare what your SCADA meters save now with what they saved alone, before micro-PMUs had \
+             seen much of what they see.",
+            |scenario, _| optimum(scenario, 6),
+            findings::scada_meters,
+        )
+    },
+];

@@ -1,0 +1,6 @@
+//! The parts of the page that need no user interface: its pictures, and what it asks of its workers.
+
+pub mod drawing;
+pub mod protocol;
+pub mod verdict;
+pub mod workers;

@@ -1,0 +1,15 @@
+//! The page. `docs/page.md` describes how its parts fit together.
+
+mod browser;
+mod charts;
+mod components;
+mod engine;
+mod lessons;
+mod state;
+
+fn main() {
+    std::panic::set_hook(Box::new(|panic| browser::show_crash(&panic.to_string())));
+    engine::warm_up();
+    leptos::mount::mount_to_body(components::page);
+    browser::remove_splash();
+}

@@ -1,0 +1,88 @@
+//! The messages between the page and its workers.
+//!
+//! The page sends `[order, attachment]`: the order as JSON, and either the feeder's JSON (to the
+//! solver, when it has changed) or the files (to the reader). A worker answers with any number of
+//! `[Reply::Progress, value]` and then one of the other replies. Values are not JSON, which has
+//! no infinity.
+//!
+//! To add a request, add a variant to [`Request`] and an arm to `answer` in `workers/solver.rs`.
+
+use pmuplan_engine::reports::{Cause, Overview};
+use pmuplan_engine::scenario::{Conditions, Question, SearchSettings};
+use serde::{Deserialize, Serialize};
+
+/// An order for the solver, which keeps its study while the feeder and the conditions last.
+pub type Order = (Conditions, Request);
+
+/// Each variant names the type of its answer, which is that of its progress too.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Request {
+    /// [`Survey`]
+    Survey,
+    /// [`Appraisal`]
+    Appraise { placement: Vec<String>, survive_loss: bool },
+    /// `()`, if every name and setting holds for this feeder.
+    Admit { placements: Vec<Vec<String>>, question: Question },
+    /// `Outcome`
+    Place(Question, SearchSettings),
+    /// `Vec<Outcome>`, one for each number of units.
+    Sweep(Question, SearchSettings, Vec<usize>),
+    /// `Vec<SiteEffect>`
+    Losses(Vec<String>),
+    /// `Vec<SiteEffect>`
+    Additions(Vec<String>, Question),
+    /// `Vec<SiteEffect>`, for the named unit.
+    Alternatives(Vec<String>, String, Question),
+    /// [`Pattern`]
+    Pattern(Vec<String>),
+    /// `Vec<Stage>`
+    Rollout(Vec<String>, Question, SearchSettings),
+    /// `String`
+    PlacementCsv(Vec<String>),
+}
+
+/// What kind of value a worker's message carries.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Reply {
+    Progress,
+    Done,
+    /// A message for the user.
+    Refused,
+    /// A message for the user; the worker cannot be used again.
+    Crashed,
+}
+
+/// For each bus of the overview, its nodes' numbers with a value in p.u. and one in degrees.
+pub type ByBus = Vec<Vec<(u8, [f64; 2])>>;
+
+/// A feeder before any new unit.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Survey {
+    pub overview: Overview,
+    pub baseline: Appraisal,
+    /// The errors at the top of the colour scale, in p.u. and degrees.
+    pub scale: [f64; 2],
+}
+
+/// The accuracy of a placement, arranged for drawing.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Appraisal {
+    pub placement: Vec<String>,
+    /// In p.u.: after the worst loss of one unit, if the question is about that.
+    pub worst_error: f64,
+    /// In p.u., with every unit working.
+    pub intact_error: f64,
+    pub errors: ByBus,
+}
+
+/// The worst-case pattern, arranged for drawing.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Pattern {
+    pub errors: ByBus,
+    pub causes: Vec<Cause>,
+}
+
+/// The largest size of each of the two quantities.
+pub fn largest(values: &ByBus) -> [f64; 2] {
+    [0, 1].map(|i| values.iter().flatten().map(|(_, pair)| pair[i].abs()).fold(0.0, f64::max))
+}

@@ -1,0 +1,87 @@
+//! Keeps the scenario in the address, and so in the browser's history and through a reload.
+
+use std::cell::{Cell, RefCell};
+use std::time::Duration;
+
+use leptos::prelude::*;
+use pmuplan_engine::scenario::Scenario;
+use wasm_bindgen::JsValue;
+
+use crate::browser::{now_ms, recall, remember};
+
+/// Browsers take addresses up to about twice this. A longer link is kept in the history alone.
+pub const LONGEST_ADDRESS: usize = 1_000_000;
+/// Some browsers refuse more than ten changes of address a second.
+const PAUSE: Duration = Duration::from_millis(150);
+/// Writing a link that takes longer than this waits, so that it does not hold up the picture.
+const QUICK_WRITE_MS: f64 = 10.0;
+const LAST_VISIT: &str = "scenario";
+
+/// Which entry of the browser's history a scenario goes in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Entry {
+    New,
+    Same,
+}
+
+thread_local! {
+    static PENDING: RefCell<Option<(Scenario, Entry)>> = const { RefCell::new(None) };
+    /// When the last write ended, and how long it took.
+    static LAST_WRITE_MS: Cell<(f64, f64)> = const { Cell::new((0.0, 0.0)) };
+}
+
+/// The whole address of a scenario.
+pub fn of(scenario: &Scenario) -> String {
+    format!("{}#{}", page(), scenario.to_link())
+}
+
+fn page() -> String {
+    let address = window().location().href().unwrap_or_default();
+    address.split('#').next().unwrap_or_default().into()
+}
+
+/// The link of the present entry of the history.
+pub(super) fn read() -> Option<String> {
+    let fragment = window().location().hash().ok().filter(|hash| hash.len() > 1);
+    fragment.or_else(|| window().history().ok()?.state().ok()?.as_string())
+}
+
+pub(super) fn of_last_visit() -> Option<String> {
+    recall(LAST_VISIT)
+}
+
+pub(super) fn write(scenario: Scenario, entry: Entry) {
+    let waiting = PENDING.take().map(|(_, entry)| entry);
+    PENDING.set(Some((scenario, waiting.filter(|&entry| entry == Entry::New).unwrap_or(entry))));
+    let (ended_ms, took_ms) = LAST_WRITE_MS.get();
+    let rested = now_ms() - ended_ms > PAUSE.as_millis() as f64;
+    if took_ms < QUICK_WRITE_MS && (entry == Entry::New || rested) {
+        flush();
+    } else if waiting.is_none() {
+        set_timeout(flush, PAUSE);
+    }
+}
+
+/// Drops a write that is waiting, because the history has moved from under it.
+pub(super) fn abandon() {
+    PENDING.take();
+}
+
+pub(super) fn flush() {
+    let (Some((scenario, entry)), Ok(history)) = (PENDING.take(), window().history()) else {
+        return;
+    };
+    let started_ms = now_ms();
+    let link = scenario.to_link();
+    let (state, address) = if link.len() <= LONGEST_ADDRESS {
+        (JsValue::NULL, format!("{}#{link}", page()))
+    } else {
+        (link.as_str().into(), page())
+    };
+    _ = match entry {
+        Entry::New => history.push_state_with_url(&state, "", Some(&address)),
+        Entry::Same => history.replace_state_with_url(&state, "", Some(&address)),
+    };
+    remember(LAST_VISIT, &link);
+    LAST_WRITE_MS.set((now_ms(), now_ms() - started_ms));
+}

@@ -1,0 +1,76 @@
+//! What the page knows: one scenario, the answers that follow from it, and a little about the screen.
+
+mod actions;
+pub mod address;
+mod answers;
+mod grid;
+mod opening;
+mod store;
+mod theme;
+
+use leptos::prelude::*;
+use pmuplan_engine::scenario::Scenario;
+
+pub use actions::Tool;
+pub use answers::Answers;
+pub use grid::Grid;
+pub use opening::Opening;
+pub use store::Store;
+pub use theme::Theme;
+
+/// Handles to all of the state, cheap to copy into any closure.
+#[derive(Clone, Copy)]
+pub struct App {
+    pub store: Store,
+    pub answers: Answers,
+    pub opening: Opening,
+    pub theme: Theme,
+    /// What a click on a bus does.
+    pub tool: RwSignal<Tool>,
+    /// The bus that the keyboard is at, or that was last picked.
+    pub cursor: RwSignal<Option<usize>>,
+    /// Asks the diagram to bring the cursor close.
+    pub reveal: Trigger,
+    /// The buses of the open explanation, which the diagram numbers in this order.
+    pub numbered: RwSignal<Vec<String>>,
+    /// The work that a lesson has set aside.
+    pub before_lesson: StoredValue<Option<Scenario>>,
+    pub dialog: RwSignal<Option<Dialog>>,
+    /// Why something that the user tried was not done.
+    pub notice: RwSignal<Option<String>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialog {
+    Open,
+    /// The reader has a question.
+    Query,
+    Share,
+    Report,
+}
+
+impl App {
+    /// Starts with the scenario of the address, of the last visit or of a first visit.
+    pub fn start() -> Self {
+        let store = Store::new();
+        let app = Self {
+            store,
+            answers: Answers::new(store),
+            opening: Opening::new(),
+            theme: Theme::new(),
+            tool: RwSignal::new(Tool::Unit),
+            cursor: RwSignal::new(None),
+            reveal: Trigger::new(),
+            numbered: RwSignal::new(Vec::new()),
+            before_lesson: StoredValue::new(None),
+            dialog: RwSignal::new(None),
+            notice: RwSignal::new(None),
+        };
+        Effect::new(move || {
+            store.feeder.track();
+            app.cursor.set(None);
+        });
+        app.follow_address();
+        app
+    }
+}

@@ -1,0 +1,160 @@
+//! Lets scenarios in from files, links and the built-in list. One that the engine refuses gives a
+//! message and changes nothing.
+
+use leptos::prelude::*;
+use pmuplan_engine::formats::{OpenOptions, Opened, Query};
+use pmuplan_engine::scenario::{Scenario, Tab, View};
+use pmuplan_page::protocol::Request;
+use wasm_bindgen_futures::spawn_local;
+use web_sys::Event;
+
+use super::address::{self, Entry};
+use super::{App, Dialog, Tool};
+use crate::browser::files::Upload;
+use crate::browser::listen;
+use crate::engine::{self, Job, Lane};
+
+#[derive(Clone, Copy)]
+pub struct Opening {
+    pub busy: RwSignal<bool>,
+    /// What the reader must know before it can go on.
+    pub query: RwSignal<Option<Query>>,
+    files: StoredValue<(Vec<Upload>, OpenOptions), LocalStorage>,
+    /// Counts attempts, so that a slow one cannot overwrite a later one.
+    attempt: StoredValue<u32>,
+}
+
+impl Opening {
+    pub(super) fn new() -> Self {
+        Self {
+            busy: RwSignal::new(false),
+            query: RwSignal::new(None),
+            files: StoredValue::new_local(Default::default()),
+            attempt: StoredValue::new(0),
+        }
+    }
+
+    /// Awaits `work`, and gives its result unless another attempt has begun since.
+    async fn attempt<T>(self, work: impl Future<Output = T>) -> Option<T> {
+        self.attempt.update_value(|count| *count += 1);
+        let number = self.attempt.get_value();
+        self.busy.set(true);
+        let result = work.await;
+        let is_last = self.attempt.get_value() == number;
+        is_last.then(|| self.busy.set(false)).map(|()| result)
+    }
+}
+
+impl App {
+    pub fn open_scenario(self, scenario: Scenario) {
+        spawn_local(async move {
+            if let Err(cause) = self.admit(scenario, Entry::New).await {
+                self.refuse(&cause);
+            }
+        });
+    }
+
+    pub fn open_files(self, files: Vec<Upload>) {
+        if !files.is_empty() {
+            self.opening.files.set_value((files, OpenOptions::default()));
+            self.read_files();
+        }
+    }
+
+    /// Answers the reader's question, and reads again.
+    pub fn answer_query(self, answer: &str) {
+        if let Some(query) = self.opening.query.get() {
+            self.opening.files.update_value(|(_, options)| options.answer(query.topic, answer));
+            self.read_files();
+        }
+    }
+
+    pub fn refuse(self, cause: &str) {
+        self.dialog.set(None);
+        self.notice.set(Some(cause.into()));
+    }
+
+    fn read_files(self) {
+        spawn_local(async move {
+            let (files, options) = self.opening.files.get_value();
+            match self.opening.attempt(engine::read(&files, &options)).await {
+                None => {}
+                Some(Err(cause)) => self.refuse(&cause),
+                Some(Ok(Opened::Query(query))) => {
+                    self.opening.query.set(Some(query));
+                    self.dialog.set(Some(Dialog::Query));
+                }
+                Some(Ok(Opened::Scenario(mut scenario))) => {
+                    // A bare feeder opens on what was understood of it.
+                    if *scenario == Scenario::new(scenario.feeder.clone()) {
+                        scenario.view.tab = Tab::Feeder;
+                    }
+                    self.open_scenario(*scenario);
+                }
+            }
+        });
+    }
+
+    /// Opens the address now, and again whenever Back, Forward or a pasted link changes it.
+    pub(super) fn follow_address(self) {
+        spawn_local(async move {
+            if let Some(link) = address::read() {
+                match self.admit_link(&link).await {
+                    Ok(()) => return,
+                    Err(cause) => self.refuse(&cause),
+                }
+            }
+            let notice = self.notice.get();
+            let last_visit = address::of_last_visit().unwrap_or_default();
+            if self.admit_link(&last_visit).await.is_err() {
+                self.store.replace(self.store.scenario(), Entry::Same);
+            }
+            self.notice.set(notice);
+        });
+        listen(&window(), "popstate", move |_: Event| {
+            address::abandon();
+            spawn_local(async move {
+                let result = match address::read() {
+                    Some(link) => self.admit_link(&link).await,
+                    None => Ok(()),
+                };
+                if let Err(cause) = result {
+                    self.refuse(&cause);
+                }
+                address::write(self.store.scenario(), Entry::Same);
+            });
+        });
+        listen(&window(), "pagehide", |_: Event| address::flush());
+    }
+
+    async fn admit_link(self, link: &str) -> Result<(), String> {
+        self.admit(Scenario::from_link(link).map_err(|error| error.to_string())?, Entry::Same).await
+    }
+
+    async fn admit(self, mut scenario: Scenario, entry: Entry) -> Result<(), String> {
+        // Sharing one copy of the feeder makes each later comparison instant.
+        let feeder = self.store.feeder.get_untracked();
+        if scenario.feeder == feeder {
+            scenario.feeder = feeder;
+        }
+        let View { compare, stopped, .. } = scenario.view.clone();
+        let placements = [scenario.placement.clone(), compare, stopped.map(|s| s.placement)];
+        let request = Request::Admit {
+            placements: placements.into_iter().flatten().collect(),
+            question: scenario.question.clone(),
+        };
+        let job = Job {
+            feeder: scenario.feeder.clone(),
+            conditions: scenario.conditions.clone(),
+            request,
+        };
+        if let Some(verdict) = self.opening.attempt(job.run::<()>(Lane::Quick)).await {
+            verdict?;
+            self.store.replace(scenario, entry);
+            self.tool.set(Tool::Unit);
+            self.dialog.set(None);
+            self.notice.set(None);
+        }
+        Ok(())
+    }
+}

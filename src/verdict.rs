@@ -1,0 +1,287 @@
+//! Says in words how good a placement is, and how sure that is.
+
+use pmuplan_engine::reports::{Outcome, Status};
+use pmuplan_engine::scenario::{Goal, Question, Stopped};
+
+use crate::drawing::numbers::{duration, percent, short, significant, units};
+
+/// A search's best placement, and what is known about it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Best {
+    pub standing: Standing,
+    pub placement: Vec<String>,
+    /// In p.u.; `None` until there is a placement.
+    pub worst_error: Option<f64>,
+    /// On the objective.
+    pub bound: Option<f64>,
+    pub seconds: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Standing {
+    Proven,
+    Searching,
+    Stopped,
+    TimedOut,
+    Heuristic,
+}
+
+impl Best {
+    pub const PENDING: Self = Self {
+        standing: Standing::Searching,
+        placement: Vec::new(),
+        worst_error: None,
+        bound: None,
+        seconds: None,
+    };
+
+    pub fn from_outcome(outcome: &Outcome, finished: bool) -> Self {
+        let standing = match outcome.status {
+            _ if !finished => Standing::Searching,
+            Status::Optimal => Standing::Proven,
+            Status::TimeLimit => Standing::TimedOut,
+            _ => Standing::Heuristic,
+        };
+        Self {
+            standing,
+            placement: outcome.placement.clone(),
+            worst_error: Some(outcome.worst_error),
+            bound: outcome.bound.filter(|bound| bound.is_finite()),
+            seconds: Some(outcome.seconds),
+        }
+    }
+
+    pub fn from_stopped(stopped: &Stopped) -> Self {
+        Self {
+            standing: if stopped.timed_out { Standing::TimedOut } else { Standing::Stopped },
+            placement: stopped.placement.clone(),
+            worst_error: stopped.worst_error,
+            bound: stopped.bound,
+            seconds: None,
+        }
+    }
+
+    pub fn to_stopped(&self) -> Stopped {
+        let mut stopped = Stopped::default();
+        stopped.placement.clone_from(&self.placement);
+        stopped.worst_error = self.worst_error.filter(|error| error.is_finite());
+        stopped.bound = self.bound;
+        stopped.timed_out = self.standing == Standing::TimedOut;
+        stopped
+    }
+
+    /// No placement has a smaller worst-case error than this, in p.u.
+    pub fn floor(&self) -> Option<f64> {
+        self.bound.map(|bound| bound.sqrt().recip())
+    }
+
+    /// How far the bound lies above the objective, as a share of it.
+    pub fn gap(&self) -> Option<f64> {
+        Some((self.bound? * self.worst_error?.powi(2) - 1.0).max(0.0))
+    }
+}
+
+/// A label and a sentence about the placement on screen.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Verdict {
+    pub tone: Tone,
+    pub label: &'static str,
+    pub sentence: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tone {
+    Proven,
+    Working,
+    Caution,
+    Own,
+}
+
+/// What the sites of a placement cost together.
+pub fn cost(question: &Question, placement: &[String]) -> f64 {
+    let listed =
+        |bus: &String| question.costs.iter().find(|(name, _)| name.eq_ignore_ascii_case(bus));
+    placement.iter().fold(0.0, |sum, bus| sum + listed(bus).map_or(1.0, |(_, &cost)| cost))
+}
+
+impl Verdict {
+    /// Of the search's own placement. `tolerance` is the gap at which a search stops.
+    pub fn of_search(question: &Question, best: &Best, tolerance: f64) -> Self {
+        let (tone, label) = match best.standing {
+            Standing::Proven if misses_target(question, best.worst_error) => {
+                (Tone::Caution, "Target out of reach")
+            }
+            Standing::Proven if tolerance > 0.01 => (Tone::Proven, "Proven within the gap"),
+            Standing::Proven => (Tone::Proven, "Proven optimal"),
+            Standing::Searching => (Tone::Working, "Searching"),
+            Standing::Stopped => (Tone::Caution, "Stopped, not proven"),
+            Standing::TimedOut => (Tone::Caution, "Out of time, not proven"),
+            Standing::Heuristic => (Tone::Caution, "Not proven"),
+        };
+        let sentence = match best.standing {
+            Standing::Proven if tolerance > 0.01 && !matches!(question.goal, Goal::Target(_)) => {
+                unproven(question, best)
+            }
+            Standing::Proven => proven(question, best),
+            _ => unproven(question, best),
+        };
+        Self { tone, label, sentence }
+    }
+
+    /// Of a placement that the user made, whose worst-case error is `error`.
+    pub fn of_own(
+        question: &Question,
+        placement: &[String],
+        error: f64,
+        best: Option<&Best>,
+    ) -> Self {
+        let spent = cost(question, placement);
+        let forbidden = |bus: &&String| question.forbid.iter().any(|f| f.eq_ignore_ascii_case(bus));
+        let sentence = match (question.goal, best) {
+            _ if placement.is_empty() => "No new units yet. Click a bus to place one.".into(),
+            _ if let Some(bus) = placement.iter().find(forbidden) => {
+                format!("It has a unit at bus {bus}, which cannot be used.")
+            }
+            (Goal::Budget(budget), _) if spent > budget * (1.0 + 1e-9) => {
+                format!("Yours costs {}, over the budget of {}.", short(spent), short(budget))
+            }
+            (Goal::Target(target), _) => {
+                let result = if error <= target { "meets" } else { "misses" };
+                let rival = best.filter(|best| best.standing == Standing::Proven);
+                let rival = rival.map(|best| proven(question, best)).unwrap_or_default();
+                format!("Yours {result} the target with {}. {rival}", outlay(question, placement))
+            }
+            (_, Some(best @ Best { worst_error: Some(least), .. })) => {
+                let rival = match best.standing {
+                    Standing::Proven => "the best possible",
+                    _ => "the best found so far",
+                };
+                format!(
+                    "Yours is {} {rival} {} ({}).",
+                    ratio(error, *least),
+                    limit(question),
+                    percent(*least)
+                )
+            }
+            _ => format!("{}.", outlay(question, placement)),
+        };
+        Self { tone: Tone::Own, label: "Your placement", sentence }
+    }
+}
+
+/// "1.8 times", "0.4 % above", "as good as".
+fn ratio(error: f64, least: f64) -> String {
+    match error / least {
+        ratio if ratio >= 1.1 => format!("{} times", significant(ratio, 2)),
+        ratio if ratio > 1.0005 => {
+            format!("{}\u{a0}% above", significant((ratio - 1.0) * 100.0, 2))
+        }
+        ratio if ratio < 0.9995 => "better than".into(),
+        _ => "as good as".into(),
+    }
+}
+
+fn misses_target(question: &Question, error: Option<f64>) -> bool {
+    matches!((question.goal, error), (Goal::Target(target), Some(error)) if error > target * (1.0 + 1e-9))
+}
+
+/// "with 4 units", "for a budget of 10".
+pub fn limit(question: &Question) -> String {
+    match question.goal {
+        Goal::Units(count) => format!("with {}", units(count)),
+        Goal::Budget(budget) => format!("for a budget of {}", short(budget)),
+        Goal::Target(target) => format!("for a target of {}", percent(target)),
+        _ => String::new(),
+    }
+}
+
+/// "4 units", "4 units costing 7.5".
+fn outlay(question: &Question, placement: &[String]) -> String {
+    if question.costs.is_empty() {
+        units(placement.len())
+    } else {
+        format!("{} costing {}", units(placement.len()), short(cost(question, placement)))
+    }
+}
+
+fn proven(question: &Question, best: &Best) -> String {
+    let outlay = outlay(question, &best.placement);
+    let claim = match question.goal {
+        Goal::Target(target) if misses_target(question, best.worst_error) => format!(
+            "No placement reaches {}. The best that can be reached is {}, with {outlay}.",
+            percent(target),
+            percent(best.worst_error.unwrap_or(f64::NAN))
+        ),
+        Goal::Target(target) if best.placement.is_empty() => {
+            format!("The feeder is within {} with no new unit.", percent(target))
+        }
+        Goal::Target(target) => {
+            let less =
+                if question.costs.is_empty() { "fewer cannot" } else { "nothing cheaper does" };
+            format!("It takes {outlay} to reach {}; {less}.", percent(target))
+        }
+        Goal::Units(0) => "This is the feeder with no new unit.".into(),
+        Goal::Units(_) => format!("No placement does better {}.", limit(question)),
+        _ => format!("Nothing beats these {outlay} {}.", limit(question)),
+    };
+    match best.seconds {
+        Some(seconds) => format!("{claim} Proved in {}.", duration(seconds)),
+        None => claim,
+    }
+}
+
+fn unproven(question: &Question, best: &Best) -> String {
+    let outlay = outlay(question, &best.placement);
+    match (best.worst_error, best.floor().zip(best.gap())) {
+        (None, _) if best.standing == Standing::Searching => {
+            "Looking for a first placement.".into()
+        }
+        (None, _) => "The search had not found a placement yet.".into(),
+        _ if misses_target(question, best.worst_error) => {
+            format!("The best so far, with {outlay}, misses the target.")
+        }
+        _ if matches!(question.goal, Goal::Target(_)) => {
+            format!("The target is reached with {outlay}; less may be enough.")
+        }
+        (_, Some((floor, gap))) => {
+            format!(
+                "Best so far with {outlay}. None can be below {}: a gap of {}.",
+                percent(floor),
+                percent(gap)
+            )
+        }
+        _ => format!("Found with {outlay}. Without a bound, a better placement may exist."),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn best(standing: Standing) -> Best {
+        let placement = vec!["3".into(), "8".into()];
+        Best { standing, placement, worst_error: Some(0.01), bound: Some(12_100.0), seconds: None }
+    }
+
+    #[test]
+    fn only_a_proof_is_called_the_best_possible() {
+        let question = Question::units(2);
+        let own = ["4".into(), "5".into()];
+        let sentence =
+            |standing| Verdict::of_own(&question, &own, 0.018, Some(&best(standing))).sentence;
+        assert!(sentence(Standing::Proven).starts_with("Yours is 1.8 times the best possible"));
+        for standing in
+            [Standing::Searching, Standing::Stopped, Standing::TimedOut, Standing::Heuristic]
+        {
+            assert!(sentence(standing).contains("best found so far"));
+            assert_ne!(Verdict::of_search(&question, &best(standing), 1e-4).tone, Tone::Proven);
+        }
+    }
+
+    #[test]
+    fn a_stopped_search_keeps_its_gap_and_loses_any_proof() {
+        let restored = Best::from_stopped(&best(Standing::Proven).to_stopped());
+        assert_eq!(restored.standing, Standing::Stopped);
+        assert!((restored.gap().unwrap() - 0.21).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,158 @@
+//! The worker that holds a study and answers questions about it.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use pmuplan_engine::reports::{ByNode, Outcome, Overview, placement_csv};
+use pmuplan_engine::scenario::{
+    Conditions, FeederChoice, Goal, Question, Scenario, SearchSettings,
+};
+use pmuplan_engine::{Feeder, Result, Study, Watch};
+use pmuplan_page::protocol::{Appraisal, ByBus, Order, Pattern, Request, Survey, largest};
+use pmuplan_page::workers::{Answer, encode, report, serve};
+use wasm_bindgen::JsValue;
+
+/// A bound that moves more often than this is not worth showing each time.
+const BOUND_REPORT_INTERVAL_S: f64 = 0.05;
+
+fn main() {
+    let mut solver = Solver::default();
+    serve(move |order, feeder| solver.handle(order, &feeder));
+}
+
+#[derive(Default)]
+struct Solver {
+    feeder: Option<Arc<Feeder>>,
+    case: Option<Case>,
+}
+
+/// A study, with what it was built from.
+struct Case {
+    feeder: Arc<Feeder>,
+    conditions: Conditions,
+    study: Study,
+    overview: Overview,
+}
+
+impl Solver {
+    fn handle(&mut self, (conditions, request): Order, feeder: &JsValue) -> Answer {
+        if let Some(json) = feeder.as_string() {
+            *self = Self::default();
+            let choice: FeederChoice = serde_json::from_str(&json)?;
+            self.feeder = Some(Scenario::new(choice).load_feeder()?);
+        }
+        let case = match self.case.take().filter(|case| case.conditions == conditions) {
+            Some(case) => case,
+            None => {
+                Case::new(self.feeder.clone().ok_or("The feeder cannot be read.")?, conditions)?
+            }
+        };
+        self.case.insert(case).answer(request)
+    }
+}
+
+impl Case {
+    fn new(feeder: Arc<Feeder>, conditions: Conditions) -> Result<Self> {
+        let study = Study::new(&feeder, &conditions)?;
+        Ok(Self { overview: study.overview(), feeder, conditions, study })
+    }
+
+    fn answer(&self, request: Request) -> Answer {
+        let (study, watch) = (&self.study, &mut Watch::default());
+        Ok(match request {
+            Request::Survey => encode(&self.survey()?),
+            Request::Appraise { placement, survive_loss } => {
+                encode(&self.appraise(&placement, survive_loss)?)
+            }
+            Request::Admit { placements, mut question } => {
+                for placement in &placements {
+                    study.evaluate(placement)?;
+                }
+                question.goal = Goal::Units(0);
+                study.place(&question, &SearchSettings::default(), watch)?;
+                encode(&())
+            }
+            Request::Place(question, settings) => encode(&self.place(&question, &settings)?),
+            Request::Sweep(question, settings, counts) => {
+                let mut so_far = Vec::new();
+                study.sweep(&question, &counts, &settings, watch, &mut |outcome| {
+                    so_far.push(outcome.clone());
+                    so_far.last_mut().into_iter().for_each(|last| last.history.clear());
+                    report(&so_far);
+                })?;
+                encode(&so_far)
+            }
+            Request::Losses(placement) => encode(&study.losses(&placement)?),
+            Request::Additions(placement, question) => {
+                encode(&study.additions(&placement, &question, watch)?)
+            }
+            Request::Alternatives(placement, unit, question) => {
+                encode(&study.alternatives(&placement, &unit, &question, watch)?)
+            }
+            Request::Pattern(placement) => {
+                let pattern = study.worst_pattern(&placement)?;
+                encode(&Pattern { errors: self.by_bus(&pattern.errors), causes: pattern.causes })
+            }
+            Request::Rollout(placement, question, settings) => {
+                encode(&study.rollout(&placement, &question, &settings, watch)?)
+            }
+            Request::PlacementCsv(placement) => {
+                placement_csv(&self.overview, &study.evaluate(&placement)?).into()
+            }
+        })
+    }
+
+    fn survey(&self) -> Result<Survey> {
+        let baseline = self.appraise(&[], false)?;
+        let here = largest(&baseline.errors);
+        // The scale is that of the bare feeder where it can be, so that a meter changes the
+        // colours and not the scale.
+        let bare = (self.conditions != Conditions::default())
+            .then(|| Study::new(&self.feeder, &Conditions::default())?.evaluate(&[]))
+            .and_then(Result::ok)
+            .map_or(here, |evaluation| largest(&self.by_bus(&evaluation.errors)));
+        let scale = [0, 1].map(|i| bare[i].min(4.0 * here[i]).max(here[i]));
+        Ok(Survey { overview: self.overview.clone(), baseline, scale })
+    }
+
+    fn appraise(&self, placement: &[String], survive_loss: bool) -> Result<Appraisal> {
+        let evaluation = self.study.evaluate(placement)?;
+        let losses = if survive_loss { self.study.losses(placement)? } else { Vec::new() };
+        Ok(Appraisal {
+            worst_error: losses
+                .iter()
+                .map(|loss| loss.worst_error)
+                .fold(evaluation.worst_error, f64::max),
+            intact_error: evaluation.worst_error,
+            errors: self.by_bus(&evaluation.errors),
+            placement: evaluation.placement,
+        })
+    }
+
+    /// Every better placement is sent at once, because Stop ends this worker without warning.
+    fn place(&self, question: &Question, settings: &SearchSettings) -> Result<Outcome> {
+        let (mut sent, mut sent_at_s) = (None, 0.0);
+        let mut watch = Watch::default().on_progress(move |outcome: &Outcome| {
+            let better = sent.as_ref() != Some(&outcome.placement);
+            if better || outcome.seconds >= sent_at_s + BOUND_REPORT_INTERVAL_S {
+                (sent, sent_at_s) = (Some(outcome.placement.clone()), outcome.seconds);
+                report(outcome);
+            }
+        });
+        self.study.place(question, settings, &mut watch)
+    }
+
+    fn by_bus(&self, values: &ByNode) -> ByBus {
+        let values: HashMap<&str, [f64; 2]> =
+            values.iter().map(|(node, value)| (node.as_str(), *value)).collect();
+        let value = |bus: &str, node: u8| match self.overview.three_phase {
+            true => values.get(format!("{bus}.{node}").as_str()).copied(),
+            false => values.get(bus).copied(),
+        };
+        (self.overview.buses.iter())
+            .map(|bus| {
+                bus.nodes.iter().filter_map(|&node| Some((node, value(&bus.name, node)?))).collect()
+            })
+            .collect()
+    }
+}
