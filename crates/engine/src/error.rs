@@ -48,7 +48,11 @@ impl Error {
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
         let cause = if error.is_eof() { "the file is cut short" } else { cause };
-        Self::at_line(file, error.line(), cause)
+        Self::Input {
+            file: file.into(),
+            line: Some(error.line()).filter(|&line| line > 0),
+            cause: cause.into(),
+        }
     }
 
     pub(crate) fn network(feeder: impl Into<String>, cause: impl Into<String>) -> Self {

@@ -1,6 +1,7 @@
 //! Finds the feeder among the files of a folder.
 
 use super::files::{self, Files, extension, file_name, join};
+use super::opendss;
 use super::query::{OpenOptions, Reading, Topic};
 use super::recognise::{Format, recognise};
 use super::table::{Sheet, xlsx};
@@ -75,18 +76,26 @@ fn walk(
 fn feeders(files: &dyn Files, paths: &[String]) -> Vec<String> {
     let holds_feeder = |path: &&String| match extension(path).as_str() {
         "m" | "json" => files::read(files, path).is_ok_and(|bytes| {
-            let format = recognise("", &decode(&bytes));
-            matches!(format, Format::Matpower | Format::Pandapower | Format::Scenario)
+            let text = decode(&bytes);
+            match recognise(path, &text) {
+                Format::Matpower => {
+                    ["baseMVA", "loadcase", "mpc.bus"].iter().any(|word| text.contains(word))
+                }
+                format => matches!(format, Format::Pandapower | Format::Scenario),
+            }
         }),
         _ => false,
     };
     let scripts: Vec<_> = paths.iter().filter(|path| extension(path) == "dss").cloned().collect();
-    let mut found = super::opendss::masters(files, &scripts);
+    let mut found = opendss::masters(files, &scripts);
     found.extend(paths.iter().filter(holds_feeder).cloned());
     let tables = || paths.iter().filter(|path| is_table(path));
     let has_lines =
         |path: &&String| sheets(files, path).is_ok_and(|all| all.iter().any(Sheet::has_lines));
-    found.extend(tables().take(MAX_TABLES).filter(has_lines).cloned());
+    // Beside a script, tables are its load shapes, coordinates and reports.
+    if scripts.is_empty() {
+        found.extend(tables().take(MAX_TABLES).filter(has_lines).cloned());
+    }
     if found.is_empty() {
         // Opening one of these gives a query or a message that says what is wrong with it.
         let may_be =

@@ -66,9 +66,15 @@ impl Builder<'_> {
         self.open_switches.contains(&(kind, row.index, bus))
     }
 
+    /// Whether an open switch takes the whole branch out, charging and all.
+    pub(super) fn neglects(&self, open: &[bool]) -> bool {
+        open.contains(&true) && self.option_is("neglect_open_switch_branches", true)
+    }
+
     pub(super) fn add_line(&mut self, row: Row) -> Result<()> {
         let ends = [self.bus(row, "from_bus")?, self.bus(row, "to_bus")?];
-        if !row.in_service()? {
+        let open = ends.map(|end| self.is_open("l", row, end));
+        if !row.in_service()? || self.neglects(&open) {
             self.feeder.open_ties.push(ends);
             return Ok(());
         }
@@ -84,7 +90,7 @@ impl Builder<'_> {
             shunts_pu: [siemens_per_km * (length_km * parallel * base_ohm / 2.0); 2],
             ..Section::series(ohms / base_ohm)
         };
-        let closed = ends.map(|end| self.live[end.0] && !self.is_open("l", row, end));
+        let closed = [0, 1].map(|end| self.live[ends[end].0] && !open[end]);
         self.connect(row, ends, closed, section);
         Ok(())
     }
@@ -96,10 +102,8 @@ impl Builder<'_> {
             return Ok(());
         }
         let base_mva = row.positive("sn_mva")?;
-        let shunt = |g, b| Ok(Complex64::new(row.or(g, 0.0)?, row.or(b, 0.0)?) * base_mva);
-        let shunts_pu: [Result<_>; 2] = [shunt("gf_pu", "bf_pu"), shunt("gt_pu", "bt_pu")];
-        let [from, to] = shunts_pu;
-        let shunts_pu = [from?, to?];
+        let shunt = |g, b| -> Result<_> { Ok(Complex64::new(row.or(g, 0.0)?, row.or(b, 0.0)?)) };
+        let shunts_pu = [shunt("gf_pu", "bf_pu")?, shunt("gt_pu", "bt_pu")?].map(|y| y * base_mva);
         let section = |r, x| -> Result<_> {
             Ok(Section { shunts_pu, ..Section::series(row.complex(r, x)? / base_mva) })
         };
@@ -122,8 +126,7 @@ impl Builder<'_> {
     ) {
         if closed != [true; 2] {
             self.feeder.open_ties.push(ends);
-            let neglected = self.option_is("neglect_open_switch_branches", true);
-            if let Some(end) = closed.iter().position(|&closed| closed && !neglected) {
+            if let Some(end) = closed.iter().position(|&closed| closed) {
                 self.add_shunt(ends[end], section.dangling_from(end));
             }
             return;

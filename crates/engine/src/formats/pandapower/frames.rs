@@ -18,11 +18,6 @@ pub(super) struct Net<'a> {
 
 impl<'a> Net<'a> {
     pub fn parse(file: &'a str, text: &str) -> Result<Self> {
-        let count = |mark| text.bytes().filter(|&byte| byte == mark).count();
-        if count(b',') + 4 * count(b'[') > MAX_VALUES || count(b':') > MAX_KEYS {
-            let cause = format!("it has over {MAX_VALUES} values or {MAX_KEYS} keys");
-            return Err(Error::in_file(file, cause));
-        }
         let parse = |text| strict_json(text).map_err(|error| Error::in_json(file, &error));
         let mut root = parse(text)?;
         let root = match root.get_mut("_object").map(Value::take) {
@@ -46,6 +41,11 @@ impl<'a> Net<'a> {
         number(value.get("_object").unwrap_or(value))
     }
 
+    /// It models a few things differently from version 3.
+    pub fn is_version_2(&self) -> bool {
+        self.entries.get("version").and_then(Value::as_str).is_some_and(|v| v.starts_with("2."))
+    }
+
     /// An option of `runpp` that is saved with the network.
     pub fn option(&self, name: &str) -> Option<&Value> {
         self.entries.get("user_pf_options")?.get(name)
@@ -66,7 +66,12 @@ impl<'a> Net<'a> {
 }
 
 /// Python writes `NaN` and `Infinity`, which JSON lacks. They become null.
-fn strict_json(text: &str) -> serde_json::Result<Value> {
+pub(super) fn strict_json(text: &str) -> serde_json::Result<Value> {
+    let count = |mark| text.bytes().filter(|&byte| byte == mark).count();
+    if count(b',') + 4 * count(b'[') > MAX_VALUES || count(b':') > MAX_KEYS {
+        let cause = format!("it has over {MAX_VALUES} values or {MAX_KEYS} keys");
+        return Err(serde::de::Error::custom(cause));
+    }
     let mut strict = String::with_capacity(text.len());
     let (mut quoted, mut escaped, mut copied) = (false, false, 0);
     for (at, byte) in text.bytes().enumerate() {
@@ -126,10 +131,20 @@ impl Frame<'_> {
         Some(())
     }
 
+    pub fn characteristics(&self) -> Characteristics<'_> {
+        let key = |row: Row| {
+            Some((row.reference("id_characteristic").ok()?, row.reference("step").ok()?))
+        };
+        self.rows().filter_map(|row| Some((key(row)?, row))).collect()
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         self.rows.iter().map(|(index, cells)| Row { frame: self, index: *index, cells })
     }
 }
+
+/// The rows of a table of characteristics, by characteristic and step.
+pub(super) type Characteristics<'a> = HashMap<(i64, i64), Row<'a>>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
@@ -202,12 +217,14 @@ impl<'a> Row<'a> {
         Ok(self.or("in_service", 1.0)? != 0.0)
     }
 
-    /// Its row in a table of characteristics, for the step that it is at.
-    pub fn characteristic<'b>(&self, table: &'b Frame, step: f64) -> Result<Row<'b>> {
-        let id = self.number("id_characteristic_table")?;
-        let holds = |row: &Row, column, value| row.get(column).and_then(number) == Some(value);
-        let mut rows = table.rows();
-        rows.find(|row| holds(row, "id_characteristic", id) && holds(row, "step", step))
-            .ok_or_else(|| self.fault(format!("{} has no step {step} for it", table.name)))
+    /// Its figures at the step that `step_column` says it is at.
+    pub fn characteristic<'b>(
+        &self,
+        table: &Characteristics<'b>,
+        step_column: &str,
+    ) -> Result<Row<'b>> {
+        let (id, step) = (self.reference("id_characteristic_table")?, self.reference(step_column)?);
+        let missing = || self.fault(format!("its characteristic table has no step {step}"));
+        table.get(&(id, step)).copied().ok_or_else(missing)
     }
 }

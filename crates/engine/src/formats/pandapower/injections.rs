@@ -127,8 +127,10 @@ impl Builder<'_> {
             }
             let flow_mw = row.number("p_mw")?;
             let kept = 1.0 - row.or("loss_percent", 0.0)? / 100.0;
-            let outputs_mw = [-flow_mw.abs(), flow_mw.abs() * kept - row.or("loss_mw", 0.0)?];
-            let ends = if flow_mw > 0.0 { ["from", "to"] } else { ["to", "from"] };
+            let is_forward = flow_mw > 0.0 || builder.net.is_version_2();
+            let (ends, sent_mw) =
+                if is_forward { (["from", "to"], flow_mw) } else { (["to", "from"], -flow_mw) };
+            let outputs_mw = [-sent_mw, sent_mw * kept - row.or("loss_mw", 0.0)?];
             ends.into_iter().zip(outputs_mw).try_for_each(|(end, output_mw)| {
                 let bus = builder.bus(row, &format!("{end}_bus"))?;
                 builder.hold(&mut held, row, bus, output_mw, &format!("_{end}"))
@@ -182,12 +184,12 @@ impl Builder<'_> {
     }
 
     fn add_shunts(&mut self) -> Result<()> {
-        let table = self.net.frame("shunt_characteristic_table")?;
+        let frame = self.net.frame("shunt_characteristic_table")?;
+        let table = frame.characteristics();
         self.each_live("shunt", |builder, row, bus| {
-            let step = row.or("step", 1.0)?;
             let demand_mva = match row.flag("step_dependency_table")? {
-                true => row.characteristic(&table, step)?.complex("p_mw", "q_mvar")?,
-                false => row.complex("p_mw", "q_mvar")? * step,
+                true => row.characteristic(&table, "step")?.complex("p_mw", "q_mvar")?,
+                false => row.complex("p_mw", "q_mvar")? * row.or("step", 1.0)?,
             };
             let rated_kv =
                 row.get("vn_kv").map_or(Ok(builder.kv(bus)), |_| row.positive("vn_kv"))?;

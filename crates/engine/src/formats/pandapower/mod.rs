@@ -10,7 +10,7 @@ use std::collections::{HashMap, HashSet};
 use petgraph::unionfind::UnionFind;
 use serde_json::Value;
 
-use self::frames::{Net, Row};
+use self::frames::{Net, Row, strict_json};
 use crate::feeder::{Bus, BusRef};
 use crate::{Feeder, Result};
 
@@ -144,7 +144,7 @@ impl Builder<'_> {
 
 /// From GeoJSON, or from text that holds it.
 fn point(geo: &Value) -> Option<[f64; 2]> {
-    let parsed: Option<Value> = geo.as_str().and_then(|text| serde_json::from_str(text).ok());
+    let parsed: Option<Value> = geo.as_str().and_then(|text| strict_json(text).ok());
     let coordinates = parsed.as_ref().unwrap_or(geo).get("coordinates")?;
     Some([coordinates.get(0)?.as_f64()?, coordinates.get(1)?.as_f64()?])
 }

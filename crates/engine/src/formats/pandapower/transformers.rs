@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::Builder;
 use super::branches::{Section, parallel};
-use super::frames::{Frame, Row};
+use super::frames::{Characteristics, Row};
 use crate::Result;
 use crate::feeder::Terminal;
 
@@ -22,15 +22,17 @@ struct Windings {
 
 impl Builder<'_> {
     pub(super) fn add_transformers(&mut self) -> Result<()> {
-        let table = self.net.frame("trafo_characteristic_table")?;
+        let frame = self.net.frame("trafo_characteristic_table")?;
+        let table = frame.characteristics();
         self.each("trafo", |builder, row| builder.add_two_windings(row, &table))?;
         self.each("trafo3w", |builder, row| builder.add_three_windings(row, &table))
     }
 
-    fn add_two_windings(&mut self, row: Row, table: &Frame) -> Result<()> {
+    fn add_two_windings(&mut self, row: Row, table: &Characteristics) -> Result<()> {
         let ends = [self.bus(row, "hv_bus")?, self.bus(row, "lv_bus")?];
         let open = ends.map(|end| self.is_open("t", row, end));
-        if !row.in_service()? || (0..2).any(|end| !open[end] && !self.live[ends[end].0]) {
+        let has_dead_end = (0..2).any(|end| !open[end] && !self.live[ends[end].0]);
+        if !row.in_service()? || has_dead_end || self.neglects(&open) {
             self.feeder.open_ties.push(ends);
             return Ok(());
         }
@@ -61,7 +63,7 @@ impl Builder<'_> {
     }
 
     /// Three sections meet at a star point, which is then eliminated.
-    fn add_three_windings(&mut self, row: Row, table: &Frame) -> Result<()> {
+    fn add_three_windings(&mut self, row: Row, table: &Characteristics) -> Result<()> {
         let buses = [self.bus(row, "hv_bus")?, self.bus(row, "mv_bus")?, self.bus(row, "lv_bus")?];
         let in_service = row.in_service()?;
         let open = buses.map(|bus| self.is_open("t3", row, bus));
@@ -92,7 +94,7 @@ impl Builder<'_> {
                     y[inner][outer] * tap,
                 ));
                 terminals.push(Terminal { tap, ..Terminal::balanced(buses[side]) });
-            } else if open[side] && !self.option_is("neglect_open_switch_branches", true) {
+            } else if open[side] && !self.neglects(&open) {
                 star += arm.dangling_from(inner);
             }
         }
@@ -107,7 +109,12 @@ impl Builder<'_> {
     }
 
     /// From the high-voltage bus to the star point, and from there to the other two.
-    fn arms(&mut self, row: Row, table: &Frame, bus_kv: [f64; 3]) -> Result<Vec<Section>> {
+    fn arms(
+        &mut self,
+        row: Row,
+        table: &Characteristics,
+        bus_kv: [f64; 3],
+    ) -> Result<Vec<Section>> {
         let at_tap = self.at_tap(row, table)?;
         let ratings = SIDES.iter().map(|side| row.positive(&format!("sn_{side}_mva")));
         let ratings_mva = ratings.collect::<Result<Vec<_>>>()?;
@@ -132,7 +139,8 @@ impl Builder<'_> {
                     "A tap changer at a star point has no tap_step_degree, so it is ignored, as \
                      runpp ignores it.",
                 ),
-                (true, true) => inner /= tap_factor(row, "tap", at_tap)?,
+                (true, true) if self.net.is_version_2() => inner *= 2.0 - tap_factor(row, "tap", None)?,
+(true, true) => inner /= tap_factor(row, "tap", at_tap)?,
             }
             let leakage_pu = (between(side)? + between(side + 2)? - between(side + 1)?) / 2.0;
             if leakage_pu == Complex64::ZERO {
@@ -173,11 +181,11 @@ impl Builder<'_> {
     }
 
     /// The transformer's figures at its present tap, if a table gives them.
-    fn at_tap<'t>(&mut self, row: Row, table: &'t Frame) -> Result<Option<Row<'t>>> {
+    fn at_tap<'t>(&mut self, row: Row, table: &Characteristics<'t>) -> Result<Option<Row<'t>>> {
         if row.flag("tap_dependent_impedance")? {
             self.warn("Spline characteristics are not applied: transformers keep their rated vk.");
         }
-        let look_up = || row.characteristic(table, row.number("tap_pos")?);
+        let look_up = || row.characteristic(table, "tap_pos");
         row.flag("tap_dependency_table")?.then(look_up).transpose()
     }
 }

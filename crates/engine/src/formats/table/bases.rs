@@ -13,13 +13,13 @@ const TITLE_ROWS: usize = 20;
 /// Each is asked for only when a figure needs it.
 pub(super) struct Bases<'a> {
     options: &'a OpenOptions,
-    sheets: &'a [Sheet],
+    sheets: Vec<&'a Sheet>,
     /// From a column of voltages.
     listed_kv: Cell<Option<f64>>,
 }
 
 impl<'a> Bases<'a> {
-    pub fn new(options: &'a OpenOptions, sheets: &'a [Sheet]) -> Self {
+    pub fn new(options: &'a OpenOptions, sheets: Vec<&'a Sheet>) -> Self {
         Self { options, sheets, listed_kv: Cell::new(None) }
     }
 
@@ -81,9 +81,13 @@ impl<'a> Bases<'a> {
                 ["nominal", "base", "voltage", "frequency"].iter().any(|word| text.contains(word));
             let digits = text.split(|c: char| !c.is_ascii_digit() && c != '.' && c != ',');
             let figures: Vec<_> = digits.filter(|part| part.contains(char::is_numeric)).collect();
-            let is_per_phase = words.contains(&"neutral") || words.contains(&"phase");
+            let is_unclear = words.contains(&"neutral")
+                || words.contains(&"phase")
+                || figures
+                    .iter()
+                    .any(|one| one.rsplit_once(',').is_some_and(|(_, end)| end.len() == 3));
             match figures[..] {
-                [only] if is_named && words.contains(&unit) && !is_per_phase => positive(only),
+                [only] if is_named && words.contains(&unit) && !is_unclear => positive(only),
                 _ => None,
             }
         });

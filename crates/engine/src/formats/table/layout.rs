@@ -2,7 +2,7 @@
 
 use super::headings::{Heading, Role};
 use super::numbers::looks_numeric;
-use super::sheet::{Row, Sheet};
+use super::sheet::{Cell, Row, Sheet};
 use crate::Result;
 
 /// Rows that might be headings are costly to test, so a sheet of mere text is given up on.
@@ -28,6 +28,21 @@ impl Table<'_> {
         let text = &self.headings[column].text;
         let is_unique = self.headings.iter().filter(|other| other.text == *text).count() == 1;
         if is_unique && !text.is_empty() { text.clone() } else { format!("column {}", column + 1) }
+    }
+
+    /// Whether a row is a caption, a repeated header or a total, given the columns of buses.
+    pub fn is_aside(&self, row: &Row, buses: [usize; 2]) -> bool {
+        let is_sum = |text: &str| {
+            let first = text.split([' ', ':']).next().unwrap_or_default();
+            ["total", "totals", "sum"].iter().any(|word| word.eq_ignore_ascii_case(first))
+        };
+        let is_vacant = |&column: &usize| row.text(column).is_empty() || is_sum(row.text(column));
+        let is_total = row.filled().any(is_sum) && buses.iter().all(is_vacant);
+        let is_repeat = |(cell, heading): (&Cell, &Heading)| heading.text.contains(&cell.text);
+        let is_caption = row.filled().count() == 1
+            || self.sheet.delimiter == Some(b' ')
+            || row.cells.iter().zip(&self.headings).all(is_repeat);
+        is_total || is_caption && !row.filled().any(looks_numeric)
     }
 
     /// Refuses a row whose cells have slipped against the headings.
@@ -77,7 +92,9 @@ fn header(rows: &[Row]) -> Option<(Vec<Heading>, usize)> {
         let width = upper.cells.len().max(lower.cells.len());
         let stacked =
             (0..width).map(|at| Heading::stacked(upper.text(at), lower.text(at))).collect();
-        if is_header(&stacked) && above != below {
+        // Below a complete header, a row of text is more likely data, unless it holds units.
+        let known = below.iter().filter(|one| one.role.is_some() || !one.unit.is_empty()).count();
+        if is_header(&stacked) && above != below && (known >= 2 || !is_header(&above)) {
             return Some((stacked, 2));
         }
     }

@@ -6,9 +6,8 @@ use num_complex::Complex64;
 
 use super::columns::Columns;
 use super::headings::Role;
-use super::numbers::looks_numeric;
 use super::sheet::Row;
-use super::{Bases, Builder, is_total};
+use super::{Bases, Builder};
 use crate::feeder::Branch;
 use crate::formats::query::{Reading, Topic};
 
@@ -113,21 +112,10 @@ impl Lines {
         })
     }
 
-    /// Whether a row is a caption, a repeated header or a total.
-    pub fn is_aside(&self, columns: &Columns, row: &Row) -> bool {
-        let is_repeat = !row.text(self.from).is_empty()
-            && columns.heading(self.from).text.contains(row.text(self.from))
-            && !row.filled().any(looks_numeric);
-        let is_caption = row.filled().count() == 1 && !row.filled().any(looks_numeric);
-        let is_prose =
-            columns.table.sheet.delimiter == Some(b' ') && !row.filled().any(looks_numeric);
-        is_repeat || is_caption || is_prose || is_total(row, [self.from, self.to])
-    }
-
     pub fn add_to(&self, builder: &mut Builder, columns: &Columns) -> Reading<()> {
         let mut are_ties = false;
         for row in columns.table.rows {
-            if self.is_aside(columns, row) {
+            if columns.table.is_aside(row, [self.from, self.to]) {
                 let caption = row.filled().collect::<Vec<_>>().join(" ").to_lowercase();
                 if caption
                     .split(|c: char| !c.is_alphabetic())
@@ -175,6 +163,10 @@ impl Lines {
             } else {
                 builder.feeder.open_ties.push(ends);
             }
+        }
+        if self.status.is_none() && builder.feeder.branches.len() >= builder.feeder.buses.len() {
+            builder
+                .warn("The lines form loops. If some are open ties, add a Status column.".into());
         }
         Ok(())
     }

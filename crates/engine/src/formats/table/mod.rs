@@ -20,8 +20,6 @@ use self::headings::Role;
 use self::layout::Table;
 use self::lines::Lines;
 use self::loads::{Loads, marked_sources};
-use self::numbers::looks_numeric;
-use self::sheet::Row;
 use super::files::file_name;
 use super::query::{OpenOptions, Reading, Topic};
 use crate::{Error, Feeder};
@@ -43,7 +41,10 @@ pub(super) fn read(
     options: &OpenOptions,
 ) -> Reading<Feeder> {
     let (line_table, load_tables) = find_tables(path, sheets, own, options)?;
-    let (bases, mut builder) = (Bases::new(options, sheets), Builder::default());
+    // Another feeder's sheet says nothing about this one.
+    let is_relevant = |sheet: &&Sheet| sheet.name == line_table.sheet.name || !sheet.has_lines();
+    let bases = Bases::new(options, sheets[..own].iter().filter(is_relevant).collect());
+    let mut builder = Builder::default();
     let mut columns = Columns::new(&line_table, options);
     let essentials = lines::essentials(&mut columns)?;
     let has_own_loads =
@@ -64,17 +65,12 @@ pub(super) fn read(
     let marked = match &mut apart {
         Some(apart) => {
             let bus = apart.require(Role::Bus)?;
-            let is_aside = |_: &Columns, row: &Row| {
-                is_total(row, [bus; 2]) || !row.filled().any(looks_numeric)
-            };
-            add_loads(&mut builder, apart, &bases, bus, &is_aside)?;
+            add_loads(&mut builder, apart, &bases, bus)?;
             marked_sources(&builder, apart, bus)?
         }
         None => {
             let bus = bus_beside_lines(&mut columns, &lines)?;
-            add_loads(&mut builder, &mut columns, &bases, bus, &|columns, row| {
-                lines.is_aside(columns, row)
-            })?;
+            add_loads(&mut builder, &mut columns, &bases, bus)?;
             if bus == lines.to { Vec::new() } else { marked_sources(&builder, &mut columns, bus)? }
         }
     };
@@ -173,26 +169,16 @@ fn add_loads(
     columns: &mut Columns,
     bases: &Bases,
     bus_column: usize,
-    is_aside: &dyn Fn(&Columns, &Row) -> bool,
 ) -> Reading<()> {
     let loads = Loads::new(columns, bases)?.ok_or_else(|| {
         columns.fault(
             "it has no loads; add columns P and Q, or open it together with a table of loads",
         )
     })?;
-    for row in columns.table.rows.iter().filter(|row| !is_aside(columns, row)) {
+    for row in columns.table.rows.iter().filter(|row| !columns.table.is_aside(row, [bus_column; 2]))
+    {
         columns.table.check_width(row)?;
         loads.add_to(builder, columns, row, bus_column)?;
     }
     Ok(())
-}
-
-/// A row of sums has the word in place of a bus, or beside a blank one.
-fn is_total(row: &Row, buses: [usize; 2]) -> bool {
-    let is_word = |text: &str| {
-        let first = text.split([' ', ':']).next().unwrap_or_default();
-        ["total", "totals", "sum"].iter().any(|word| word.eq_ignore_ascii_case(first))
-    };
-    let is_vacant = |&column: &usize| row.text(column).is_empty() || is_word(row.text(column));
-    row.filled().any(is_word) && buses.iter().all(is_vacant)
 }

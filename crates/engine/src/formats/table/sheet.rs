@@ -56,7 +56,7 @@ impl Sheet {
     pub fn from_text(path: &str, text: &str) -> Result<Self> {
         let start = &text[..text.floor_char_boundary(20_000)];
         let merit = |&delimiter: &u8| {
-            let rows = split(start, delimiter).unwrap_or_default();
+            let Some(rows) = split(start, delimiter) else { return (false, true) };
             let wide = rows.iter().filter(|row| row.filled().count() >= 3).count();
             (delimiter != b' ' && layout::has_header(&rows), 2 * wide > rows.len())
         };

@@ -118,7 +118,10 @@ impl Machine<'_> {
             self.last =
                 if list.len() == 1 { Some(shape[0] * shape[1]) } else { shape.get(axis).copied() };
             subscripts.push(match expr {
-                Expr::All => Subscript::All,
+                Expr::All => {
+                    self.spend(self.last.unwrap_or(0))?;
+                    Subscript::All
+                }
                 _ => self.evaluate(expr)?.subscript()?,
             });
         }

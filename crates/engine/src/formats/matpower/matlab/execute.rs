@@ -287,6 +287,7 @@ impl Machine<'_> {
         arguments: &[Value],
         outputs: usize,
     ) -> Result<(), Fault> {
+        self.spend(STEP_WORK * function.outputs.len())?;
         self.variables.extend(function.inputs.iter().cloned().zip(arguments.iter().cloned()));
         self.variables.insert("nargin".into(), (arguments.len() as f64).into());
         self.variables.insert("nargout".into(), (outputs as f64).into());

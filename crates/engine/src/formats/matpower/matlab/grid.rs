@@ -195,9 +195,10 @@ impl<T: Clone + Default> Grid<T> {
 
     fn grow(&mut self, rows: usize, columns: usize) -> Result<(), Fault> {
         if rows > self.rows || columns > self.columns {
+            let blank = T::default();
             let item = |row, column| match row < self.rows && column < self.columns {
                 true => self.at(row, column),
-                false => T::default(),
+                false => blank.clone(),
             };
             let grown = Self::from_fn(rows.max(self.rows), columns.max(self.columns), item)?;
             *self = Self { lines: std::mem::take(&mut self.lines), ..grown };

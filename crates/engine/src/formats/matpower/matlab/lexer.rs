@@ -4,6 +4,7 @@ use super::Fault;
 
 /// Enough for the tables of a case with 100,000 buses.
 const MAX_TOKENS: usize = 6_000_000;
+const MAX_NAME: usize = 200;
 const PAIRS: [&str; 15] =
     [".*", "./", ".^", ".'", "==", "~=", "!=", "<=", ">=", "&&", "||", "+=", "-=", "*=", "/="];
 
@@ -70,6 +71,9 @@ impl<'a> Lexer<'a> {
                 .ok_or_else(|| Fault::at(line, "a quotation is not closed"))?;
             let (text, remainder) = trimmed.split_at(length);
             match text {
+                _ if kind == Kind::Name && length > MAX_NAME => {
+                    return Err(Fault::at(line, format!("a name is over {MAX_NAME} letters long")));
+                }
                 "[" | "{" | "(" => self.brackets.push(text != "("),
                 "]" | "}" | ")" => _ = self.brackets.pop(),
                 _ => {}

@@ -64,7 +64,10 @@ pub(super) fn call(
         ("false" | "true", sides) => {
             Value::Mask(Rc::new(filled(sides, f64::from(name == "true"))?))
         }
-        ("cell", sides) => Value::Cells(Rc::new(filled(sides, 0.0)?.map(|_| Value::default()))),
+        ("cell", sides) => {
+            let empty = Value::default();
+            Value::Cells(Rc::new(filled(sides, 0.0)?.map(|_| empty.clone())))
+        }
         ("size", [value]) => Grid::row(value.shape().map(|side| side as f64).to_vec()).into(),
         ("size", [value, axis]) => count(value.shape()[usize::from(along_rows(axis)?)]),
         ("numel", [value]) => count(value.shape().iter().product()),

@@ -76,6 +76,7 @@ fn what_cannot_be_evaluated_is_refused_with_its_line() {
         ("x = zeros(1e9, 1e9)", "cells"),
         ("x = 1:inf", "cells"),
         ("while 1, end", "too long"),
+        ("x = zeros(4e6, 1); while 1, x(:, []) = 1; end", "too long"),
         ("x = 1; while 1, x = {x}; end", "nested"),
         ("x = f(1), function y = f(a), y = f(a);", "nested"),
         (&deep, "nested"),

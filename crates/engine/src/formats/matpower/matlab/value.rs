@@ -79,6 +79,7 @@ impl Value {
     pub(super) fn cost(&self) -> usize {
         match self {
             Self::Struct(fields) => 16 * fields.len(),
+            Self::Cells(grid) => 3 * grid.rows.max(1) * grid.columns.max(1),
             _ => self.shape().map(|side| side.max(1)).iter().product(),
         }
     }

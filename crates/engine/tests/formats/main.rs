@@ -1,0 +1,94 @@
+//! The readers, links and built-in feeders, through the public interface.
+
+mod builtin;
+mod folders;
+mod matpower;
+mod mutations;
+mod pandapower;
+mod samples;
+mod saved;
+mod scenarios;
+mod tables;
+
+use pmuplan_engine::formats::{MemoryFiles, OpenOptions, Opened, Query, Topic, open};
+use pmuplan_engine::reports::{ByNode, Flow, Overview};
+use pmuplan_engine::scenario::Scenario;
+use pmuplan_engine::{Result, survey};
+
+/// Files as they are dropped on the page, with the answers given so far.
+#[derive(Clone, Default)]
+struct Dropped {
+    files: MemoryFiles,
+    options: OpenOptions,
+}
+
+fn dropped(name: &str, bytes: impl AsRef<[u8]>) -> Dropped {
+    Dropped::default().and(name, bytes)
+}
+
+impl Dropped {
+    fn and(mut self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
+        self.files.insert(name, bytes.as_ref());
+        self
+    }
+
+    /// Checks that this is what is asked next, and answers it.
+    #[track_caller]
+    fn answer(mut self, topic: Topic, answer: &str) -> Self {
+        assert_eq!(self.query().topic, topic);
+        self.options.answer(topic, answer);
+        self
+    }
+
+    fn open(&self) -> Result<Opened> {
+        open(&self.files, "", &self.options)
+    }
+
+    #[track_caller]
+    fn query(&self) -> Query {
+        match self.open() {
+            Ok(Opened::Query(query)) => query,
+            other => panic!("no query: {:?}", other.map(drop)),
+        }
+    }
+
+    #[track_caller]
+    fn scenario(&self) -> Scenario {
+        match self.open() {
+            Ok(Opened::Scenario(scenario)) => *scenario,
+            other => panic!("not opened: {other:?}"),
+        }
+    }
+
+    #[track_caller]
+    fn solved(&self) -> (Overview, Flow) {
+        solved(&self.scenario())
+    }
+
+    #[track_caller]
+    fn assert_refused(&self, cause: &str) {
+        let message = self.open().expect_err(cause).to_string();
+        assert!(message.contains(cause), "'{cause}' is not in: {message}");
+    }
+
+    #[track_caller]
+    fn assert_solves_as(&self, other: &Self) {
+        assert_voltages(&self.solved().1.nodes, &other.solved().1.nodes, 1e-10);
+    }
+}
+
+#[track_caller]
+fn solved(scenario: &Scenario) -> (Overview, Flow) {
+    survey(&scenario.load_feeder().unwrap(), &scenario.conditions).unwrap()
+}
+
+#[track_caller]
+fn assert_voltages(nodes: &ByNode, expected: &ByNode, tolerance_pu: f64) {
+    let phasor =
+        |[pu, degrees]: [f64; 2]| num_complex::Complex64::from_polar(pu, degrees.to_radians());
+    assert_eq!(nodes.len(), expected.len());
+    for (name, &voltage) in expected {
+        let error = (phasor(nodes[name]) - phasor(voltage)).norm();
+        assert!(error < tolerance_pu, "node {name} is off by {error} p.u.");
+    }
+}
