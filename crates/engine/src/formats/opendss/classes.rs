@@ -235,10 +235,7 @@ static CLASSES: &[Class] = &[
          vmax vmin delayoff deadtime ctphase ptphase vbus eventlog usermodel userdata pctminkvar \
          reset controlsignal basefreq enabled like",
     ),
-    class(
-        "SwtControl",
-        Role::Control,
-        |_| Box::<Switch>::default(),
+    class("SwtControl", Role::Control, |_| Box::new(Switch::remote()),
         "switchedobj switchedterm action lock delay normal state reset basefreq enabled like",
     ),
     class(

@@ -16,8 +16,10 @@ pub struct Inverter {
     pub hookup: Hookup,
     pub kva: f64,
     reactive: Reactive,
-    /// The most that it generates and absorbs; its kVA unless given.
-    kvar_limits: [Option<f64>; 2],
+    /// The most that it generates and absorbs.
+kvar_limits: [Option<f64>; 2],
+/// Stands in for those: the kVA as last given, which a battery's rated kW does not change.
+usual_kvar_limit: f64,
     /// Shares of its kVA at which it starts and stops.
     cut_in: f64,
     cut_out: f64,
@@ -39,7 +41,7 @@ impl Inverter {
             hookup: Hookup::new(0.9, 1.1, 0.0),
             kva,
             reactive: Reactive::PowerFactor(1.0),
-            kvar_limits: [None; 2],
+            kvar_limits: [None; 2], usual_kvar_limit: kva,
             cut_in: cut,
             cut_out: cut,
             running: true,
@@ -56,7 +58,7 @@ impl Inverter {
 
     pub fn set(&mut self, property: &str, value: &Value, circuit: &mut Circuit) -> Outcome {
         match property {
-            "kva" => self.kva = value.positive()?,
+            "kva" => [self.kva, self.usual_kvar_limit] = [value.positive()?; 2],
             "pf" => self.reactive = Reactive::PowerFactor(value.power_factor()?),
             "kvar" => self.reactive = Reactive::Kvar(value.number()?),
             "kvarmax" => self.kvar_limits[0] = Some(value.number()?.abs()),
@@ -100,7 +102,7 @@ impl Inverter {
         };
         let [generating, absorbing] = self.kvar_limits;
         let limit =
-            if asked < 0.0 { absorbing.or(generating) } else { generating }.unwrap_or(self.kva);
+            if asked < 0.0 { absorbing.or(generating) } else { generating }.unwrap_or(self.usual_kvar_limit);
         let ramp = (kw.abs() / (self.full_kvar_from * rated_kw)).abs().min(1.0);
         let kvar = asked.abs().min(limit * ramp).copysign(asked);
         if self.keeps_power_factor && kvar != asked && ramp == 1.0 {

@@ -24,7 +24,8 @@ pub struct Storage {
     rated_kwh: f64,
     /// Shares of the rated kWh.
     stored: f64,
-    reserve: f64,
+    /// OpenDSS keeps none until this or the rated kWh is given.
+ reserve: Option<f64>,
 }
 
 impl Default for Storage {
@@ -40,7 +41,7 @@ impl Default for Storage {
             highest_rate: 1.0,
             rated_kwh: 50.0,
             stored: 1.0,
-            reserve: 0.2,
+            reserve: None,
         }
     }
 }
@@ -51,9 +52,7 @@ impl Model for Storage {
         match property {
             "kwrated" => {
                 self.rated_kw = value.positive()?;
-                if !self.kva_given {
-                    self.inverter.kva = self.rated_kw;
-                }
+                if !self.kva_given { self.inverter.kva = self.rated_kw; }
             }
             "kw" => match value.number()? / self.rated_kw {
                 rate if rate > 0.0 => {
@@ -73,10 +72,10 @@ impl Model for Storage {
             "%discharge" => self.discharge_rate = value.percent()?,
             "%idlingkw" => self.idling_rate = value.percent()?,
             "%kwrated" => self.highest_rate = value.percent()?,
-            "kwhrated" => (self.rated_kwh, self.stored) = (value.positive()?, 1.0),
+            "kwhrated" => { (self.rated_kwh, self.stored) = (value.positive()?, 1.0); self.reserve.get_or_insert(0.2); }
             "kwhstored" => self.stored = value.number()? / self.rated_kwh,
             "%stored" => self.stored = value.percent()?,
-            "%reserve" => self.reserve = value.percent()?,
+            "%reserve" => self.reserve = Some(value.percent()?),
             "chargetrigger" | "dischargetrigger" if value.number()? != 0.0 => {
                 circuit.warn("dispatch by triggers is not modelled; it keeps its state");
             }
@@ -92,7 +91,7 @@ impl Model for Storage {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let rate = match self.state {
             State::Charging if self.stored < 1.0 => Some(-self.charge_rate.min(self.highest_rate)),
-            State::Discharging if self.stored > self.reserve => {
+            State::Discharging if self.stored > self.reserve.unwrap_or_default() => {
                 Some(self.discharge_rate.min(self.highest_rate))
             }
             _ => None,

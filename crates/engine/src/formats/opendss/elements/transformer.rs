@@ -3,6 +3,8 @@
 use super::prelude::*;
 use crate::feeder::GROUND;
 
+const USUAL_REACTANCES_PU: [f64; 3] = [0.07, 0.35, 0.3];
+
 #[derive(Clone, Copy)]
 pub struct Winding {
     pub delta: bool,
@@ -80,7 +82,7 @@ impl Transformer {
             windings: vec![Winding::DEFAULT; 2],
             active: 0,
             reactances_pu: vec![0.07],
-            named_reactances_pu: [0.07, 0.35, 0.3],
+            named_reactances_pu: USUAL_REACTANCES_PU,
             named_changed: false,
             core_pu: Complex64::ZERO,
             anti_float_pu: 1e-6,
@@ -191,7 +193,9 @@ impl Model for Transformer {
             }
             "xhl" | "x12" | "xht" | "x13" | "xlt" | "x23" => {
                 let pair = ["xhl x12", "xht x13"].iter().position(|names| names.contains(property));
-                self.named_reactances_pu[pair.unwrap_or(2)] = value.percent()?;
+                let (pair, given) = (pair.unwrap_or(2), value.percent()?);
+// OpenDSS reads zero as the default.
+self.named_reactances_pu[pair] = if given == 0.0 { USUAL_REACTANCES_PU[pair] } else { given };
                 self.named_changed = true;
             }
             "xscarray" => {
