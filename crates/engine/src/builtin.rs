@@ -22,6 +22,8 @@ pub const ENTRIES: &[Entry] = &[
     Entry { name: "paper-123", title: "The paper's 123-bus study" },
     Entry { name: "ieee33", title: "33-bus feeder (Baran and Wu)" },
     Entry { name: "ieee69", title: "69-bus feeder (Baran and Wu)" },
+    Entry { name: "ieee13", title: "IEEE 13-node feeder, three-phase" },
+    Entry { name: "ieee123", title: "IEEE 123-node feeder, three-phase" },
     Entry { name: "ieee123-balanced", title: "IEEE 123-node feeder, balanced" },
     Entry { name: "synthetic-446", title: "Synthetic feeder of 446 buses" },
 ];
@@ -36,9 +38,11 @@ const fn published(names: &'static [&'static str], json: &'static str) -> Publis
     Published { names, json, parsed: OnceLock::new() }
 }
 
-static PUBLISHED: [Published; 3] = [
+static PUBLISHED: [Published; 5] = [
     published(&["ieee33", "case33bw"], include_str!("../feeders/ieee33.json")),
     published(&["ieee69", "case69"], include_str!("../feeders/ieee69.json")),
+    published(&["ieee13"], include_str!("../feeders/ieee13.json")),
+    published(&["ieee123"], include_str!("../feeders/ieee123.json")),
     published(&["ieee123-balanced"], include_str!("../feeders/ieee123-balanced.json")),
 ];
 

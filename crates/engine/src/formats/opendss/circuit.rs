@@ -225,6 +225,11 @@ impl Circuit {
                     self.objects[object].enabled = value.yes();
                     Ok(())
                 }
+                _ if property.ends_with("units") && value.metres().is_err() => {
+                    let unit = excerpt(value.text);
+                    self.warn(&format!("'{unit}' is no unit to OpenDSS, and is read as none"));
+                    model.set(property, &Value { text: "none", ..*value }, self)
+                }
                 _ => model.set(property, value, self),
             };
             outcome.map_err(|cause| format!("{property}: {cause}"))?;

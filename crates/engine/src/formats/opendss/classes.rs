@@ -235,7 +235,10 @@ static CLASSES: &[Class] = &[
          vmax vmin delayoff deadtime ctphase ptphase vbus eventlog usermodel userdata pctminkvar \
          reset controlsignal basefreq enabled like",
     ),
-    class("SwtControl", Role::Control, |_| Box::new(Switch::remote()),
+    class(
+        "SwtControl",
+        Role::Control,
+        |_| Box::new(Switch::remote()),
         "switchedobj switchedterm action lock delay normal state reset basefreq enabled like",
     ),
     class(

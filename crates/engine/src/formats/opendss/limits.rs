@@ -8,7 +8,9 @@ pub const NESTING: usize = 32;
 pub const FILES: usize = 20_000;
 /// Bytes in those files together.
 pub const BYTES: usize = 256 << 20;
-pub const OBJECTS: usize = 1_000_000;
+pub const OBJECTS: usize = 500_000;
+/// On one line; an array counts as one.
+pub const PARAMETERS: usize = 10_000;
 /// Of one terminal, and in one line geometry.
 pub const CONDUCTORS: usize = 32;
 pub const WINDINGS: usize = 12;

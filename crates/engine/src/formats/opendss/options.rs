@@ -90,7 +90,9 @@ fn apply(circuit: &mut Circuit, option: &str, value: &Value) -> Outcome {
         "earthmodel" => options.earth_model = EarthModel::parse(value)?,
         "loadmult" => options.load_multiplier = value.number()?,
         "genmult" => options.generation_multiplier = value.number()?,
-        "loadmodel" => options.loads_are_admittances = value.choice("powerflow admittance")? == "admittance",
+        "loadmodel" => {
+            options.loads_are_admittances = value.choice("powerflow admittance")? == "admittance"
+        }
         "year" => options.year = value.number()?,
         "%growth" => options.growth_a_year = value.percent()?,
         "hour" => options.hour = value.number()?,

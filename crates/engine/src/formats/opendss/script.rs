@@ -81,6 +81,9 @@ impl Interpreter {
         let continued = line.strip_prefix('~');
         let mut parameters = Vec::new();
         for parameter in syntax::parameters(continued.unwrap_or(line)) {
+            if parameters.len() == limits::PARAMETERS {
+                return Err(format!("the line has more than {} values", limits::PARAMETERS));
+            }
             self.circuit.budget.spend(1)?;
             parameters.push((parameter.name, self.expand(parameter.text, parameter.quoted)?));
         }
@@ -151,7 +154,7 @@ impl Interpreter {
         let first = || operand(operands, 0);
         match command {
             "new" => self.create(first()?.text, &operands[1..], place)?,
-            "edit" => circuit.edit(circuit.find_titled(first()?.text)?, &operands[1..])?,
+            "edit" => edit(circuit, first()?.text, &operands[1..])?,
             "more" | "m" | "~" => {
                 circuit.edit(circuit.active.ok_or("there is no object to continue")?, operands)?;
             }
@@ -246,6 +249,17 @@ fn solve(circuit: &mut Circuit) -> Outcome {
     circuit.budget.spend(circuit.objects.len() / 16)
 }
 
+/// OpenDSS passes over an edit of what does not exist, and so real models have them.
+fn edit(circuit: &mut Circuit, title: &str, properties: &Operands) -> Outcome {
+    circuit.split_title(title)?;
+    if let Ok(object) = circuit.find_titled(title) {
+        return circuit.edit(object, properties);
+    }
+    circuit.notes.add(&excerpt(title), "edited, but not defined");
+    circuit.active = None;
+    Ok(())
+}
+
 fn batch_edit(circuit: &mut Circuit, target: &Value, properties: &Operands) -> Outcome {
     let (class, pattern) = circuit.split_title(limits::short(target.text)?)?;
     let matcher =
@@ -280,7 +294,8 @@ fn enable(circuit: &mut Circuit, title: &str, enabled: bool) -> Outcome {
 fn switch(circuit: &mut Circuit, operands: &Operands, open: bool) -> Outcome {
     let object = circuit.find_titled(operand(operands, 0)?.text)?;
     let number = |at, most| operand(operands, at).map_or(Ok(0), |value| value.whole(0, most));
-    let terminal = number(1, limits::WINDINGS)?.saturating_sub(1);
+    let target = &circuit.objects[object];
+    let terminal = number(1, target.model.levels(target).len().max(2))?.saturating_sub(1);
     circuit.switch(object, terminal, number(2, limits::CONDUCTORS)?.checked_sub(1), open);
     circuit.active = Some(object);
     Ok(())

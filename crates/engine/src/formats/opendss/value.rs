@@ -129,9 +129,10 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// Whole or as its lower triangle, with `|` between the rows or without.
+    /// Whole or as its lower triangle, with `|` between the rows or without. As in OpenDSS,
+    /// missing entries are zero and further rows are ignored.
     pub fn symmetric_matrix(&self, order: usize) -> Outcome<DMatrix<f64>> {
-        let rows = self.text.trim_end_matches(['|', ' ']).split('|').take(order + 1);
+        let rows = self.text.split('|').take(order);
         let mut rows: Vec<_> =
             rows.map(|text| Value { text, ..*self }.numbers()).collect::<Outcome<_>>()?;
         if let [all] = &rows[..] {
@@ -141,7 +142,7 @@ impl<'a> Value<'a> {
                 rows = (0..order).map(|row| all[row * (row + 1) / 2..][..=row].to_vec()).collect();
             }
         }
-        if rows.len() > order || rows.iter().any(|row| row.len() > order) {
+        if rows.iter().any(|row| row.len() > order) {
             return Err(self.not(&format!("a matrix of order {order}; give the phases first")));
         }
         let mut matrix = DMatrix::zeros(order, order);

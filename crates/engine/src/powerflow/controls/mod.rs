@@ -45,6 +45,9 @@ trait Device {
     fn next(&self, state: State, instruments: &Instruments) -> Option<Move>;
 
     fn apply(&self, state: State, feeder: &mut Feeder);
+
+    /// Takes in what another control has done to the same equipment.
+    fn observe(&self, _: &mut State, _: &Feeder) {}
 }
 
 /// The network as its controls leave it, and its power flow.
@@ -85,5 +88,6 @@ pub(crate) fn settle(feeder: &Feeder, regulators: Regulators) -> Result<(Network
             states[at] = next.to;
             devices[at].apply(next.to, present.to_mut());
         }
+        devices.iter().zip(&mut states).for_each(|(device, state)| device.observe(state, &present));
     }
 }

@@ -88,4 +88,9 @@ impl Device for Regulator {
         let terminal = &mut feeder.branches[self.winding.branch].terminals[self.tapped];
         terminal.tap = f64::from_bits(state.position).into();
     }
+
+    fn observe(&self, state: &mut State, feeder: &Feeder) {
+        state.position =
+            feeder.branches[self.winding.branch].terminals[self.tapped].tap.re.to_bits();
+    }
 }

@@ -27,7 +27,7 @@ impl Curve {
 }
 
 impl Model for Curve {
-    fn set(&mut self, property: &str, value: &Value, _: &mut Circuit) -> Outcome {
+    fn set(&mut self, property: &str, value: &Value, circuit: &mut Circuit) -> Outcome {
         match property {
             "npts" => self.count = Some(value.whole(0, u32::MAX as usize)?),
             "xarray" => self.x = value.numbers()?.into(),
@@ -47,7 +47,7 @@ impl Model for Curve {
             }
             _ => {}
         }
-        Ok(())
+        circuit.budget.spend(self.x.len() + self.y.len())
     }
 }
 

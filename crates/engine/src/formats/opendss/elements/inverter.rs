@@ -17,9 +17,9 @@ pub struct Inverter {
     pub kva: f64,
     reactive: Reactive,
     /// The most that it generates and absorbs.
-kvar_limits: [Option<f64>; 2],
-/// Stands in for those: the kVA as last given, which a battery's rated kW does not change.
-usual_kvar_limit: f64,
+    kvar_limits: [Option<f64>; 2],
+    /// Stands in for those: the kVA as last given, which a battery's rated kW does not change.
+    usual_kvar_limit: f64,
     /// Shares of its kVA at which it starts and stops.
     cut_in: f64,
     cut_out: f64,
@@ -41,7 +41,8 @@ impl Inverter {
             hookup: Hookup::new(0.9, 1.1, 0.0),
             kva,
             reactive: Reactive::PowerFactor(1.0),
-            kvar_limits: [None; 2], usual_kvar_limit: kva,
+            kvar_limits: [None; 2],
+            usual_kvar_limit: kva,
             cut_in: cut,
             cut_out: cut,
             running: true,
@@ -101,8 +102,8 @@ impl Inverter {
             Reactive::Kvar(kvar) => kvar,
         };
         let [generating, absorbing] = self.kvar_limits;
-        let limit =
-            if asked < 0.0 { absorbing.or(generating) } else { generating }.unwrap_or(self.usual_kvar_limit);
+        let limit = if asked < 0.0 { absorbing.or(generating) } else { generating }
+            .unwrap_or(self.usual_kvar_limit);
         let ramp = (kw.abs() / (self.full_kvar_from * rated_kw)).abs().min(1.0);
         let kvar = asked.abs().min(limit * ramp).copysign(asked);
         if self.keeps_power_factor && kvar != asked && ramp == 1.0 {

@@ -75,7 +75,7 @@ impl Line {
     }
 
     fn use_layout(&mut self, origin: Origin, phases: usize) {
-        (self.origin, self.figures.phases) = (origin, phases);
+        (self.origin, self.figures.phases) = (origin, phases.max(1));
         self.fill_matrices();
         self.figures.by_sequence = false;
     }

@@ -25,7 +25,7 @@ pub struct Storage {
     /// Shares of the rated kWh.
     stored: f64,
     /// OpenDSS keeps none until this or the rated kWh is given.
- reserve: Option<f64>,
+    reserve: Option<f64>,
 }
 
 impl Default for Storage {
@@ -52,7 +52,9 @@ impl Model for Storage {
         match property {
             "kwrated" => {
                 self.rated_kw = value.positive()?;
-                if !self.kva_given { self.inverter.kva = self.rated_kw; }
+                if !self.kva_given {
+                    self.inverter.kva = self.rated_kw;
+                }
             }
             "kw" => match value.number()? / self.rated_kw {
                 rate if rate > 0.0 => {
@@ -72,7 +74,10 @@ impl Model for Storage {
             "%discharge" => self.discharge_rate = value.percent()?,
             "%idlingkw" => self.idling_rate = value.percent()?,
             "%kwrated" => self.highest_rate = value.percent()?,
-            "kwhrated" => { (self.rated_kwh, self.stored) = (value.positive()?, 1.0); self.reserve.get_or_insert(0.2); }
+            "kwhrated" => {
+                (self.rated_kwh, self.stored) = (value.positive()?, 1.0);
+                self.reserve.get_or_insert(0.2);
+            }
             "kwhstored" => self.stored = value.number()? / self.rated_kwh,
             "%stored" => self.stored = value.percent()?,
             "%reserve" => self.reserve = Some(value.percent()?),

@@ -10,15 +10,17 @@ pub struct Switch {
     terminal: usize,
     /// Whether each phase is to open; one entry stands for all.
     pending: Vec<bool>,
-/// A SwtControl moves to its normal position, unless it is locked.
-remote: bool,
-locked: bool,
-/// The pending states are an order for the next solution, which a lock still stops.
-ordered: bool,
+    /// A SwtControl moves to its normal position, unless it is locked.
+    remote: bool,
+    locked: bool,
+    /// The pending states are an order for the next solution, which a lock still stops.
+    ordered: bool,
 }
 
 impl Switch {
-    pub fn remote() -> Self { Self { remote: true, ..Self::default() } }
+    pub fn remote() -> Self {
+        Self { remote: true, ..Self::default() }
+    }
 }
 
 impl Model for Switch {
@@ -30,9 +32,9 @@ impl Model for Switch {
                 self.terminal = value.whole(1, limits::WINDINGS)? - 1
             }
             "lock" => self.locked = value.yes(),
-"normal" if !self.remote => {}
-"action" | "state" | "normal" if !self.locked => {
-self.ordered = property != "state";
+            "normal" if !self.remote => {}
+            "action" | "state" | "normal" if !self.locked => {
+                self.ordered = property != "state";
                 let states = value.items().take(limits::CONDUCTORS);
                 self.pending = states.map(|state| matches!(state.initial(), 'o' | 't')).collect();
             }
@@ -44,7 +46,9 @@ self.ordered = property != "state";
     fn finish_edit(&mut self, circuit: &mut Circuit) -> Outcome {
         let Some(title) = self.switched.as_ref().or(self.monitored.as_ref()) else { return Ok(()) };
         let states = std::mem::take(&mut self.pending);
-if self.locked && self.ordered { return Ok(()); }
+        if self.locked && self.ordered {
+            return Ok(());
+        }
         for (phase, &open) in states.iter().enumerate() {
             let only = Some(phase).filter(|_| states.len() > 1);
             circuit.switch(circuit.find_titled(title)?, self.terminal, only, open);

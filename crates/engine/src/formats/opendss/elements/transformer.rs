@@ -194,8 +194,9 @@ impl Model for Transformer {
             "xhl" | "x12" | "xht" | "x13" | "xlt" | "x23" => {
                 let pair = ["xhl x12", "xht x13"].iter().position(|names| names.contains(property));
                 let (pair, given) = (pair.unwrap_or(2), value.percent()?);
-// OpenDSS reads zero as the default.
-self.named_reactances_pu[pair] = if given == 0.0 { USUAL_REACTANCES_PU[pair] } else { given };
+                // OpenDSS reads zero as the default.
+                self.named_reactances_pu[pair] =
+                    if given == 0.0 { USUAL_REACTANCES_PU[pair] } else { given };
                 self.named_changed = true;
             }
             "xscarray" => {
