@@ -13,6 +13,8 @@ pub mod reports;
 pub mod scenario;
 mod search;
 mod study;
+#[cfg(test)]
+mod testing;
 
 pub use error::{Error, Result};
 pub use feeder::Feeder;

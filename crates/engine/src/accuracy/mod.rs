@@ -3,6 +3,8 @@
 mod covariance;
 mod elimination;
 mod mode;
+#[cfg(test)]
+mod tests;
 mod vector;
 
 pub(crate) use elimination::Elimination;

@@ -89,15 +89,13 @@ fn move_unit(ledger: &mut Ledger, elimination: &mut Elimination, slot: usize) ->
 /// worst mode. Far quicker than greedy, and cruder.
 pub(super) fn spend(ledger: &mut Ledger, rounds: u64) {
     let problem = ledger.problem;
-    let mut elimination = problem.elimination();
     for rounds_left in (1..=rounds).rev() {
         let mut placement = ledger.placement().to_vec();
         let sites = problem.affordable(&placement);
-        if sites.is_empty() {
+        if sites.is_empty() || (ledger.clock.is_up() && !placement.is_empty()) {
             break;
         }
-        let cut =
-            problem.judge(&mut elimination, &placement, ledger.objective()).0.cut(problem.model);
+        let cut = ledger.mode().cut(problem.model);
         let mut left = problem.budget - problem.cost(&placement);
         let is_last = rounds_left == 1 || ledger.clock.is_up();
         let saved = if is_last { 0 } else { left - left.div_ceil(rounds_left) };

@@ -36,6 +36,8 @@ pub(crate) struct Ledger<'a> {
     /// If set, the only question is whether any placement reaches this objective.
     goal: Option<f64>,
     elimination: Elimination<'a>,
+    /// The worst mode of the best placement.
+    mode: Mode,
     listener: &'a mut dyn FnMut(&Standing),
 }
 
@@ -48,6 +50,8 @@ impl<'a> Ledger<'a> {
         clock: Clock<'a>,
         listener: &'a mut dyn FnMut(&Standing),
     ) -> Self {
+        let mut elimination = problem.elimination();
+        let (mode, _) = problem.judge(&mut elimination, start, 0.0);
         let standing = Standing { bound: f64::INFINITY, ..Standing::default() };
         let mut ledger = Self {
             problem,
@@ -55,10 +59,11 @@ impl<'a> Ledger<'a> {
             standing,
             gap: gap.max(LEAST_GAP),
             goal: None,
-            elimination: problem.elimination(),
+            elimination,
+            mode,
             listener,
         };
-        ledger.adopt(start);
+        ledger.enter(start);
         ledger
     }
 
@@ -77,6 +82,10 @@ impl<'a> Ledger<'a> {
 
     pub fn objective(&self) -> f64 {
         self.standing.objective
+    }
+
+    pub fn mode(&self) -> &Mode {
+        &self.mode
     }
 
     pub fn bound(&self) -> f64 {
@@ -111,18 +120,20 @@ impl<'a> Ledger<'a> {
     }
 
     /// Takes a placement that is no worse than the best, such as one that contains it.
-    pub fn adopt(&mut self, placement: &[BusId]) -> Mode {
+    pub fn adopt(&mut self, placement: &[BusId]) {
+        self.mode = self.problem.judge(&mut self.elimination, placement, self.standing.objective).0;
+        self.enter(placement);
+    }
+
+    fn enter(&mut self, placement: &[BusId]) {
         assert!(
             self.problem.cost(placement) <= self.problem.budget,
             "a search exceeded its budget"
         );
-        let (mode, _) =
-            self.problem.judge(&mut self.elimination, placement, self.standing.objective);
         self.standing.placement = placement.to_vec();
         self.standing.placement.sort_unstable();
-        self.standing.objective = mode.objective;
+        self.standing.objective = self.mode.objective;
         self.record();
-        mode
     }
 
     /// Notes that no placement within the budget exceeds `objective`.

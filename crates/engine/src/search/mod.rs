@@ -9,6 +9,8 @@ mod ledger;
 mod place;
 mod problem;
 mod target;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod watch;
 

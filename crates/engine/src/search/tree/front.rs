@@ -9,14 +9,22 @@ pub(super) struct Origin {
     pub entries: [u32; 2],
 }
 
-/// Cheapest first.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Entry {
+    pub cost: u64,
+    pub origin: Origin,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Front {
     /// The length of one form.
     pub stride: usize,
+    /// Cheapest first.
+    pub entries: Vec<Entry>,
     pub forms: Vec<f64>,
-    pub costs: Vec<u64>,
-    pub origins: Vec<Origin>,
+    /// If a loss must be survived: the forms of each entry without one unit, and which are whose.
+    pub loss_forms: Vec<f64>,
+    pub loss_ranges: Vec<Range<usize>>,
 }
 
 impl Front {
@@ -24,18 +32,24 @@ impl Front {
     pub fn free(form: &[f64]) -> Self {
         Self {
             stride: form.len(),
+            entries: vec![Entry::default()],
             forms: form.to_vec(),
-            costs: vec![0],
-            origins: vec![Origin::default()],
+            ..Self::default()
         }
     }
 
+    pub fn reset(&mut self, stride: usize) {
+        self.stride = stride;
+        self.entries.clear();
+        self.forms.clear();
+    }
+
     pub fn len(&self) -> usize {
-        self.costs.len()
+        self.entries.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.costs.is_empty()
+        self.entries.is_empty()
     }
 
     #[inline]
@@ -43,23 +57,31 @@ impl Front {
         &self.forms[entry * self.stride..][..self.stride]
     }
 
+    pub fn losses(&self, entry: usize) -> impl Iterator<Item = &[f64]> {
+        let own = self.loss_ranges.get(entry).cloned().unwrap_or_default();
+        own.map(|loss| &self.loss_forms[loss * self.stride..][..self.stride])
+    }
+
+    pub fn least_cost(&self) -> Option<u64> {
+        self.entries.first().map(|entry| entry.cost)
+    }
+
     /// How many entries cost at most this.
     pub fn within(&self, cost: u64) -> usize {
-        self.costs.partition_point(|&own| own <= cost)
+        self.entries.partition_point(|entry| entry.cost <= cost)
     }
 
     /// The runs of entries of equal cost.
     pub fn levels(&self) -> impl Iterator<Item = (u64, Range<usize>)> {
-        self.costs.chunk_by(|a, b| a == b).scan(0, |end, run| {
+        self.entries.chunk_by(|a, b| a.cost == b.cost).scan(0, |end, run| {
             *end += run.len();
-            Some((run[0], *end - run.len()..*end))
+            Some((run[0].cost, *end - run.len()..*end))
         })
     }
 
     pub fn bytes(&self) -> usize {
-        size_of::<Self>()
-            + 8 * (self.forms.capacity() + self.costs.capacity())
-            + size_of::<Origin>() * self.origins.capacity()
+        let losses = size_of_val(&*self.loss_forms) + size_of_val(&*self.loss_ranges);
+        size_of::<Self>() + size_of_val(&*self.forms) + size_of_val(&*self.entries) + losses
     }
 }
 

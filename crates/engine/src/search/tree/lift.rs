@@ -1,26 +1,33 @@
 //! Raises one form, by little, until it dominates another.
 
-use super::plan::MAX_SHARED;
 use crate::algebra::form::{self, at, unrolled};
 
-/// Rotations end when no entry off the diagonal exceeds this share of the slack in use.
-const RESIDUE: f64 = 0.03;
+/// Rotations end when what is left off the diagonal is this share of the greatest rise.
+const RESIDUE: f64 = 0.12;
 const MAX_SWEEPS: usize = 8;
 
-/// Square matrices, kept between calls.
+/// Buffers, kept between calls.
 #[derive(Default)]
 pub(super) struct Lifter {
+    metric: Vec<f64>,
     difference: Vec<f64>,
     axes: Vec<f64>,
 }
 
 impl Lifter {
     /// Adds to `kept` the positive part of `other − kept`, taken in the axes in which the metric
-    /// is the identity. `metric` is the metric fully [eliminated](form::eliminate).
+    /// is the identity.
     pub fn lift(&mut self, kept: &mut [f64], other: &[f64], metric: &[f64], size: usize) {
         self.difference.resize(size * size, 0.0);
         self.axes.resize(size * size, 0.0);
-        let Self { difference, axes } = self;
+        self.metric.clear();
+        self.metric.extend_from_slice(&metric[..form::len(size)]);
+        let Self { metric, difference, axes } = self;
+        if !form::eliminate(metric, size, 0) {
+            // Only rounding can bring this about, and any definite metric gives a valid lift.
+            metric.fill(0.0);
+            (0..size).for_each(|i| metric[at(i, i)] = 1.0);
+        }
         unrolled!(size in [2, 4, 12] => lift(kept, other, metric, size, difference, axes));
     }
 }
@@ -89,7 +96,6 @@ fn whiten(matrix: &mut [f64], axes: &[f64], size: usize) {
 /// Jacobi's rotations, applied to the rows of `axes` too, so that `Aᵀ D A` stays the same.
 #[inline(always)]
 fn diagonalise(matrix: &mut [f64], axes: &mut [f64], size: usize) {
-    debug_assert!(size <= MAX_SHARED);
     for _ in 0..MAX_SWEEPS {
         let highest = (0..size).map(|i| matrix[i * size + i]).fold(0.0, f64::max);
         let mut is_diagonal = true;
@@ -97,7 +103,7 @@ fn diagonalise(matrix: &mut [f64], axes: &mut [f64], size: usize) {
             for p in 0..q {
                 let (own_p, own_q, mutual) =
                     (matrix[p * size + p], matrix[q * size + q], matrix[p * size + q]);
-                if mutual.abs() * size as f64 <= RESIDUE * 4.0 * highest + 1e-13 {
+                if mutual.abs() * size as f64 <= RESIDUE * highest + 1e-13 {
                     continue;
                 }
                 is_diagonal = false;

@@ -1,128 +1,164 @@
-//! The tree search.
+//! The tree search: dynamic programming over the steps of the model.
+//!
+//! A part of the network, with its units, shows the rest only a small quadratic form. So for each
+//! part and each cost it is enough to keep a *front* of forms that no other dominates. Exact
+//! fronts grow too fast, so they are thinned with a slack, in one of two ways (see [`Thinning`]):
+//! one finds placements, the other proves that there are none. Each round tries both with less
+//! slack than the last, and what it rules out stays ruled out.
 
 mod combine;
 mod front;
 mod lift;
+mod pairing;
 mod pass;
 mod plan;
+mod survive;
+#[cfg(test)]
+mod tests;
 mod thin;
 
 pub(crate) use plan::Plan;
 
-use super::{Ledger, heuristics};
+use super::{Ledger, benders, heuristics};
 use crate::{Error, Result};
 use front::Fronts;
 use pass::{Halt, Pass};
 use thin::Thinning;
 
-pub(super) fn knob(i: usize) -> f64 {
-    static K: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-        let d = [
-            1000.0, 30.0, 1.0, 1e-9, 2000.0, 1.0, 0.4, 1e9, 0.0, 1.0, 0.02, 1.0, 0.0, 0.0, 0.0, 0.0,
-        ];
-        d.iter()
-            .enumerate()
-            .map(|(i, d)| std::env::var(format!("K{i}")).map_or(*d, |v| v.parse().unwrap()))
-            .collect()
-    });
-    K[i]
-}
-
-fn log(ledger: &Ledger, what: &str, pass: &Pass, r: &Result<Fronts, Halt>) {
-    if knob(8) > 0.0 {
-        let n = r.as_ref().map(|f| {
-            (
-                f.iter().flatten().map(|f| f.len()).sum::<usize>(),
-                f.iter().flatten().map(|f| f.len()).max(),
-                f.last().unwrap()[0].costs.first().copied(),
-            )
-        });
-        eprintln!(
-            "{:.4} {what} slack {:.4} t {:.1} obj {:.1} bound {:.1} {n:?}",
-            ledger.clock.seconds(),
-            pass.thinning.slack,
-            pass.target,
-            ledger.objective(),
-            ledger.bound()
-        );
-    }
-}
+/// The figures here were tuned on the feeders of the benchmark; none affects what is proven.
+const FIRST_ROUND: Thinning = Thinning { slack: 0.3, width: 6, lift: true };
+const SLACK_PER_ROUND: f64 = 0.25;
+const WIDTH_PER_ROUND: usize = 2;
+/// Less slack than this is lost in rounding.
+const LEAST_SLACK: f64 = 1e-12;
+/// Most searches end sooner, and never need a bound on the way.
+const QUIET_S: f64 = 0.25;
+/// The share of the time that goes to that bound.
+const PROBING_SHARE: f64 = 0.25;
 
 pub(super) fn search(ledger: &mut Ledger) -> Result<()> {
-    let problem = ledger.problem;
-    let plan = problem.plan().ok_or_else(|| {
+    let refusal = || {
         Error::setting("method", "this network has too many loops for tree; use auto or benders")
-    })?;
-    let thinning = Thinning { slack: knob(5), width: knob(7) as usize, lift: true };
-    let pass = Pass {
-        model: problem.model,
-        plan,
-        clock: ledger.clock,
-        target: ledger.target(),
-        budget: problem.budget,
-        cost_slack: 0,
-        thinning,
     };
-    if refine(ledger, pass) == Err(Halt::Empty) {
-        ledger.rule_out(ledger.target());
+    let plan = ledger.problem.plan().ok_or_else(refusal)?;
+    if !ledger.is_deciding() {
+        heuristics::spend(ledger, 1);
+    }
+    let mut search = Search {
+        plan,
+        thinning: FIRST_ROUND,
+        outside: Vec::new(),
+        unprovable: 0.0,
+        probing_s: 0.0,
+        ledger,
+    };
+    match search.rounds() {
+        Err(Halt::Empty) => ledger.rule_out(ledger.target()),
+        Err(Halt::OutOfMemory) => benders::search(ledger),
+        Err(Halt::OutOfTime) | Ok(()) => {}
     }
     Ok(())
 }
 
-fn refine(ledger: &mut Ledger, mut pass: Pass) -> Result<(), Halt> {
-    let mut outside = pass.generous_outside()?;
-    let mut first = true;
-    while !ledger.is_over() {
-        let mut high = ledger.bound();
-        let mut step: f64 = if first { 1e9 } else { 1.0 };
-        loop {
-            if ledger.is_settled() {
-                return Ok(());
+struct Search<'l, 'a> {
+    ledger: &'l mut Ledger<'a>,
+    plan: &'a Plan,
+    thinning: Thinning,
+    /// Lifted, at a target no higher than the ledger's.
+    outside: Fronts,
+    /// A target that this round's slack is too coarse to rule out.
+    unprovable: f64,
+    probing_s: f64,
+}
+
+impl<'a> Search<'_, 'a> {
+    /// [`Halt::Empty`] is the proof that nothing reaches the ledger's target.
+    fn rounds(&mut self) -> Result<(), Halt> {
+        if self.ledger.is_over() {
+            return Ok(());
+        }
+        self.outside = self.proving(self.ledger.target()).generous_outside()?;
+        let mut is_near = self.ledger.is_deciding();
+        while self.thinning.slack > LEAST_SLACK {
+            self.find(is_near)?;
+            if self.ledger.is_settled() {
+                break;
             }
+            self.prune()?;
+            self.probe();
+            self.thinning.slack *= SLACK_PER_ROUND;
+            self.thinning.width *= WIDTH_PER_ROUND;
+            (is_near, self.unprovable) = (true, 0.0);
+        }
+        Ok(())
+    }
+
+    fn proving(&self, target: f64) -> Pass<'a> {
+        let (problem, clock) = (self.ledger.problem, self.ledger.clock);
+        Pass {
+            model: problem.model,
+            plan: self.plan,
+            clock,
+            target,
+            budget: problem.budget,
+            thinning: self.thinning,
+        }
+    }
+
+    /// Looks for better placements by bisection on the target. If the best so far `is_near` the
+    /// optimum, it starts with small steps from there.
+    fn find(&mut self, is_near: bool) -> Result<(), Halt> {
+        let thinning = Thinning { lift: false, slack: 0.3 * self.thinning.slack, ..self.thinning };
+        // It is no use to know the best more closely than the slack can tell.
+        let resolution = 1.0 + thinning.slack;
+        let (mut leap, mut missed) = (if is_near { 1.0 } else { f64::INFINITY }, f64::INFINITY);
+        while !self.ledger.is_settled() && missed > self.ledger.target() * resolution {
+            let least = self.ledger.target();
             let target =
-                (ledger.target() * step).min((ledger.target() * high).sqrt()).max(ledger.target());
-            let real = Pass {
-                target,
-                thinning: Thinning {
-                    lift: false,
-                    slack: pass.thinning.slack * knob(9),
-                    ..pass.thinning
-                },
-                ..pass
-            };
-            let r = real.inside(&outside);
-            log(ledger, "real", &real, &r);
-            match r {
-                Ok(inside) if ledger.offer(&real.placement(&inside)) => {
-                    heuristics::spend(ledger, 4);
-                    step = (step * step * step * step).clamp(1.004, 1e9);
+                (least * leap).min((least * missed.min(self.ledger.bound())).sqrt()).max(least);
+            let pass = Pass { thinning, ..self.proving(target) };
+            match pass.inside(&self.outside).map(|inside| pass.placement(&inside)) {
+                Ok(placement) if self.ledger.offer(&placement) => {
+                    // The objective grows roughly as the budget to the power 1.5.
+                    let unspent = (pass.budget + 1) as f64
+                        / (self.ledger.problem.cost(&placement) + 1) as f64;
+                    leap = if is_near { leap.powi(3) } else { unspent.powf(1.5).max(1.3) }
+                        .max(resolution);
                 }
-                Ok(_) | Err(Halt::Empty) => {
-                    high = target;
-                    if high <= ledger.target() * (1.0 + if first { knob(10) } else { 0.0 }) {
-                        break;
-                    }
-                    if !first {
-                        step = 1.0;
-                    }
-                }
+                Ok(_) | Err(Halt::Empty) => missed = target,
                 Err(halt) => return Err(halt),
             }
+            self.probe();
         }
-        first = false;
-        pass.target = ledger.target();
-        for _ in 0..knob(11) as usize {
-            let r = pass.inside(&outside);
-            log(ledger, "in", &pass, &r);
-            let inside = r?;
-            if ledger.offer(&pass.placement(&inside)) {
-                pass.target = ledger.target();
-            }
-            let r = pass.outside(&inside);
-            log(ledger, "out", &pass, &r);
-            outside = r?;
-        }
-        pass.thinning.slack *= knob(6);
+        Ok(())
     }
-    Ok(())
+
+    /// Sweeps up and down with lifted fronts, which leaves a tighter outside for the next round.
+    fn prune(&mut self) -> Result<(), Halt> {
+        let pass = self.proving(self.ledger.target());
+        let inside = pass.inside(&self.outside)?;
+        self.ledger.offer(&pass.placement(&inside));
+        if !self.ledger.is_settled() {
+            self.outside = self.proving(self.ledger.target()).outside(&inside)?;
+        }
+        Ok(())
+    }
+
+    /// Lowers the bound by bisection, in a long search. It never changes the placement found.
+    fn probe(&mut self) {
+        while !self.ledger.is_deciding() && !self.ledger.is_over() {
+            let (now, bound) = (self.ledger.clock.seconds(), self.ledger.bound());
+            let low = self.unprovable.max(self.ledger.target());
+            let is_worthwhile = (bound / low).ln() > 0.2 * (bound / self.ledger.objective()).ln();
+            if !is_worthwhile || now < QUIET_S || self.probing_s > PROBING_SHARE * now {
+                return;
+            }
+            let pass = self.proving((low * bound).sqrt());
+            match pass.inside(&self.outside) {
+                Err(Halt::Empty) => self.ledger.rule_out(pass.target),
+                _ => self.unprovable = pass.target,
+            }
+            self.probing_s += self.ledger.clock.seconds() - now;
+        }
+    }
 }

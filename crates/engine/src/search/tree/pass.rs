@@ -6,9 +6,11 @@
 use std::cell::RefCell;
 use std::sync::LazyLock;
 
-use super::combine::{Combiner, Ports};
+use super::combine::Combiner;
 use super::front::{Front, Fronts};
+use super::pairing::Job;
 use super::plan::{Plan, UP};
+use super::survive::Survivor;
 use super::thin::Thinning;
 use crate::algebra::form;
 use crate::model::Model;
@@ -23,6 +25,7 @@ static NOTHING: LazyLock<[Front; 1]> = LazyLock::new(|| [Front::free(&[])]);
 
 thread_local! {
     static COMBINER: RefCell<Combiner> = RefCell::default();
+    static SURVIVOR: RefCell<Survivor> = RefCell::default();
 }
 
 /// Why a sweep has no fronts to give.
@@ -41,8 +44,6 @@ pub(super) struct Pass<'a> {
     pub clock: Clock<'a>,
     pub target: f64,
     pub budget: u64,
-    /// Costs this close count as one.
-    pub cost_slack: u64,
     pub thinning: Thinning,
 }
 
@@ -60,6 +61,23 @@ impl Pass<'_> {
     }
 
     pub fn inside(&self, outside: &Fronts) -> Result<Fronts, Halt> {
+        self.among_threads(|| self.sweep_up(outside))
+    }
+
+    pub fn outside(&self, inside: &Fronts) -> Result<Fronts, Halt> {
+        self.among_threads(|| self.sweep_down(inside))
+    }
+
+    /// Work is shared far sooner from within the pool than from outside it.
+    fn among_threads<T: Send>(&self, sweep: impl FnOnce() -> T + Send) -> T {
+        #[cfg(feature = "parallel")]
+        if self.model.steps.len() > 100 {
+            return rayon::scope(|_| sweep());
+        }
+        sweep()
+    }
+
+    fn sweep_up(&self, outside: &Fronts) -> Result<Fronts, Halt> {
         let (mut inside, mut bytes) = (vec![Vec::new(); outside.len()], 0);
         for steps in &self.plan.heights {
             let tasks: Vec<_> = steps.iter().flat_map(|&step| self.tasks(step, UP)).collect();
@@ -69,7 +87,7 @@ impl Pass<'_> {
         Ok(inside)
     }
 
-    pub fn outside(&self, inside: &Fronts) -> Result<Fronts, Halt> {
+    fn sweep_down(&self, inside: &Fronts) -> Result<Fronts, Halt> {
         let (mut outside, mut bytes) = (vec![Vec::new(); inside.len()], 0);
         outside[inside.len() - 1] = NOTHING.to_vec();
         for steps in self.plan.heights.iter().rev() {
@@ -91,7 +109,8 @@ impl Pass<'_> {
         let mut generous = |step: usize, port: usize, inside: &[Vec<f64>], outside: &[Vec<f64>]| {
             let junction = &self.plan.junctions[step];
             let view = &junction.views[port];
-            let mut sum: Vec<_> = view.local(junction.choices.len() - 1, self.target).collect();
+            let mut sum = vec![0.0; form::len(view.size)];
+            view.add_local(&mut sum, junction.choices.len() - 1, self.target);
             for (other, map) in &view.others {
                 let beyond =
                     if *other == UP { &outside[step] } else { &inside[self.across(step, *other)] };
@@ -126,7 +145,7 @@ impl Pass<'_> {
     pub fn placement(&self, inside: &Fronts) -> Vec<BusId> {
         let (mut placement, mut pending) = (Vec::new(), vec![(inside.len() - 1, 0, 0)]);
         while let Some((step, setting, entry)) = pending.pop() {
-            let origin = inside[step][setting].origins[entry];
+            let origin = inside[step][setting].entries[entry].origin;
             let choice = &self.plan.junctions[step].choices[origin.choice as usize];
             placement.extend(choice.bought);
             let inputs = self.model.steps[step].inputs.iter().enumerate();
@@ -148,33 +167,39 @@ impl Pass<'_> {
     }
 
     fn build(&self, tasks: &[Task], inside: &Fronts, outside: &Fronts) -> Result<Vec<Front>, Halt> {
-        let ports = |step: usize| -> Ports {
+        let job = |&Task { step, port, setting }: &Task| {
             let below = |slot: usize| {
                 self.model.steps[step]
                     .inputs
                     .get(slot)
                     .map_or(&NOTHING[..], |input| &inside[input.step])
             };
-            [&outside[step], below(0), below(1)]
+            Job {
+                pass: self,
+                junction: &self.plan.junctions[step],
+                ports: [&outside[step], below(0), below(1)],
+                port,
+                setting,
+            }
         };
-        let build = |&Task { step, port, setting }: &Task| {
-            let front = COMBINER.with_borrow_mut(|combiner| {
-                combiner.front(self, &self.plan.junctions[step], ports(step), port, setting)
-            });
+        let build = |task: &Task| {
+            let front = match self.plan.survive_loss {
+                true => SURVIVOR.with_borrow_mut(|survivor| survivor.front(&job(task))),
+                false => COMBINER.with_borrow_mut(|combiner| combiner.front(&job(task))),
+            };
             front.ok_or(Halt::OutOfTime)
         };
         #[cfg(feature = "parallel")]
         {
             use rayon::prelude::*;
-            let pairs = |task: &Task| {
-                let view = &self.plan.junctions[task.step].views[task.port];
-                let sizes = view.others.iter().map(|other| {
-                    ports(task.step)[other.0].iter().map(Front::len).max().unwrap_or(0)
-                });
-                sizes.product::<usize>() * form::len(view.size)
+            let products = |job: Job| {
+                let longest =
+                    |port: usize| job.ports[port].iter().map(Front::len).max().unwrap_or(0);
+                job.view().others.iter().map(|other| longest(other.0)).product::<usize>()
+                    * form::len(job.view().size)
             };
             // Handing work to another thread takes about as long as this many products.
-            if tasks.len() > 1 && tasks.iter().map(pairs).sum::<usize>() > super::knob(4) as usize {
+            if tasks.len() > 1 && tasks.iter().map(job).map(products).sum::<usize>() > 2000 {
                 return tasks.par_iter().map(build).collect();
             }
         }

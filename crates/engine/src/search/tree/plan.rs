@@ -9,7 +9,7 @@ use crate::search::Problem;
 
 /// Each undecided site on a boundary doubles the fronts, and each variable thickens them.
 const MAX_OPEN_SITES: usize = 4;
-pub(super) const MAX_SHARED: usize = 36;
+const MAX_SHARED: usize = 36;
 const MAX_BYTES: usize = 250 << 20;
 
 /// A step meets the rest of the network at port 0, and its inputs at ports 1 and 2.
@@ -20,6 +20,7 @@ pub(crate) struct Plan {
     pub(super) junctions: Vec<Junction>,
     /// The steps by their height above the leaves; those of one height are independent.
     pub(super) heights: Vec<Vec<usize>>,
+    pub(super) survive_loss: bool,
 }
 
 #[derive(Debug)]
@@ -40,6 +41,17 @@ pub(super) struct Choice {
     /// The unit at the step's own bus, which is paid for here.
     pub bought: Option<BusId>,
     pub cost: u64,
+    /// One for each of its units, if a loss must be survived.
+    pub losses: Vec<Loss>,
+}
+
+/// The loss of the unit at one of the sites that a step touches.
+#[derive(Debug)]
+pub(super) struct Loss {
+    /// The choice without it.
+    pub choice: usize,
+    /// At each port where the site is open, its place among the open sites that have a unit.
+    pub slots: [Option<usize>; 3],
 }
 
 /// The step in variables that start with those of one port.
@@ -55,13 +67,12 @@ pub(super) struct View {
 }
 
 impl View {
-    /// The step's own part of `M(t)` under a choice.
-    pub fn local(&self, choice: usize, target: f64) -> impl Iterator<Item = f64> {
-        let information = &self.information[choice * self.mass.len()..];
-        self.mass
-            .iter()
-            .zip(information)
-            .map(move |(mass, information)| information - target * mass)
+    /// Adds the step's own part of `M(t)` under a choice.
+    pub fn add_local(&self, sum: &mut [f64], choice: usize, target: f64) {
+        let own = self.mass.iter().zip(&self.information[choice * self.mass.len()..]);
+        sum.iter_mut()
+            .zip(own)
+            .for_each(|(sum, (mass, information))| *sum += information - target * mass);
     }
 }
 
@@ -93,31 +104,43 @@ impl Plan {
             let placed = |mask: usize, bus: BusId| {
                 touched.binary_search(&bus).is_ok_and(|bit| mask >> bit & 1 == 1)
             };
-            let choice = |mask: usize| {
-                let setting = |sites: &[BusId]| {
-                    sites
-                        .iter()
-                        .rev()
-                        .fold(0, |bits, &bus| 2 * bits + usize::from(placed(mask, bus)))
-                };
-                let of_input = |slot: usize| {
-                    step.inputs.get(slot).map_or(0, |input| setting(&junctions[input.step].open))
-                };
-                let bought = step.buses.iter().copied().find(|&bus| placed(mask, bus));
-                Choice {
-                    settings: [setting(&open), of_input(0), of_input(1)],
-                    bought,
-                    cost: problem.cost(bought.as_slice()),
-                }
+            let of_input = |slot: usize| {
+                step.inputs.get(slot).map_or(&[][..], |input| &junctions[input.step].open)
             };
-            let choices: Vec<_> = (0..1 << touched.len()).map(choice).collect();
+            let ports = [&open[..], of_input(0), of_input(1)];
+            let choices: Vec<_> = (0..1 << touched.len())
+                .map(|mask| choice(problem, step, &touched, ports, mask))
+                .collect();
             let views = (0..=step.inputs.len())
                 .map(|port| view(step, port, choices.len(), placed))
                 .collect();
             junctions.push(Junction { open, choices, views });
         }
-        Some(Self { junctions, heights: heights(model) })
+        Some(Self { junctions, heights: heights(model), survive_loss: problem.survive_loss })
     }
+}
+
+/// `mask` has a bit for each touched site; `ports` are the open sites at each port.
+fn choice(
+    problem: &Problem,
+    step: &Step,
+    touched: &[BusId],
+    ports: [&[BusId]; 3],
+    mask: usize,
+) -> Choice {
+    let units = || touched.iter().copied().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1);
+    let settings = ports.map(|open| {
+        units().filter_map(|(_, bus)| open.binary_search(&bus).ok()).map(|bit| 1 << bit).sum()
+    });
+    let bought = units().map(|(_, bus)| bus).find(|bus| step.buses.contains(bus));
+    let loss = |(bit, bus): (usize, BusId)| {
+        let slot = |open: &[BusId]| {
+            units().filter(|(_, other)| open.contains(other)).position(|(_, other)| other == bus)
+        };
+        Loss { choice: mask & !(1 << bit), slots: ports.map(slot) }
+    };
+    let losses = units().filter(|_| problem.survive_loss).map(loss).collect();
+    Choice { settings, bought, cost: problem.cost(bought.as_slice()), losses }
 }
 
 fn view(step: &Step, port: usize, choices: usize, placed: impl Fn(usize, BusId) -> bool) -> View {

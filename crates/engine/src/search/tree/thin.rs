@@ -1,14 +1,20 @@
 //! Thins the candidates of one cost to a few forms that stand for them all.
 
 use super::front::{Front, Origin};
-use super::knob;
 use super::lift::Lifter;
 use crate::algebra::form::{self, at, unrolled};
+
+/// Candidates are thinned this many at a time, to bound the memory.
+pub(super) const BATCH: usize = 8192;
+/// How many of the cheaper entries are tried as a stand-in for a candidate.
+pub(super) const CHEAPER_TRIED: usize = 30;
+/// How many near stand-ins are tried for one that needs no lifting.
+const NEAR_TRIED: usize = 3;
 
 /// How coarsely a pass treats its fronts.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Thinning {
-    /// A form stands for another if adding this share of its metric makes it dominate.
+    /// A form stands for another if adding this share of its [`metric`] makes it dominate.
     pub slack: f64,
     /// The slack doubles each time that this many more forms are kept at one cost.
     pub width: usize,
@@ -17,11 +23,23 @@ pub(super) struct Thinning {
     pub lift: bool,
 }
 
+impl Thinning {
+    /// The slack between costs. Lifting a cheaper form gives a unit away, so it gets little.
+    pub fn cheaper_slack(&self) -> f64 {
+        self.slack * if self.lift { 0.03 } else { 0.3 }
+    }
+
+    /// The slack for the next form to be kept at a cost that has `kept` already.
+    pub fn slack_after(&self, kept: usize) -> f64 {
+        self.slack * f64::from(1u32 << (kept / self.width).min(30))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     pub score: f32,
-    /// Its place among the candidates' forms.
-    pub slot: u32,
+    /// Where its form is.
+    pub start: u32,
     pub origin: Origin,
     /// An entry of the opposite front with which it reaches the target.
     pub witness: u32,
@@ -56,26 +74,44 @@ pub(super) fn score(form: &[f64], size: usize) -> f32 {
     (0..size).map(|i| logarithm(form[at(i, i)] as f32)).sum()
 }
 
-/// The forms kept at the present cost. They are the last entries of the front being built.
+/// Appends what the whole network shows at this boundary, with the prior counted once more.
+/// That is small along the errors that decide the target, so the slack is spent elsewhere.
+#[inline]
+pub(super) fn metric<'a>(
+    metrics: &'a mut Vec<f64>,
+    form: &[f64],
+    witness: &[f64],
+    size: usize,
+) -> &'a mut [f64] {
+    let start = metrics.len();
+    metrics.extend(form.iter().zip(witness).map(|(own, other)| own + other));
+    let metric = &mut metrics[start..];
+    (0..size).for_each(|i| metric[at(i, i)] += 1.0 + 1e-9 * metric[at(i, i)].abs());
+    metric
+}
+
+/// What is known of the entries of the front being built.
 #[derive(Default)]
 pub(super) struct Thinner {
+    /// The first entry of the present cost.
     first: usize,
-    slack: f64,
-    /// For each: the form as it was when kept, plus the slack times its metric.
-    reaches: Vec<f64>,
-    /// For each: its metric, eliminated.
+    /// For each entry, the form as it was when kept plus its slack: for its own cost, and for
+    /// dearer ones.
+    reaches: [Vec<f64>; 2],
     metrics: Vec<f64>,
-    /// The last to have stood for a candidate first.
+    /// The entries of the present cost, the last to have stood for a candidate first.
     order: Vec<usize>,
     lifter: Lifter,
     scratch: Vec<f64>,
 }
 
 impl Thinner {
-    pub fn begin(&mut self, front: &Front, thinning: &Thinning) {
-        (self.first, self.slack) = (front.len(), thinning.slack);
-        self.reaches.clear();
-        self.metrics.clear();
+    pub fn begin(&mut self, front: &Front) {
+        self.first = front.len();
+        self.reaches
+            .iter_mut()
+            .chain([&mut self.metrics])
+            .for_each(|forms| forms.truncate(front.forms.len()));
         self.order.clear();
         self.scratch.resize(front.stride, 0.0);
     }
@@ -89,58 +125,50 @@ impl Thinner {
         thinning: &Thinning,
     ) -> bool {
         let stride = front.stride;
-        let mut near = None;
-        let mut looks = 0;
+        let mut dominates = |forms: &[f64], entry: usize| {
+            is_definite(&forms[entry * stride..], -1.0, form, size, &mut self.scratch)
+        };
+        let (mut near, mut tried) = (None, 0);
         for rank in 0..self.order.len() {
-            let kept = self.order[rank];
-            if is_definite(&self.reaches[kept * stride..], -1.0, form, size, &mut self.scratch) {
-                if !thinning.lift
-                    || is_definite(
-                        front.form(self.first + kept),
-                        -1.0,
-                        form,
-                        size,
-                        &mut self.scratch,
-                    )
-                {
+            let entry = self.order[rank];
+            if dominates(&self.reaches[0], entry) {
+                if !thinning.lift || dominates(&front.forms, entry) {
                     self.order[..=rank].rotate_right(1);
                     return true;
                 }
-                near.get_or_insert(kept);
-                looks += 1;
-                if looks >= knob(0) as usize {
+                (near, tried) = (near.or(Some(entry)), tried + 1);
+                if tried == NEAR_TRIED {
                     break;
                 }
             }
         }
-        let Some(kept) = near else { return false };
-        let raised = &mut front.forms[(self.first + kept) * stride..][..stride];
-        self.lifter.lift(raised, form, &self.metrics[kept * stride..], size);
+        let mut cheaper = (0..self.first).rev().take(CHEAPER_TRIED);
+        let Some(entry) =
+            near.or_else(|| cheaper.find(|&entry| dominates(&self.reaches[1], entry)))
+        else {
+            return false;
+        };
+        if thinning.lift && (near.is_some() || !dominates(&front.forms, entry)) {
+            self.lifter.lift(
+                &mut front.forms[entry * stride..],
+                form,
+                &self.metrics[entry * stride..],
+                size,
+            );
+        }
         true
     }
 
-    /// Whether a cheaper entry dominates the form.
-    pub fn is_outdone(&mut self, front: &Front, form: &[f64], size: usize) -> bool {
-        (0..self.first)
-            .rev()
-            .take(knob(1) as usize)
-            .any(|entry| is_definite(front.form(entry), -1.0, form, size, &mut self.scratch))
-    }
-
-    /// The metric is what the whole network shows at this boundary, with the prior once more.
-    /// It is small along the errors that decide the target, so the slack is spent elsewhere.
+    /// Notes the form that is about to become the front's next entry.
     pub fn keep(&mut self, form: &[f64], witness: &[f64], size: usize, thinning: &Thinning) {
-        let start = self.metrics.len();
-        self.metrics.extend(form.iter().zip(witness).map(|(own, other)| own + other));
-        let metric = &mut self.metrics[start..];
-        (0..size).for_each(|i| metric[at(i, i)] += knob(2) + knob(3) * metric[at(i, i)].abs());
-        self.reaches
-            .extend(form.iter().zip(&*metric).map(|(own, metric)| own + self.slack * metric));
-        let is_definite = form::eliminate(metric, size, 0);
-        debug_assert!(is_definite);
-        self.order.insert(0, self.order.len());
-        if self.order.len().is_multiple_of(thinning.width) {
-            self.slack *= 2.0;
+        let metric = metric(&mut self.metrics, form, witness, size);
+        for (reaches, slack) in self
+            .reaches
+            .iter_mut()
+            .zip([thinning.slack_after(self.order.len()), thinning.cheaper_slack()])
+        {
+            reaches.extend(form.iter().zip(&*metric).map(|(own, metric)| own + slack * metric));
         }
+        self.order.insert(0, self.first + self.order.len());
     }
 }

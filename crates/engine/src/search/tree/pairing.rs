@@ -1,0 +1,161 @@
+//! Which entries of a step's other ports can be joined within the budget.
+
+use std::ops::Range;
+
+use super::front::Front;
+use super::pass::Pass;
+use super::plan::{Junction, View};
+use crate::algebra::{Rows, form};
+use crate::search::Clock;
+
+/// Forms handled between two looks at the clock.
+const WORK_PER_LOOK: u64 = 20_000;
+
+/// One front to build: the one at `port` of a step, for one setting of the open sites there.
+pub(super) struct Job<'a> {
+    pub pass: &'a Pass<'a>,
+    pub junction: &'a Junction,
+    /// The fronts at each port, for each setting. A missing input has the empty form.
+    pub ports: [&'a [Front]; 3],
+    pub port: usize,
+    pub setting: usize,
+}
+
+/// All pairs of two runs of entries, under one choice.
+pub(super) struct Pairing {
+    pub cost: u64,
+    pub choice: usize,
+    pub entries: [Range<usize>; 2],
+    /// Where the caller put each side's entries.
+    pub starts: [usize; 2],
+}
+
+/// The affordable entries at one of the other ports, under one choice.
+pub(super) struct Side<'a> {
+    pub choice: usize,
+    pub is_left: bool,
+    pub front: &'a Front,
+    pub count: usize,
+    map: Option<&'a Rows>,
+}
+
+impl Side<'_> {
+    /// Adds one of its forms to a form in the variables of the view.
+    #[inline]
+    pub fn add(&self, sum: &mut [f64], size: usize, own: &[f64], scratch: &mut Vec<f64>) {
+        if let Some(map) = self.map {
+            form::add_mapped(sum, size, own, map.count(), map.leading(map.count()), scratch);
+        }
+    }
+}
+
+impl<'a> Job<'a> {
+    pub fn view(&self) -> &'a View {
+        &self.junction.views[self.port]
+    }
+
+    /// What the other side of the port can present. A form that reaches the target with none of
+    /// these is dropped.
+    pub fn opposite(&self) -> &'a Front {
+        &self.ports[self.port][self.setting]
+    }
+
+    /// Lists the pairings, cheapest first. `prepare` stores a side and says where.
+    pub fn pair(&self, pairings: &mut Vec<Pairing>, mut prepare: impl FnMut(Side) -> usize) {
+        pairings.clear();
+        let Some(most) =
+            self.opposite().least_cost().and_then(|least| self.pass.budget.checked_sub(least))
+        else {
+            return;
+        };
+        for (index, choice) in self
+            .junction
+            .choices
+            .iter()
+            .enumerate()
+            .filter(|(_, choice)| choice.settings[self.port] == self.setting)
+        {
+            let [left, right] = [0, 1].map(|slot| match self.view().others.get(slot) {
+                Some((other, map)) => (&self.ports[*other][choice.settings[*other]], Some(map)),
+                None => (self.pass.nothing(), None),
+            });
+            let (Some(least_left), Some(least_right)) = (left.0.least_cost(), right.0.least_cost())
+            else {
+                continue;
+            };
+            let Some(spare) = most.checked_sub(choice.cost + least_left + least_right) else {
+                continue;
+            };
+            let starts = [(left, least_left, true), (right, least_right, false)].map(
+                |((front, map), least, is_left)| {
+                    prepare(Side {
+                        choice: index,
+                        is_left,
+                        front,
+                        count: front.within(least + spare),
+                        map,
+                    })
+                },
+            );
+            for (left_cost, left_entries) in left.0.levels() {
+                let priced = right
+                    .0
+                    .levels()
+                    .map(|(cost, entries)| (choice.cost + left_cost + cost, entries));
+                for (cost, right_entries) in priced.take_while(|level| level.0 <= most) {
+                    pairings.push(Pairing {
+                        cost,
+                        choice: index,
+                        entries: [left_entries.clone(), right_entries],
+                        starts,
+                    });
+                }
+            }
+        }
+        pairings.sort_unstable_by_key(|pairing| pairing.cost);
+    }
+}
+
+/// Counts forms handled, so as to look at the clock often but not in every loop.
+#[derive(Default)]
+pub(super) struct Work(pub u64);
+
+impl Work {
+    /// `None` if the clock is up.
+    #[inline]
+    pub fn look(&mut self, clock: &Clock) -> Option<()> {
+        if self.0 >= WORK_PER_LOOK {
+            self.0 = 0;
+            return (!clock.is_up()).then_some(());
+        }
+        Some(())
+    }
+}
+
+/// The entries of the opposite front that the budget still allows.
+pub(super) struct Partners {
+    count: usize,
+    /// The last that served, which is the likeliest to serve again.
+    last: usize,
+}
+
+impl Partners {
+    /// `cost` must be that of one of the job's pairings.
+    pub fn new(job: &Job, cost: u64) -> Self {
+        let count = job.opposite().within(job.pass.budget - cost);
+        Self { count, last: count - 1 }
+    }
+
+    #[inline]
+    pub fn find(
+        &mut self,
+        work: &mut Work,
+        mut serves: impl FnMut(usize) -> bool,
+    ) -> Option<usize> {
+        if !serves(self.last) {
+            work.0 += self.count as u64;
+            self.last = (0..self.count).rev().find(|&entry| entry != self.last && serves(entry))?;
+        }
+        Some(self.last)
+    }
+}
