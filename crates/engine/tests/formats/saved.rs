@@ -35,6 +35,7 @@ fn spreadsheet_dialects_change_nothing() {
         text.replace(',', "\t").replace('.', ","),
         text.replace(',', " | "),
         text.replace(',', " , "),
+        text.replace("(kvar)", "(kvar)\n-,-,-,-,-,-"),
         text.replace(',', "  ").replacen("  ", " ", 1),
         quoted(&text.replace(',', "\", \"").replace('.', ",")),
         format!("sep=;\n{}", text.replace(',', ";")),

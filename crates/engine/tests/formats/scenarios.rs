@@ -1,7 +1,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
-use pmuplan_engine::builtin;
 use pmuplan_engine::scenario::{Goal, Method, Noise, Regulators, Scenario, ZibMethod};
+use pmuplan_engine::{Study, builtin};
 
 use crate::{dropped, pandapower};
 
@@ -72,4 +72,25 @@ fn refusals_name_their_cause() {
     dropped("a.json", file.replace("\"version\": 1", "\"version\": 2, \"new\": 1"))
         .assert_refused("newer");
     dropped("a.json", file.replace("relative", "loud")).assert_refused("line 6: unknown variant");
+}
+
+/// People keep links and files, so these must open, and mean the same, in every later version.
+#[test]
+fn links_and_files_of_every_version_keep_their_meaning() {
+    let saved = [
+        ("version-1/built-in", 424_867.29),
+        ("version-1/three-phase", 6_645_635.46),
+        ("version-1/every-setting", 169_225.65),
+    ];
+    for (name, objective) in saved {
+        let read = |extension| {
+            let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/fixtures");
+            std::fs::read_to_string(format!("{folder}/{name}.{extension}")).unwrap()
+        };
+        let scenario = Scenario::from_link(&read("link")).unwrap();
+        assert_eq!(dropped(name, read("json")).scenario(), scenario);
+        let study = Study::new(&scenario.load_feeder().unwrap(), &scenario.conditions).unwrap();
+        let evaluation = study.evaluate(&scenario.placement.unwrap()).unwrap();
+        assert!((evaluation.objective / objective - 1.0).abs() < 1e-6, "{name}");
+    }
 }

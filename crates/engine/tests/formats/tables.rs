@@ -127,6 +127,13 @@ fn ties_under_a_caption_stay_open_and_unread_columns_are_reported() {
 }
 
 #[test]
+fn a_lost_column_and_loops_that_may_be_ties_get_warnings() {
+    let ring = small("From,To,R (ohm),X (ohm),kW,kvar", "1,2,1,1,5\n2,3,1,1,5\n1,3,1,1");
+    let warnings = ring.solved().0.warnings;
+    assert!(warnings[0].contains("loops") && warnings[1].contains("'kvar' is blank"));
+}
+
+#[test]
 fn faults_are_refused_with_their_line() {
     let cases = [
         ("2,3,n/a,1,5,5", "line 4: 'n/a' under 'R (ohm)'"),

@@ -113,7 +113,7 @@ fn bus_name(columns: &Columns, row: &Row, column: usize) -> Result<String> {
         {
             Ok(whole.into())
         }
-        _ if name.is_empty() => Err(columns
+        _ if row.is_blank(column) => Err(columns
             .table
             .sheet
             .fault(row, format!("'{}' is blank", columns.table.label(column)))),

@@ -127,14 +127,14 @@ impl Lines {
                 continue;
             }
             let own = [self.from, self.to, self.resistance.column, self.reactance.column];
-            if own.iter().all(|&column| row.text(column).is_empty()) {
+            if own.iter().all(|&column| row.is_blank(column)) {
                 continue;
             }
             columns.table.check_width(row)?;
             // The source's own row, in a list of buses and their parents.
-            let has_no_parent = matches!(row.text(self.from), "" | "-" | "–" | "—");
+
             let impedance = [columns.number(row, own[2])?, columns.number(row, own[3])?];
-            if has_no_parent && impedance.iter().all(|part| part.unwrap_or(0.0) == 0.0) {
+            if row.is_blank(self.from) && impedance.iter().all(|part| part.unwrap_or(0.0) == 0.0) {
                 builder.add_bus(columns, row, self.to)?;
                 continue;
             }
@@ -154,8 +154,7 @@ impl Lines {
                     self.per_unit(columns, row, self.resistance)?,
                     self.per_unit(columns, row, self.reactance)?,
                 );
-                let charging =
-                    self.charging.filter(|charging| !row.text(charging.column).is_empty());
+                let charging = self.charging.filter(|charging| !row.is_blank(charging.column));
                 let charging =
                     charging.map_or(Ok(0.0), |charging| self.per_unit(columns, row, charging))?;
                 let branch = Branch::balanced(ends, impedance_pu, Complex64::new(0.0, charging));

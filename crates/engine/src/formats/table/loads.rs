@@ -63,6 +63,12 @@ impl Loads {
         }))
     }
 
+    /// A load column without a single figure is more likely lost than meant to be zero.
+    pub fn blank_column(&self, columns: &Columns) -> Option<usize> {
+        let mut all = [self.active, self.reactive].into_iter().flatten().map(|(column, _)| column);
+        all.find(|&column| columns.table.rows.iter().all(|row| row.is_blank(column)))
+    }
+
     /// Adds the row's figures at the bus that `bus_column` names.
     pub fn add_to(
         &self,

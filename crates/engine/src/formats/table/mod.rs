@@ -175,6 +175,12 @@ fn add_loads(
             "it has no loads; add columns P and Q, or open it together with a table of loads",
         )
     })?;
+    if let Some(column) = loads.blank_column(columns) {
+        builder.warn(format!(
+            "'{}' is blank throughout, and is taken as zero.",
+            columns.table.label(column)
+        ));
+    }
     for row in columns.table.rows.iter().filter(|row| !columns.table.is_aside(row, [bus_column; 2]))
     {
         columns.table.check_width(row)?;

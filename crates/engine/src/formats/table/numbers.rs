@@ -61,7 +61,7 @@ impl<'a> Numbers<'a> {
         label: impl Fn() -> String,
     ) -> Reading<Option<f64>> {
         let text = row.text(column);
-        if text.chars().all(|c| matches!(c, '-' | '–' | '—')) {
+        if row.is_blank(column) {
             return Ok(None);
         }
         let both = readings(text);

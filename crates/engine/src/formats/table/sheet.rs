@@ -46,6 +46,11 @@ impl Row {
         self.cells.get(column).map_or("", |cell| &cell.text)
     }
 
+    /// Tables print a dash for nothing.
+    pub fn is_blank(&self, column: usize) -> bool {
+        self.text(column).chars().all(|c| matches!(c, '-' | '–' | '—'))
+    }
+
     pub fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().map(|cell| cell.text.as_str()).filter(|text| !text.is_empty())
     }
