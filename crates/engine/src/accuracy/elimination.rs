@@ -52,6 +52,10 @@ impl<'a> Elimination<'a> {
         self.target
     }
 
+    pub fn weight(&self, bus: BusId) -> f64 {
+        self.weights[bus]
+    }
+
     pub fn aim(&mut self, target: f64) {
         if target != self.target {
             self.target = target;

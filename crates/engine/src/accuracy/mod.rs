@@ -2,11 +2,14 @@
 
 mod covariance;
 mod elimination;
+mod inverse;
 mod mode;
+mod spectrum;
 #[cfg(test)]
 mod tests;
 mod vector;
 
 pub(crate) use elimination::Elimination;
+pub(crate) use inverse::Inverse;
 pub(crate) use mode::{Cut, Mode};
 pub(crate) use vector::Vector;

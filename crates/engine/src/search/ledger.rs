@@ -88,6 +88,10 @@ impl<'a> Ledger<'a> {
         &self.mode
     }
 
+    pub fn gap(&self) -> f64 {
+        self.gap
+    }
+
     pub fn bound(&self) -> f64 {
         self.standing.bound
     }

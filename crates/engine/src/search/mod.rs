@@ -8,6 +8,7 @@ mod heuristics;
 mod ledger;
 mod place;
 mod problem;
+mod rivals;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -19,8 +20,8 @@ pub(crate) use problem::Problem;
 pub(crate) use watch::Clock;
 pub use watch::Watch;
 
+use crate::Result;
 use crate::scenario::Method;
-use crate::{Error, Result};
 
 /// What `auto` stands for on this problem.
 fn chosen(method: Method, problem: &Problem) -> Method {
@@ -51,9 +52,10 @@ fn run(method: Method, ledger: &mut Ledger) -> Result<()> {
         Method::Benders => benders::search(ledger),
         Method::Greedy => heuristics::greedy(ledger),
         Method::Enumerate => enumerate::search(ledger)?,
-        other => {
-            return Err(Error::setting("method", format!("{} is not available", other.name())));
-        }
+        Method::BendersClassic => rivals::benders_classic(ledger),
+        Method::CuttingPlane => rivals::cutting_plane(ledger),
+        Method::BranchAndBound => rivals::branch_and_bound(ledger),
+        Method::Relaxation => rivals::relaxation(ledger)?,
     }
     // A proof can come before the budget is spent, and another unit never hurts.
     if gives_proof(method) && !ledger.is_deciding() {
