@@ -6,6 +6,9 @@ use clap::{Args, Parser, Subcommand};
 use pmuplan_engine::scenario::{Conditions, Goal, Method, Noise, Question, Regulators, ZibMethod};
 use serde::de::{DeserializeOwned, IntoDeserializer};
 
+use crate::estimator::{EstimateFlags, SimulateFlags};
+use crate::experiments::{ExperimentFlags, PaperFlags};
+use crate::export::ExportFlags;
 use crate::input::Input;
 
 const MAX_SWEEP: usize = 100_000;
@@ -33,6 +36,16 @@ pub enum Command {
     Sweep(Sweep),
     /// The worth of each unit and each free site, the worst error pattern, and a roll-out
     Explain(Explain),
+    /// The estimator's errors on random loads and readings, beside the predicted ones
+    Simulate(SimulateFlags),
+    /// The voltages that a table of readings points to, with their deviations
+    Estimate(EstimateFlags),
+    /// The problem in the Conic Benchmark Format, for other solvers
+    Export(ExportFlags),
+    /// The paper's experiments, on one of its studies or on any feeder
+    Experiment(ExperimentFlags),
+    /// A page of Markdown that sets each of the paper's tables beside ours
+    Paper(PaperFlags),
     /// List the built-in feeders and studies
     Feeders,
 }
@@ -231,7 +244,7 @@ fn set_buses(setting: &mut Vec<String>, flag: &Option<Vec<String>>) {
 }
 
 /// Options have the names that they have in JSON.
-fn named<T: DeserializeOwned>(name: &str) -> Result<T, serde::de::value::Error> {
+pub fn named<T: DeserializeOwned>(name: &str) -> Result<T, serde::de::value::Error> {
     T::deserialize(name.trim().to_lowercase().into_deserializer())
 }
 

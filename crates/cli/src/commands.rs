@@ -16,7 +16,7 @@ use crate::arguments::{
     set,
 };
 use crate::output::{self, Output};
-use crate::{progress, tables};
+use crate::{estimator, experiments, export, progress, tables};
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let output = Output { json: arguments.json };
@@ -26,6 +26,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
         Command::Place(flags) => place(&flags, output),
         Command::Sweep(flags) => sweep(&flags, output),
         Command::Explain(flags) => explain(&flags, output),
+        Command::Simulate(flags) => estimator::simulate(&flags, output),
+        Command::Estimate(flags) => estimator::estimate(&flags, output),
+        Command::Export(flags) => export::export(&flags, output),
+        Command::Experiment(flags) => experiments::experiment(&flags, output),
+        Command::Paper(flags) => experiments::paper(&flags, output),
         Command::Feeders => {
             let entries: Vec<_> = builtin::ENTRIES
                 .iter()
@@ -61,7 +66,7 @@ impl Setting {
         Ok(scenario)
     }
 
-    fn asking(&self, search: &SearchFlags) -> Result<Scenario> {
+    pub fn asking(&self, search: &SearchFlags) -> Result<Scenario> {
         let mut scenario = self.scenario()?;
         search.apply(&mut scenario.question);
         set(&mut scenario.search.gap, search.gap);
@@ -81,7 +86,7 @@ pub fn study(scenario: &Scenario) -> Result<Study> {
     Ok(study)
 }
 
-fn warn(warnings: &[String]) {
+pub fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
 }
 
@@ -114,7 +119,7 @@ fn write_csv(
 }
 
 /// A scenario file or a built-in study brings its own question; a bare feeder has none.
-fn ask(flags: &GoalFlags, setting: &Setting, scenario: &mut Scenario) -> Result<()> {
+pub fn ask(flags: &GoalFlags, setting: &Setting, scenario: &mut Scenario) -> Result<()> {
     match flags.goal() {
         Some(goal) => scenario.question.goal = goal,
         None if setting.input.has_question(scenario) => {}

@@ -58,6 +58,10 @@ impl FromArgMatches for Answers {
 }
 
 impl Input {
+    pub fn named(feeder: &str) -> Self {
+        Self { feeder: feeder.to_owned(), answers: Answers(OpenOptions::default()) }
+    }
+
     /// Whether what was opened is a saved scenario or a study, and not a bare feeder.
     pub fn has_question(&self, scenario: &Scenario) -> bool {
         let is_saved = || {
@@ -98,7 +102,7 @@ impl Input {
     }
 }
 
-struct Disk;
+pub struct Disk;
 
 impl Files for Disk {
     fn read(&self, path: &str) -> std::io::Result<Vec<u8>> {

@@ -2,6 +2,9 @@
 
 mod arguments;
 mod commands;
+mod estimator;
+mod experiments;
+mod export;
 mod input;
 mod output;
 mod progress;

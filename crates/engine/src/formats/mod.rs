@@ -15,6 +15,7 @@ mod zip;
 pub use files::{Files, MAX_FILE_BYTES, MemoryFiles};
 pub use query::{OpenOptions, Query, Topic};
 pub use table::TABLE_TEMPLATE;
+pub(crate) use table::readings;
 
 use serde::{Deserialize, Serialize};
 

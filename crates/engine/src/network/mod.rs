@@ -11,7 +11,7 @@ mod validate;
 
 pub(crate) use clusters::{Cluster, Clusters};
 pub(crate) use factor::{Blocks, Factor, Pivot};
-pub(crate) use names::Names;
+pub(crate) use names::{Names, listed};
 
 use std::ops::Range;
 

@@ -73,7 +73,7 @@ impl Names {
 }
 
 /// The first few items, and how many more there are.
-pub(super) fn listed(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+pub(crate) fn listed(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let mut items = items.into_iter();
     let shown: Vec<_> = items.by_ref().take(12).map(|item| item.as_ref().to_owned()).collect();
     match items.count() {

@@ -3,8 +3,10 @@
 mod controls;
 mod newton;
 mod start;
+mod variation;
 
 pub(crate) use controls::settle;
+pub(crate) use variation::{Loading, Variations, Varied};
 
 use index_vec::IndexVec;
 use num_complex::Complex64;

@@ -1,7 +1,9 @@
 //! The answers of a study, as plain data. Their JSON is the command line's output.
 
+mod estimation;
 mod spreadsheet;
 
+pub use estimation::{Estimate, Simulation};
 pub use spreadsheet::{placement_csv, text_cell};
 
 use serde::{Deserialize, Serialize};

@@ -14,10 +14,7 @@ impl Study {
     pub fn evaluate(&self, placement: &[String]) -> Result<Evaluation> {
         let sites = self.new_units(placement)?;
         let mut elimination = self.elimination(&sites);
-        let deviations = elimination.covariances().into_iter().map(|(node, covariance)| {
-            (node, self.polar_axes(node).map(|axis| axis.dot(&(covariance * axis)).max(0.0).sqrt()))
-        });
-        let errors = self.solved.by_node(deviations);
+        let errors = self.solved.by_node(self.deviations(&mut elimination));
         let objective = elimination.mode().objective;
         Ok(Evaluation {
             placement: self.names_of(&sites),
@@ -73,6 +70,14 @@ impl Study {
         let mut elimination = Elimination::new(&self.model);
         elimination.place(sites);
         elimination
+    }
+
+    /// Of each node's magnitude in p.u. and its angle in degrees.
+    pub(crate) fn deviations(&self, elimination: &mut Elimination) -> Vec<(NodeId, [f64; 2])> {
+        let deviations = elimination.covariances().into_iter().map(|(node, covariance)| {
+            (node, self.polar_axes(node).map(|axis| axis.dot(&(covariance * axis)).max(0.0).sqrt()))
+        });
+        deviations.collect()
     }
 
     /// The gradients of a node's magnitude in p.u. and of its angle in degrees.

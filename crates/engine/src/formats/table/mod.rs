@@ -8,6 +8,7 @@ mod layout;
 mod lines;
 mod loads;
 mod numbers;
+pub(crate) mod readings;
 mod sheet;
 pub(super) mod xlsx;
 

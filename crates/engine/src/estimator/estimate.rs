@@ -1,0 +1,177 @@
+//! The estimate from a user's own readings.
+
+use std::collections::{HashMap, HashSet};
+
+use num_complex::Complex64;
+
+use super::addresses::Addresses;
+use super::{ChannelRef, Estimator, Sensor};
+use crate::accuracy::Elimination;
+use crate::algebra::dot;
+use crate::formats::readings::{self, Kind, Record, Unit};
+use crate::network::{BusId, listed};
+use crate::reports::Estimate;
+use crate::{Error, Result, Study};
+
+/// Readings that stray this many times further than the model expects are worth a warning.
+const SUSPECT_MISFIT: f64 = 3.0;
+
+impl Study {
+    /// The voltages, given a file of readings as `docs/estimator.md` describes it.
+    ///
+    /// Only what the file holds counts. The study's meters and the units at `placement` serve to
+    /// tell which readings are missing.
+    pub fn estimate(&self, file: &str, bytes: &[u8], placement: &[String]) -> Result<Estimate> {
+        let mut gathered = Gathered::new(self);
+        for record in readings::read(file, bytes)? {
+            gathered.add(&record).map_err(|cause| Error::at_line(file, record.line, cause))?;
+        }
+        let mut warnings = gathered.warnings(&self.new_units(placement)?);
+        let Gathered { sensors, readings_pu, lines, .. } = gathered;
+        if sensors.is_empty() {
+            let cause = std::iter::once("it has no reading to use.".to_owned()).chain(warnings);
+            return Err(Error::in_file(file, cause.collect::<Vec<_>>().join(" ")));
+        }
+        let model = self.model_with(&sensors)?;
+        let mut estimator = Estimator::new(self, &sensors, Elimination::new(&model))?;
+        let fit = estimator.fit(&readings_pu);
+
+        let residuals = estimator.residuals(&fit);
+        let misfit = (dot(&residuals, &fit.surprises).max(0.0) / sensors.len() as f64).sqrt();
+        let worst = residuals.iter().zip(&lines).max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
+        if let Some((_, line)) =
+            worst.filter(|worst| misfit > SUSPECT_MISFIT || worst.0.abs() > 6.0)
+        {
+            warnings.push(format!(
+                "The readings do not fit the model (misfit {misfit:.1}, where 1 is usual), and line \
+                 {line} fits worst. Check units, signs and the angle reference."
+            ));
+        }
+        let voltages = estimator.voltages_pu(&fit).into_iter_enumerated();
+        Ok(Estimate {
+            nodes: self
+                .solved
+                .by_node(voltages.map(|(node, v)| (node, [v.norm(), v.arg().to_degrees()]))),
+            errors: self.solved.by_node(self.deviations(&mut estimator.elimination)),
+            readings: lines.iter().collect::<HashSet<_>>().len(),
+            misfit,
+            warnings,
+        })
+    }
+}
+
+/// Why a row is not used in full.
+#[derive(Clone, Copy, PartialEq)]
+enum Loss {
+    Blank,
+    NoAngle,
+    NoGradient,
+    AtSource,
+}
+
+const LOSSES: [(Loss, &str); 4] = [
+    (Loss::Blank, "Left out for want of a magnitude"),
+    (Loss::NoAngle, "Used as a magnitude alone, for want of an angle"),
+    (Loss::NoGradient, "Left out, as the magnitude of something that the model expects to be zero"),
+    (Loss::AtSource, "Left out, as a source's injection or its voltage, which is taken as exact"),
+];
+
+struct Gathered<'a> {
+    study: &'a Study,
+    addresses: Addresses<'a>,
+    sensors: Vec<Sensor>,
+    readings_pu: Vec<f64>,
+    lines: Vec<usize>,
+    line_of: HashMap<(Kind, ChannelRef), usize>,
+    losses: Vec<(Loss, usize)>,
+}
+
+impl<'a> Gathered<'a> {
+    fn new(study: &'a Study) -> Self {
+        Self {
+            study,
+            addresses: Addresses::new(study),
+            sensors: Vec::new(),
+            readings_pu: Vec::new(),
+            lines: Vec::new(),
+            line_of: HashMap::new(),
+            losses: Vec::new(),
+        }
+    }
+
+    fn add(&mut self, record: &Record) -> Result<(), String> {
+        let (study, line) = (self.study, record.line);
+        let Some(at) = self.addresses.find(record)? else {
+            self.losses.push((Loss::AtSource, line));
+            return Ok(());
+        };
+        if let Some(earlier) = self.line_of.insert((record.kind, at), line) {
+            let channel = self.addresses.describe(at);
+            return Err(format!("line {earlier} has {channel} already; a file holds one instant"));
+        }
+        let Some(magnitude) = record.magnitude else {
+            self.losses.push((Loss::Blank, line));
+            return Ok(());
+        };
+        let magnitude = magnitude / self.base(record.unit, study.channel(at).bus)?;
+        let phasor = Sensor::phasor(study, at);
+        match (record.kind, record.angle_degrees, Sensor::magnitude(study, at)) {
+            (Kind::Pmu, Some(angle), _) => {
+                let value = Complex64::from_polar(magnitude, angle.to_radians());
+                self.sensors.extend(phasor);
+                self.readings_pu.extend([value.re, value.im]);
+            }
+            (_, _, None) => self.losses.push((Loss::NoGradient, line)),
+            (kind, _, Some(mut sensor)) => {
+                if kind == Kind::Pmu {
+                    sensor.deviation_pu = phasor[0].deviation_pu;
+                    self.losses.push((Loss::NoAngle, line));
+                }
+                self.sensors.push(sensor);
+                self.readings_pu.push(magnitude);
+            }
+        }
+        self.lines.resize(self.sensors.len(), line);
+        Ok(())
+    }
+
+    /// One per unit, in that unit.
+    fn base(&self, unit: Unit, bus: BusId) -> Result<f64, String> {
+        let solved = &self.study.solved;
+        let members = &solved.network.buses[bus].members;
+        let kv =
+            members.first().map(|member| solved.feeder.buses[member.0].kv).filter(|&kv| kv > 0.0);
+        let kv = kv.ok_or("the feeder gives this bus no nominal voltage, so use pu");
+        let root_3 = 3f64.sqrt();
+        Ok(match unit {
+            Unit::PerUnit => 1.0,
+            Unit::Volts(each) => {
+                1e3 * kv? / each / if solved.network.three_phase { root_3 } else { 1.0 }
+            }
+            Unit::Amperes(each) => 1e3 / (root_3 * kv?) / each,
+        })
+    }
+
+    fn warnings(&self, units: &[BusId]) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (loss, text) in LOSSES {
+            let lines = self.losses.iter().filter(|own| own.0 == loss);
+            let lines = listed(lines.map(|own| format!("line {}", own.1)));
+            warnings.extend((!lines.is_empty()).then(|| format!("{text}: {lines}.")));
+        }
+        let study = self.study;
+        let in_file: HashSet<_> =
+            self.line_of.keys().map(|&(kind, at)| (kind, study.channel(at).bus)).collect();
+        let expected = study.meter_channels(|kind, bus| {
+            in_file.contains(&(kind, bus)) || study.has_meter(kind, bus, units)
+        });
+        let missing = expected.into_iter().filter(|key| !self.line_of.contains_key(key));
+        let missing = listed(
+            missing.map(|(kind, at)| format!("{} ({})", self.addresses.describe(at), kind.name())),
+        );
+        if !missing.is_empty() {
+            warnings.push(format!("The estimate and its deviations do without {missing}."));
+        }
+        warnings
+    }
+}

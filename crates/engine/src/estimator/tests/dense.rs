@@ -1,0 +1,258 @@
+//! Equations 2 to 9 as the paper prints them, from the admittance matrix and without the model.
+
+use nalgebra::{DMatrix, DVector, RowDVector, Vector2};
+use num_complex::Complex64;
+use rand::Rng;
+
+use crate::Study;
+use crate::algebra::Wide;
+use crate::network::{BusId, Element, NodeId};
+use crate::scenario::Noise;
+use crate::testing::{Case, Kind};
+
+/// Something that a meter reads: two rows on the voltages of all nodes, and its place in a file.
+struct Phasor {
+    bus: BusId,
+    rows: DMatrix<f64>,
+    is_voltage: bool,
+    address: String,
+}
+
+/// `C_A`, the square roots of `E_A`, and `z − C V_prior`.
+#[derive(Default)]
+struct Readings {
+    rows: Vec<RowDVector<f64>>,
+    deviations: Vec<f64>,
+    surprises: Vec<f64>,
+    file: String,
+}
+
+fn size(study: &Study) -> usize {
+    2 * study.solved.network.nodes.len()
+}
+
+fn prior_voltages(study: &Study) -> DVector<f64> {
+    let voltages =
+        study.solved.network.nodes.indices().map(|node| study.solved.flow.voltage_pu(node));
+    DVector::from_iterator(size(study), voltages.flat_map(|v| [v.re, v.im]))
+}
+
+/// The current into each conductor, from the voltages of all nodes.
+fn currents(study: &Study, element: &Element) -> DMatrix<f64> {
+    let pick =
+        |row: usize, column| column == 2 * element.conductors[row / 2].node.index() + row % 2;
+    let picks =
+        DMatrix::from_fn(element.admittance.nrows(), size(study), |r, c| f64::from(pick(r, c)));
+    element.admittance.map(Wide::rounded) * picks
+}
+
+fn admittance(study: &Study) -> DMatrix<f64> {
+    let mut y = DMatrix::zeros(size(study), size(study));
+    for element in &study.solved.network.elements {
+        let currents = currents(study, element);
+        for (index, conductor) in element.conductors.iter().enumerate() {
+            let mut rows = y.rows_mut(2 * conductor.node.index(), 2);
+            rows += currents.rows(2 * index, 2);
+        }
+    }
+    y
+}
+
+/// Eq. 2. A source's equation says that its voltage is given.
+fn prior_covariance(study: &Study) -> DMatrix<f64> {
+    let (network, flow, conditions) =
+        (&study.solved.network, &study.solved.flow, &study.solved.conditions);
+    let (mut y, mut columns) = (admittance(study), Vec::new());
+    let mut add = |values: Vec<(NodeId, Complex64)>| {
+        let mut column = DVector::zeros(size(study));
+        for (node, value) in values {
+            (column[2 * node.index()], column[2 * node.index() + 1]) = (value.re, value.im);
+        }
+        columns.push(column);
+    };
+    for source in network.buses.iter().filter(|bus| bus.is_source) {
+        for row in 2 * source.nodes.start.index()..2 * source.nodes.end.index() {
+            y.row_mut(row).fill(0.0);
+            y[(row, row)] = 1.0;
+        }
+        add(source
+            .nodes()
+            .map(|node| (node, flow.voltage_pu(node) * conditions.source_sigma))
+            .collect());
+    }
+    for (leg, demand) in network.legs.iter().zip(&flow.demands_pu) {
+        for part in [Complex64::new(demand.re, 0.0), Complex64::new(0.0, demand.im)] {
+            let drawn = (part * conditions.load_sigma / flow.across_pu(leg)).conj();
+            add(leg.incidence().map(|(node, sign)| (node, -drawn * sign)).collect());
+        }
+    }
+    let b = y.lu().solve(&DMatrix::from_columns(&columns)).unwrap();
+    &b * b.transpose()
+}
+
+/// Eq. 7.
+fn phasors(study: &Study) -> Vec<Phasor> {
+    let (network, names) = (&study.solved.network, &study.solved.names);
+    let (y, identity) = (admittance(study), DMatrix::identity(size(study), size(study)));
+    let (mut all, mut seen) = (Vec::new(), Vec::new());
+    for (id, node) in network.nodes.iter_enumerated() {
+        let (bus, is_source) = (node.bus, network.buses[node.bus].is_source);
+        for (name, matrix, is_read) in [
+            ("voltage", &identity, !is_source || study.prior.source_sigma > 0.0),
+            ("injection", &y, !is_source),
+        ] {
+            let rows = matrix.rows(2 * id.index(), 2).into_owned();
+            let address = format!("{},{name},{},,", names.of(bus), node.number);
+            all.extend(is_read.then_some(Phasor {
+                bus,
+                rows,
+                is_voltage: name == "voltage",
+                address,
+            }));
+        }
+    }
+    for element in network.elements.iter().filter(|element| element.buses.len() == 2) {
+        for (index, conductor) in element.conductors.iter().enumerate() {
+            let node = &network.nodes[conductor.node];
+            let far = element.buses[usize::from(element.buses[0] == node.bus)];
+            seen.push((conductor.node, far));
+            let circuit = seen.iter().filter(|&&end| end == (conductor.node, far)).count();
+            all.push(Phasor {
+                bus: node.bus,
+                rows: currents(study, element).rows(2 * index, 2).into_owned(),
+                is_voltage: false,
+                address: format!(
+                    "{},current,{},{},{circuit}",
+                    names.of(node.bus),
+                    node.number,
+                    names.of(far)
+                ),
+            });
+        }
+    }
+    all
+}
+
+/// Eq. 5 and 6, with made-up readings, of which this share goes missing.
+fn readings(case: &mut Case, study: &Study, units: &[String], missing: f64) -> Readings {
+    let (conditions, prior) = (&case.conditions, prior_voltages(study));
+    let total = study.solved.flow.demands_pu.iter().map(|demand| demand.norm()).sum::<f64>()
+        / if case.feeder.three_phase { 3.0 } else { 1.0 };
+    let mut readings = Readings::default();
+    readings.file += "meter,bus,quantity,node,toward,circuit,magnitude,angle_degrees\n";
+    for Phasor { bus, rows, is_voltage, address } in phasors(study) {
+        let (name, value) = (study.solved.names.of(bus).to_owned(), &rows * &prior);
+        let scale = match conditions.noise {
+            Noise::Absolute => 1.0,
+            Noise::Relative if is_voltage => value.norm(),
+            Noise::Relative => value.norm().max(1e-3 * total),
+        };
+        let [x, y, z] = [(); 3].map(|()| scale * case.random.random_range(-0.02..0.02));
+        if (units.contains(&name) || conditions.installed.contains(&name))
+            && !case.random.random_bool(missing)
+        {
+            readings.rows.extend([rows.row(0).into_owned(), rows.row(1).into_owned()]);
+            readings.deviations.extend([scale * conditions.pmu_sigma; 2]);
+            readings.surprises.extend([x, y]);
+            let (magnitude, angle) = Complex64::new(value[0] + x, value[1] + y).to_polar();
+            readings.file += &format!("pmu,{address},{magnitude:e},{:e}\n", angle.to_degrees());
+        }
+        if conditions.scada.contains(&name)
+            && value.norm() > 1e-6 * total
+            && !case.random.random_bool(missing)
+        {
+            readings.rows.push(value.normalize().transpose() * &rows);
+            readings.deviations.push(scale * conditions.scada_sigma);
+            readings.surprises.push(z);
+            readings.file += &format!("scada,{address},{:e},\n", value.norm() + z);
+        }
+    }
+    readings
+}
+
+/// Eq. 4, 3 and 9.
+fn posterior(study: &Study, readings: &Readings) -> (DVector<f64>, DMatrix<f64>) {
+    let (prior, c) = (prior_covariance(study), DMatrix::from_rows(&readings.rows));
+    let variances =
+        DVector::from_vec(readings.deviations.iter().map(|sigma| sigma * sigma).collect());
+    let spread = &c * &prior * c.transpose() + DMatrix::from_diagonal(&variances);
+    let gain = spread.clone().lu().solve(&(&c * &prior)).unwrap().transpose();
+    let voltages = prior_voltages(study) + &gain * DVector::from_vec(readings.surprises.clone());
+    let explained = &gain * &c * &prior;
+    (voltages, &gain * spread * gain.transpose() + prior - &explained - explained.transpose())
+}
+
+fn each_case(check: impl Fn(&mut Case, &Study, &[String])) {
+    // Under one decade there are no closed switches, across which a dense `Y` loses every digit.
+    let kinds =
+        [Kind::RADIAL, Kind::MESHED, Kind::THREE_PHASE, Kind { ties: 2, ..Kind::THREE_PHASE }];
+    for (kind, seed) in kinds.into_iter().flat_map(|kind| (0..8).map(move |seed| (kind, seed))) {
+        let mut case = Case::new(Kind { decades: 0.9, ..kind }, seed);
+        case.conditions.source_sigma = if seed % 4 < 2 { 0.0 } else { 0.01 };
+        case.conditions.installed = case.some_buses(0.1);
+        let units = [case.some_buses(0.2), vec![(kind.buses - 1).to_string(), "3".into()]].concat();
+        let study = case.study();
+        check(&mut case, &study, &units);
+    }
+}
+
+fn assert_deviations(study: &Study, errors: &crate::reports::ByNode, covariance: &DMatrix<f64>) {
+    let largest = covariance.diagonal().max();
+    for (node, key) in state(study) {
+        let (voltage, first) = (study.solved.flow.voltage_pu(node), 2 * node.index());
+        let along = Vector2::new(voltage.re, voltage.im).normalize();
+        let [magnitude, angle] = errors[&key];
+        for (axis, ours) in [
+            (along, magnitude),
+            (Vector2::new(-along.y, along.x), angle.to_radians() * voltage.norm()),
+        ] {
+            let theirs = axis.dot(&(covariance.fixed_view::<2, 2>(first, first) * axis));
+            assert!(
+                (ours * ours - theirs).abs() < 1e-6 * largest,
+                "{key}: {ours} against {}",
+                theirs.sqrt()
+            );
+        }
+    }
+}
+
+fn state(study: &Study) -> impl Iterator<Item = (NodeId, String)> {
+    let network = &study.solved.network;
+    let nodes = network.buses.iter().filter(|bus| !bus.is_source).flat_map(|bus| bus.nodes());
+    nodes.map(|node| (node, study.solved.names.of_node(network, node).next().unwrap()))
+}
+
+#[test]
+fn the_square_root_covariance_is_that_of_equation_9() {
+    each_case(|case, study, units| {
+        let (_, covariance) = posterior(study, &readings(case, study, units, 0.0));
+        let evaluation = study.evaluate(units).unwrap();
+        assert_deviations(study, &evaluation.errors, &covariance);
+        let rows: Vec<_> =
+            state(study).flat_map(|(node, _)| [0, 1].map(|part| 2 * node.index() + part)).collect();
+        let worst =
+            covariance.select_rows(&rows).select_columns(&rows).symmetric_eigenvalues().max();
+        assert!(
+            (evaluation.objective * worst - 1.0).abs() < 1e-6,
+            "{} against {}",
+            evaluation.objective,
+            1.0 / worst
+        );
+    });
+}
+
+#[test]
+fn the_estimate_is_that_of_equation_3_whatever_readings_are_missing() {
+    each_case(|case, study, units| {
+        let readings = readings(case, study, units, 0.25);
+        let (voltages, covariance) = posterior(study, &readings);
+        let estimate = study.estimate("readings.csv", readings.file.as_bytes(), units).unwrap();
+        assert_deviations(study, &estimate.errors, &covariance);
+        for (node, key) in state(study) {
+            let [magnitude, angle] = estimate.nodes[&key];
+            let theirs = Complex64::new(voltages[2 * node.index()], voltages[2 * node.index() + 1]);
+            let ours = Complex64::from_polar(magnitude, angle.to_radians());
+            assert!((ours - theirs).norm() < 1e-8, "{key}: {ours} against {theirs}");
+        }
+    });
+}
