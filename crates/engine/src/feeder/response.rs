@@ -81,6 +81,12 @@ impl Response {
         Self { rated_pu: 1.0, active: Law::Zip(active), reactive: Law::Zip(reactive), limits: None }
     }
 
+    /// Whether the demand may be discontinuous at a voltage limit.
+    pub fn jumps(&self) -> bool {
+        self.limits
+            .is_some_and(|limits| matches!(limits.beyond, Beyond::Rated | Beyond::RatedReactance))
+    }
+
     /// The demand with `voltage_pu` across the leg, in the unit of `rated`.
     pub fn demand(&self, rated: Complex64, voltage_pu: f64) -> Complex64 {
         let v = voltage_pu / self.rated_pu;

@@ -7,11 +7,12 @@ mod capacitor;
 mod instruments;
 mod reactive_limit;
 mod regulator;
+mod resume;
 
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::{Solution, solve};
+use super::Solution;
 use crate::feeder::{Control, Feeder};
 use crate::network::Network;
 use crate::scenario::Regulators;
@@ -63,10 +64,10 @@ pub(crate) fn settle(feeder: &Feeder, regulators: Regulators) -> Result<(Network
     let mut states = states.ok_or_else(|| {
         Error::network(&feeder.name, "a control refers to something that the feeder lacks")
     })?;
-    let (mut present, mut seen) = (Cow::Borrowed(feeder), HashSet::new());
+    let (mut present, mut seen, mut last) = (Cow::Borrowed(feeder), HashSet::new(), None);
     loop {
         let mut network = Network::new(&present)?;
-        let solution = solve(&network)?;
+        let solution = resume::solve_after(&mut network, last.take())?;
         if devices.is_empty() {
             return Ok((network, solution));
         }
@@ -89,5 +90,6 @@ pub(crate) fn settle(feeder: &Feeder, regulators: Regulators) -> Result<(Network
             devices[at].apply(next.to, present.to_mut());
         }
         devices.iter().zip(&mut states).for_each(|(device, state)| device.observe(state, &present));
+        last = Some(solution);
     }
 }
