@@ -243,6 +243,12 @@ fn unproven(question: &Question, best: &Best) -> String {
         _ if matches!(question.goal, Goal::Target(_)) => {
             format!("The target is reached with {outlay}; less may be enough.")
         }
+        (_, Some((floor, gap))) if gap >= 10.0 => {
+            format!(
+                "Best so far with {outlay}. None can be below {}; the gap is still wide.",
+                percent(floor)
+            )
+        }
         (_, Some((floor, gap))) => {
             format!(
                 "Best so far with {outlay}. None can be below {}: a gap of {}.",

@@ -11,7 +11,7 @@ use crate::state::{App, Dialog};
 pub fn header(app: App) -> AnyView {
     let App { store, theme, .. } = app;
     let name = move || match app.answers.grid.get() {
-        Some(grid) if !app.opening.busy.get() => grid.overview().name.clone(),
+        Some(grid) if !app.opening.busy.get() => grid.title().to_owned(),
         _ => "Opening…".into(),
     };
     let size = move || app.answers.grid.get().map(|grid| count(grid.buses().len(), "bus", "buses"));
@@ -39,6 +39,7 @@ pub fn header(app: App) -> AnyView {
                 <span class="verb">"Open…"</span>
             </button>
             {(SCREENS.len() > 1).then(|| view! { <nav aria-label="Views">{screens.collect_view()}</nav> })}
+            <p class="tagline">"Where to put micro-PMUs, with a proof"</p>
             <div class="actions">
                 {button("Undo", move || store.undo()).icon_only(icons::UNDO).enabled(move || store.can_undo()).view()}
                 {button("Redo", move || store.redo()).icon_only(icons::REDO).enabled(move || store.can_redo()).view()}

@@ -30,7 +30,7 @@ pub fn page() -> AnyView {
     };
     Effect::new(move || {
         if let Some(grid) = app.answers.grid.get() {
-            document().set_title(&format!("{} · pmuplan", grid.overview().name));
+            document().set_title(&format!("{} · pmuplan", grid.title()));
         }
     });
     view! {

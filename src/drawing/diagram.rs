@@ -12,7 +12,7 @@ use super::camera::{Camera, Projection};
 use super::labels::{Room, Use};
 use super::layout::Layout;
 use super::legend::{self, Legend};
-use super::marks::{Mark, Marks, ring};
+use super::marks::{Mark, Marks};
 use super::palette::Palette;
 use super::svg::{self, At, Escaped, Px, put};
 
@@ -183,7 +183,8 @@ impl<'a> Canvas<'a> {
             }
         }
         let width = (self.dot_radius * 0.5).clamp(1.5, 3.6);
-        for ([full, thin], colour) in paths.iter().zip(&self.colours) {
+        // Where laterals share a line, the one that is most like their common bus lies on top.
+        for ([full, thin], colour) in paths.iter().zip(&self.colours).rev() {
             svg::stroke(&mut self.svg, full, colour, width, "");
             svg::stroke(&mut self.svg, thin, colour, (width * 0.45).max(1.0), "");
         }
@@ -267,8 +268,12 @@ impl<'a> Canvas<'a> {
         for (bus, label) in paint.badges.iter().rev() {
             let [x, y] = self.pixels[*bus];
             let at = [x, y - self.radius(paint.marks[*bus]) - 11.0];
-            let style = r#"text-anchor="middle" font-size="11" font-weight="700""#;
-            ring(&mut self.svg, at, 10.0, palette.accent, palette.paper);
+            let style =
+                r#"text-anchor="middle" font-size="11" font-weight="700" pointer-events="none""#;
+            let half = svg::text_width(label) / 2.0 - 3.0;
+            let pill = format!("M{}h{}", At([at[0] - half, at[1]]), Px(2.0 * half));
+            svg::stroke(&mut self.svg, &pill, palette.paper, 20.0, UNCLICKABLE);
+            svg::stroke(&mut self.svg, &pill, palette.accent, 17.0, UNCLICKABLE);
             svg::text(&mut self.svg, [at[0], at[1] + 4.0], palette.paper, style, label);
             self.room.take_around(at, 8.0, Use::Symbol);
         }

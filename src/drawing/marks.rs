@@ -89,7 +89,7 @@ impl Mark {
     }
 }
 
-pub(super) fn ring(svg: &mut String, at: Point, radius: f64, fill: &str, edge: &str) {
+fn ring(svg: &mut String, at: Point, radius: f64, fill: &str, edge: &str) {
     let (x, y, radius) = (Px(at[0]), Px(at[1]), Px(radius));
     put!(
         svg,

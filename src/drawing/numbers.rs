@@ -64,6 +64,18 @@ pub fn count(number: usize, one: &str, many: &str) -> String {
     format!("{} {}", significant(number as f64, 1), if number == 1 { one } else { many })
 }
 
+/// "1st", "12th", "22nd": a rank, which cannot be taken for the name of a bus.
+pub fn ordinal(rank: usize) -> String {
+    let ending = match (rank % 100, rank % 10) {
+        (11..=13, _) => "th",
+        (_, 1) => "st",
+        (_, 2) => "nd",
+        (_, 3) => "rd",
+        _ => "th",
+    };
+    format!("{rank}{ending}")
+}
+
 pub fn units(number: usize) -> String {
     count(number, "unit", "units")
 }

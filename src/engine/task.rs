@@ -60,6 +60,11 @@ impl<T: DeserializeOwned + Send + Sync + 'static> Task<T> {
         self.untyped.ending()?.err()
     }
 
+    /// Runs the present job again from its start.
+    pub fn restart(self) {
+        self.untyped.restart.notify();
+    }
+
     /// Ends the present job, keeping its progress.
     pub fn stop(self) {
         self.untyped.cancel();
@@ -79,6 +84,7 @@ struct Untyped {
     answered: About<Value>,
     ended: About<Result<(), String>>,
     ticket: StoredValue<Option<Ticket>>,
+    restart: Trigger,
 }
 
 impl Untyped {
@@ -93,11 +99,13 @@ impl Untyped {
             answered: RwSignal::new(None),
             ended: RwSignal::new(None),
             ticket: StoredValue::new(None),
+            restart: Trigger::new(),
         };
         Effect::new(move || {
+            task.restart.track();
             task.cancel();
-            let Some(job) = task.job.get() else { return task.ended.set(None) };
             task.ended.set(None);
+            let Some(job) = task.job.get() else { return };
             let (order, attachment) = job.message();
             let ticket = lane.submit(order, attachment, move |reply, value| {
                 let answer = match reply {

@@ -26,7 +26,7 @@ pub struct Step {
     pub figure: Option<Part>,
     /// The next step builds on this one's answer, so it has to wait for it.
     pub waits: bool,
-    tool: Tool,
+    pub tool: Tool,
     /// Starts from a scenario with no units, no question and the default search.
     set_up: fn(&mut Scenario, &Previous),
 }
@@ -44,7 +44,7 @@ impl Lesson {
         if before.view.lesson.is_none() {
             app.before_lesson.set_value(Some(before));
         }
-        app.tool.set(step.tool);
+
         app.store.edit(|scenario| {
             (scenario.question, scenario.search) = (Question::units(1), SearchSettings::default());
             scenario.placement = Some(Vec::new());
@@ -58,7 +58,7 @@ impl Lesson {
 /// Brings back the work from before the lesson, if this visit had any on this feeder.
 pub fn leave(app: App) {
     let before = app.before_lesson.write_value().take();
-    app.tool.set(Tool::Unit);
+
     app.store.edit(|scenario| match before.filter(|before| before.feeder == scenario.feeder) {
         Some(before) => *scenario = before,
         None => scenario.view = plain_view(&scenario.view, Tab::Learn),

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use pmuplan_engine::builtin;
 use pmuplan_engine::reports::{BusOverview, Overview};
 use pmuplan_page::protocol::Survey;
 
@@ -31,6 +32,12 @@ impl Grid {
 
     pub fn overview(&self) -> &Overview {
         &self.survey.overview
+    }
+
+    /// The name of its file, or the title of a built-in feeder.
+    pub fn title(&self) -> &str {
+        let name = &self.overview().name;
+        builtin::ENTRIES.iter().find(|entry| entry.name == name).map_or(name, |entry| entry.title)
     }
 
     pub fn buses(&self) -> &[BusOverview] {

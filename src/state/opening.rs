@@ -3,13 +3,13 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::formats::{OpenOptions, Opened, Query};
-use pmuplan_engine::scenario::{Scenario, Tab, View};
+use pmuplan_engine::scenario::{FeederChoice, Scenario, View};
 use pmuplan_page::protocol::Request;
 use wasm_bindgen_futures::spawn_local;
 use web_sys::Event;
 
 use super::address::{self, Entry};
-use super::{App, Dialog, Tool};
+use super::{App, Dialog};
 use crate::browser::files::Upload;
 use crate::browser::listen;
 use crate::engine::{self, Job, Lane};
@@ -19,6 +19,10 @@ pub struct Opening {
     pub busy: RwSignal<bool>,
     /// What the reader must know before it can go on.
     pub query: RwSignal<Option<Query>>,
+    /// The feeder last read from files, until the user has put its summary away.
+    pub fresh: RwSignal<Option<FeederChoice>>,
+    /// The table that the user has pasted, kept so that a refused one can be mended.
+    pub pasted: RwSignal<String>,
     files: StoredValue<(Vec<Upload>, OpenOptions), LocalStorage>,
     /// Counts attempts, so that a slow one cannot overwrite a later one.
     attempt: StoredValue<u32>,
@@ -29,6 +33,8 @@ impl Opening {
         Self {
             busy: RwSignal::new(false),
             query: RwSignal::new(None),
+            fresh: RwSignal::new(None),
+            pasted: RwSignal::new(String::new()),
             files: StoredValue::new_local(Default::default()),
             attempt: StoredValue::new(0),
         }
@@ -84,12 +90,11 @@ impl App {
                     self.opening.query.set(Some(query));
                     self.dialog.set(Some(Dialog::Query));
                 }
-                Some(Ok(Opened::Scenario(mut scenario))) => {
-                    // A bare feeder opens on what was understood of it.
-                    if *scenario == Scenario::new(scenario.feeder.clone()) {
-                        scenario.view.tab = Tab::Feeder;
+                Some(Ok(Opened::Scenario(scenario))) => {
+                    match self.admit(*scenario, Entry::New).await {
+                        Ok(()) => self.opening.fresh.set(Some(self.store.feeder.get())),
+                        Err(cause) => self.refuse(&cause),
                     }
-                    self.open_scenario(*scenario);
                 }
             }
         });
@@ -98,11 +103,8 @@ impl App {
     /// Opens the address now, and again whenever Back, Forward or a pasted link changes it.
     pub(super) fn follow_address(self) {
         spawn_local(async move {
-            if let Some(link) = address::read() {
-                match self.admit_link(&link).await {
-                    Ok(()) => return,
-                    Err(cause) => self.refuse(&cause),
-                }
+            if self.admit_address().await {
+                return;
             }
             let notice = self.notice.get();
             let last_visit = address::of_last_visit().unwrap_or_default();
@@ -114,17 +116,18 @@ impl App {
         listen(&window(), "popstate", move |_: Event| {
             address::abandon();
             spawn_local(async move {
-                let result = match address::read() {
-                    Some(link) => self.admit_link(&link).await,
-                    None => Ok(()),
-                };
-                if let Err(cause) = result {
-                    self.refuse(&cause);
+                if !self.admit_address().await {
+                    address::write(self.store.scenario(), Entry::Same);
                 }
-                address::write(self.store.scenario(), Entry::Same);
             });
         });
         listen(&window(), "pagehide", |_: Event| address::flush());
+    }
+
+    /// Whether the address holds a scenario that is sound.
+    async fn admit_address(self) -> bool {
+        let Some(link) = address::read() else { return false };
+        self.admit_link(&link).await.inspect_err(|cause| self.refuse(cause)).is_ok()
     }
 
     async fn admit_link(self, link: &str) -> Result<(), String> {
@@ -151,7 +154,7 @@ impl App {
         if let Some(verdict) = self.opening.attempt(job.run::<()>(Lane::Quick)).await {
             verdict?;
             self.store.replace(scenario, entry);
-            self.tool.set(Tool::Unit);
+
             self.dialog.set(None);
             self.notice.set(None);
         }

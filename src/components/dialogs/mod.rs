@@ -34,6 +34,7 @@ pub fn dialogs(app: App) -> AnyView {
         }
     };
     let kind = move || match open.get() {
+        Some(Dialog::Open) if app.opening.busy.get() => ("open", "Opening…"),
         None | Some(Dialog::Open) => ("open", "Open a feeder"),
         Some(Dialog::Query) => ("query", "One more thing"),
         Some(Dialog::Share) => ("share", "Share and save"),

@@ -2,14 +2,13 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::builtin;
+use pmuplan_engine::formats::TABLE_TEMPLATE;
 use web_sys::{HtmlInputElement, SubmitEvent};
 
 use crate::browser::{download, files, focus};
 use crate::components::icons::{self, icon};
 use crate::components::widgets::{block, button, help, live, paragraph, section, tile};
 use crate::state::App;
-
-const TEMPLATE: &str = "From,To,R (ohm),X (ohm),P (kW),Q (kvar),kV\r\n1,2,0.4,0.3,90,40,11\r\n2,3,0.5,0.3,120,80,11\r\n2,4,0.7,0.5,60,20,11\r\n";
 
 pub(super) fn open(app: App) -> AnyView {
     let formats = "MATPOWER, OpenDSS, pandapower, CSV, Excel, a zip of any of these, or a saved scenario. You can \
@@ -55,15 +54,17 @@ fn picker(app: App, label: &'static str, folder: bool) -> AnyView {
 }
 
 fn paste_area(app: App) -> AnyView {
-    let text = RwSignal::new(String::new());
+    let text = app.opening.pasted;
     let read = button("Open the table", move || app.open_files(files::pasted(&text.get())));
-    let template = button("Download a template", || download::csv("feeder-template.csv", TEMPLATE));
+    let template =
+        button("Download a template", || download::csv("feeder-template.csv", TABLE_TEMPLATE));
     view! {
         <textarea
             rows="3"
             aria-label="Pasted table"
             placeholder="Paste rows with their headings: From, To, R (ohm), X (ohm), P (kW), Q (kvar)"
             spellcheck="false"
+            prop:value=text
             on:input=move |event| text.set(event_target_value(&event))
         ></textarea>
         {block("row", vec![read.enabled(move || !text.read().trim().is_empty()).view(), template.class("quiet").view()])}

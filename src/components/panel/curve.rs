@@ -23,12 +23,13 @@ pub(super) fn curve(app: App) -> AnyView {
             .grid
             .get()
             .map(|grid| ([0.0, grid.survey.baseline.worst_error * 100.0], true));
-        let Some(outcomes) = task.latest() else {
+        if task.current().is_none() && (task.running() || app.answers.busy()) {
             return last
-                .filter(|last| last.first() == baseline.as_ref() && app.answers.busy())
+                .filter(|last| last.first() == baseline.as_ref())
                 .cloned()
                 .unwrap_or(baseline.into_iter().collect());
-        };
+        }
+        let outcomes = task.current().unwrap_or_default();
         let found = outcomes.iter().map(|outcome| {
             (
                 [outcome.pmus.unwrap_or(0) as f64, outcome.worst_error * 100.0],
@@ -42,7 +43,9 @@ pub(super) fn curve(app: App) -> AnyView {
         let with = |proven: bool| {
             points.iter().filter(move |point| point.1 == proven).map(|point| point.0)
         };
-        let mut series = vec![Series::new("Proven optimum", Style::Line, with(true))];
+        let end = app.answers.most_units.get() as f64;
+        let room = points.last().filter(|last| last.0[0] < end).map(|_| [end, f64::NAN]);
+        let mut series = vec![Series::new("Proven optimum", Style::Line, with(true).chain(room))];
         if with(false).next().is_some() {
             series.push(Series::new("Best found quickly", Style::Dashed, with(false)).with_hue(0));
         }
@@ -80,7 +83,14 @@ pub(super) fn curve(app: App) -> AnyView {
         move || task.running(),
         move || button("Stop the curve", move || task.stop()).class("quiet small").view(),
     );
-    block("curve", vec![chart(app, data, Some(pick)), block("row", vec![reading, stop])])
+    let cut_short = move || {
+        let last = task.current().and_then(|outcomes| outcomes.last()?.pmus);
+        !task.running() && last.is_some_and(|last| last < app.answers.most_units.get())
+    };
+    let finish = when(cut_short, move || {
+        button("Finish the curve", move || task.restart()).class("quiet small").view()
+    });
+    block("curve", vec![chart(app, data, Some(pick)), block("row", vec![reading, stop, finish])])
 }
 
 /// The number of units after which none pays, if the curve goes far enough to show it.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use pmuplan_engine::reports::{SiteEffect, Stage, Status};
 use pmuplan_engine::scenario::Explanation;
-use pmuplan_page::drawing::numbers::{percent, power, significant};
+use pmuplan_page::drawing::numbers::{ordinal, percent, power, significant};
 use pmuplan_page::protocol::Request;
 
 use super::bus_chip;
@@ -76,7 +76,7 @@ fn first_buses(sites: &[SiteEffect]) -> Vec<String> {
 }
 
 fn ranked(app: App, index: usize, bus: &str) -> AnyView {
-    block("ranked", vec![paragraph("rank", (index + 1).to_string()), bus_chip(app, bus)])
+    block("ranked", vec![paragraph("rank", ordinal(index + 1)), bus_chip(app, bus)])
 }
 
 /// "+12 %" or "×3.4": `error` beside `reference`.

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use crate::browser::focus;
 use crate::components::widgets::{block, button, help, live, paragraph, section, tile};
 use crate::lessons::{LESSONS, Lesson};
-use crate::state::App;
+use crate::state::{App, Tool};
 
 pub(super) fn learn(app: App) -> AnyView {
     let place = Memo::new(move |_| {
@@ -55,6 +55,8 @@ fn go_to(app: App, lesson: &'static Lesson, step: usize) {
 
 fn step_view(app: App, lesson: &'static Lesson, index: usize) -> AnyView {
     let step = &lesson.steps[index];
+    app.tool.set(step.tool);
+    on_cleanup(move || app.tool.set(Tool::Unit));
     let leave = move || {
         crate::lessons::leave(app);
         focus("#tab-panel");

@@ -6,7 +6,7 @@ use pmuplan_page::drawing::numbers::{short, significant, units};
 use pmuplan_page::verdict::cost;
 
 use super::lists::{Values, bus_list, value_list};
-use super::{bus_chip, compare, curve};
+use super::{bus_chip, compare, curve, feeder};
 use crate::components::fields::{field, parse_number};
 use crate::components::widgets::{
     block, button, choice, facts, help, live, paragraph, section, when,
@@ -23,6 +23,7 @@ enum Limit {
 pub(super) fn plan(app: App) -> AnyView {
     let challenge = move || app.store.view.read().challenge;
     vec![
+        feeder::just_opened(app),
         when(challenge, challenge_brief),
         when(move || !challenge(), move || question(app)),
         placement(app),
@@ -152,7 +153,10 @@ fn placement(app: App) -> AnyView {
         button("Keep to compare", keep).class("small").view(),
         button("Clear", move || app.place(Vec::new())).class("small").enabled(any).view(),
     ];
-    section("Placement", vec![chips, figures, block("row", actions)])
+    let terms = help(
+        "The worst-case error is the standard deviation of the least certain combination of voltages; no single bus is worse. The objective is 1 / error², in p.u.",
+    );
+    section("Placement", vec![chips, figures, terms, block("row", actions)])
 }
 
 fn constraints(app: App) -> AnyView {
@@ -191,11 +195,7 @@ fn constraints(app: App) -> AnyView {
             ),
             value_list(
                 app,
-                field(
-                    "Site costs",
-                    "",
-                    "For a budget or a target, as in 6=2.5, 18=4. Other sites cost 1.",
-                ),
+                field("Site costs", "", "As in 6=2.5, 18=4. Other sites cost 1."),
                 costs,
             ),
         ],

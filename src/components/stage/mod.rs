@@ -110,7 +110,9 @@ fn tools(app: App) -> AnyView {
         let group = radio_group("What a click on a bus sets", options.into(), chosen, choose);
         block("tools", vec![paragraph("lead", "Click a bus:"), group])
     };
-    when(move || !app.store.view.read().challenge, group)
+    let challenge = Memo::new(move |_| app.store.view.read().challenge);
+    Effect::new(move || _ = challenge.get().then(|| app.tool.set(Tool::Unit)));
+    when(move || !challenge.get(), group)
 }
 
 fn legend(app: App, paint: Memo<Option<Arc<Paint>>>) -> AnyView {

@@ -5,6 +5,7 @@ use pmuplan_engine::reports::SiteEffect;
 use pmuplan_page::drawing::diagram::Paint;
 use pmuplan_page::drawing::legend::{Legend, error_level};
 use pmuplan_page::drawing::marks::{Mark, Marks};
+use pmuplan_page::drawing::numbers::ordinal;
 use pmuplan_page::protocol::{Appraisal, ByBus, Pattern, largest};
 
 use crate::state::{App, Grid};
@@ -18,9 +19,9 @@ pub fn current(app: App) -> Option<Paint> {
     } else if let Some(pattern) = app.answers.pattern.latest() {
         show_pattern(&mut paint, &pattern, usize::from(app.store.view.read().angle));
     }
-    let numbered = app.numbered.get().into_iter().zip(1_u32..);
+    let numbered = app.numbered.get().into_iter().zip(1..);
     paint.badges =
-        numbered.filter_map(|(name, rank)| Some((grid.find(&name)?, rank.to_string()))).collect();
+        numbered.filter_map(|(name, rank)| Some((grid.find(&name)?, ordinal(rank)))).collect();
     Some(paint)
 }
 

@@ -46,7 +46,7 @@ pub enum Scale {
 pub struct Series {
     pub name: String,
     pub style: Style,
-    /// In order of x.
+    /// In order of x. A value of NaN is not shown, but keeps room for its x.
     pub points: Vec<Point>,
     /// Series of one `hue` share a colour and a symbol. By default each has its own.
     pub hue: Option<usize>,
@@ -111,7 +111,9 @@ impl Series {
     pub fn value_at(&self, x: f64) -> Option<f64> {
         let [before, value] =
             *self.points[..self.points.partition_point(|at| at[0] <= x)].last()?;
-        (before == x || (self.is_step() && x <= self.points.last()?[0])).then_some(value)
+        (before == x || (self.is_step() && x <= self.points.last()?[0]))
+            .then_some(value)
+            .filter(|value| !value.is_nan())
     }
 
     fn is_step(&self) -> bool {
@@ -134,7 +136,7 @@ impl Chart {
         let mut csv =
             format!("Series,{},{}\r\n", text_cell(&self.x.caption()), text_cell(&self.y.caption()));
         for series in &self.series {
-            for &[x, y] in &series.points {
+            for &[x, y] in series.points.iter().filter(|at| !at[1].is_nan()) {
                 let x = match self.x.scale {
                     Scale::Names(_) => text_cell(&self.x.tick_label(x)),
                     _ => x.to_string(),
