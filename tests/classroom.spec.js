@@ -3,8 +3,8 @@ import { PAPER, expect, test, units } from "./planner.js";
 /** What each step of each lesson finds on the 33-bus feeder. */
 const FINDINGS = {
   "Why load guesses are not enough": [
-    /bus 18 is the least certain/,
-    /bus 18 is the least certain/,
+    /bus 33 is the least certain, by 1.06/,
+    /bus 33 is the least certain, by 0.532/,
     /12 times better/,
   ],
   "What one unit sees": [/No unit yet/, /69.6\s% at bus 6/, /From bus 6/],

@@ -15,7 +15,7 @@ use pmuplan_page::drawing::palette::LIGHT;
 use web_sys::{KeyboardEvent, MouseEvent};
 
 use crate::browser::{download, size_of};
-use crate::components::widgets::{button, facts_of, live, ornament, paragraph};
+use crate::components::widgets::{button, facts_of, live, ornament, paragraph, steady};
 use crate::state::App;
 
 const DOWNLOAD_SIZE: [f64; 2] = [720.0, 400.0];
@@ -57,6 +57,8 @@ pub fn chart(app: App, chart: Signal<Chart>, pick: Option<Callback<f64>>) -> Any
         Some(format!("--x: {pixel:.1}px; --right: {}", u8::from(pixel > size.get()?[0] / 2.0)))
     };
 
+    let style = steady(move || place().unwrap_or_else(|| "visibility: hidden".to_owned()));
+
     let name = move |ending| download::file_name(&chart.read().title, ending);
     let save_svg = move || {
         download::svg(&name(".svg"), &Frame::new(chart.get(), DOWNLOAD_SIZE).to_figure(&LIGHT))
@@ -83,7 +85,7 @@ pub fn chart(app: App, chart: Signal<Chart>, pick: Option<Callback<f64>>) -> Any
                 on:keydown=on_key
             >
                 <div class="picture" inner_html=move || frame.get().map(|frame| frame.to_svg(app.theme.palette())).unwrap_or_default()></div>
-                <div class="cursor" style=move || place().unwrap_or_else(|| "visibility: hidden".into())>
+                <div class="cursor" style=move || style.get()>
                     <div class="card" aria-live="polite" aria-atomic="true">
                         {live(move || Some(values(&chart.read(), x()?)))}
                     </div>

@@ -14,6 +14,7 @@ use leptos::prelude::*;
 use pmuplan_engine::scenario::Screen;
 
 use crate::state::App;
+use widgets::steady;
 
 /// What can fill the window, with its name in the header and the function that builds it.
 const SCREENS: &[(Screen, &str, Part)] = &[(Screen::Planner, "Planner", planner)];
@@ -23,6 +24,7 @@ pub type Part = fn(App) -> AnyView;
 pub fn page() -> AnyView {
     let app = App::start();
     inputs::listen_for_shortcuts(app);
+    let busy = steady(move || app.answers.busy() || app.opening.busy.get());
     let screen = Memo::new(move |_| app.store.view.read().screen);
     let content = move || {
         let chosen = screen.get();
@@ -36,7 +38,7 @@ pub fn page() -> AnyView {
     view! {
         <div class="app">
             {header::header(app)}
-            <main data-busy=move || (app.answers.busy() || app.opening.busy.get()).to_string()>
+            <main data-busy=move || busy.get().to_string()>
                 {notices::notices(app)}
                 {content}
             </main>

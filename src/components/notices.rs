@@ -3,15 +3,16 @@
 use leptos::prelude::*;
 
 use super::icons::{self, icon};
-use super::widgets::{button, live};
+use super::widgets::{button, live, steady};
 use crate::browser::offline;
 use crate::state::App;
 
 pub fn notices(app: App) -> AnyView {
     let update = RwSignal::new_local(None);
+    let busy = steady(move || app.answers.busy());
     // Keeping the page for use offline waits for the first placement, so as not to slow it.
     Effect::new(move |installed: Option<bool>| {
-        installed == Some(true) || (!app.answers.busy()).then(|| offline::install(update)).is_some()
+        installed == Some(true) || (!busy.get()).then(|| offline::install(update)).is_some()
     });
 
     let refusal = live(move || {

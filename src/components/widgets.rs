@@ -42,7 +42,7 @@ impl Button {
     }
 
     pub fn enabled(self, enabled: impl Fn() -> bool + Send + Sync + 'static) -> Self {
-        Self { enabled: Signal::derive(enabled), ..self }
+        Self { enabled: steady(enabled).into(), ..self }
     }
 
     /// A button that is not enabled can still hold the focus, so the keyboard keeps its place.
@@ -85,6 +85,7 @@ pub fn radio_group(
     chosen: Signal<Option<usize>>,
     choose: Callback<usize>,
 ) -> AnyView {
+    let chosen = steady(move || chosen.get());
     let options = options.into_iter().enumerate().map(|(index, content)| {
         view! {
             <label>
@@ -103,9 +104,25 @@ pub fn radio_group(
 }
 
 /// Draws `part` afresh whenever a signal that it reads changes.
+///
+/// An effect of Leptos 0.8 that reads a memo, and then one from which that memo is derived, can
+/// miss a change of the second. A memo cannot, so `part` runs in one. For the same reason, a
+/// closure in a view that reads more than one memo goes through [`steady`].
 pub fn live(part: impl Fn() -> Option<AnyView> + Send + Sync + 'static) -> AnyView {
-    let part: Box<dyn Fn() -> Option<AnyView> + Send + Sync> = Box::new(part);
-    (move || part()).into_any()
+    live_boxed(Box::new(part))
+}
+
+fn live_boxed(part: Box<dyn Fn() -> Option<AnyView> + Send + Sync>) -> AnyView {
+    let drawn = StoredValue::new_local(None);
+    let draw = Memo::new_with_compare(move |_| drawn.set_value(part()), |_, _| true);
+    (move || draw.with(|()| drawn.write_value().take())).into_any()
+}
+
+/// A value for a view that never misses a change; see [`live`].
+pub fn steady<T: PartialEq + Send + Sync + 'static>(
+    value: impl Fn() -> T + Send + Sync + 'static,
+) -> Memo<T> {
+    memo_of(Box::new(value))
 }
 
 /// Draws `part` while `shown` holds, and only once for each such spell.
@@ -113,13 +130,14 @@ pub fn when(
     shown: impl Fn() -> bool + Send + Sync + 'static,
     part: impl Fn() -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
-    let shown = Signal::derive(shown);
-    let shown = memo_of(shown);
+    let shown = steady(shown);
     live(move || shown.get().then(|| untrack(&part)))
 }
 
-fn memo_of(flag: Signal<bool>) -> Memo<bool> {
-    Memo::new(move |_| flag.get())
+fn memo_of<T: PartialEq + Send + Sync + 'static>(
+    value: Box<dyn Fn() -> T + Send + Sync>,
+) -> Memo<T> {
+    Memo::new(move |_| value())
 }
 
 pub fn section(title: &'static str, content: Vec<AnyView>) -> AnyView {

@@ -13,8 +13,8 @@ use crate::browser::{now_ms, recall, remember};
 pub const LONGEST_ADDRESS: usize = 1_000_000;
 /// Some browsers refuse more than ten changes of address a second.
 const PAUSE: Duration = Duration::from_millis(150);
-/// Writing a link that takes longer than this waits, so that it does not hold up the picture.
-const QUICK_WRITE_MS: f64 = 10.0;
+/// A longer link is written after a pause, so that packing it does not hold up the picture.
+const QUICK_LINK: usize = 4_000;
 const LAST_VISIT: &str = "scenario";
 
 /// Which entry of the browser's history a scenario goes in.
@@ -25,9 +25,10 @@ pub enum Entry {
 }
 
 thread_local! {
-    static PENDING: RefCell<Option<(Scenario, Entry)>> = const { RefCell::new(None) };
-    /// When the last write ended, and how long it took.
-    static LAST_WRITE_MS: Cell<(f64, f64)> = const { Cell::new((0.0, 0.0)) };
+    /// What the present entry is about to hold.
+    static PENDING: RefCell<Option<Scenario>> = const { RefCell::new(None) };
+    /// When the last link was written, and its length.
+    static LAST_WRITE: Cell<(f64, usize)> = const { Cell::new((0.0, 0)) };
 }
 
 /// The whole address of a scenario.
@@ -51,13 +52,16 @@ pub(super) fn of_last_visit() -> Option<String> {
 }
 
 pub(super) fn write(scenario: Scenario, entry: Entry) {
-    let waiting = PENDING.take().map(|(_, entry)| entry);
-    PENDING.set(Some((scenario, waiting.filter(|&entry| entry == Entry::New).unwrap_or(entry))));
-    let (ended_ms, took_ms) = LAST_WRITE_MS.get();
-    let rested = now_ms() - ended_ms > PAUSE.as_millis() as f64;
-    if took_ms < QUICK_WRITE_MS && (entry == Entry::New || rested) {
+    if let (Entry::New, Ok(history)) = (entry, window().history()) {
         flush();
-    } else if waiting.is_none() {
+        _ = history.push_state(&history.state().unwrap_or(JsValue::NULL), "");
+    }
+    let waiting = PENDING.replace(Some(scenario)).is_some();
+    let (written_at_ms, length) = LAST_WRITE.get();
+    let rested = now_ms() - written_at_ms > PAUSE.as_millis() as f64;
+    if length < QUICK_LINK && (entry == Entry::New || rested) {
+        flush();
+    } else if !waiting {
         set_timeout(flush, PAUSE);
     }
 }
@@ -68,20 +72,17 @@ pub(super) fn abandon() {
 }
 
 pub(super) fn flush() {
-    let (Some((scenario, entry)), Ok(history)) = (PENDING.take(), window().history()) else {
+    let (Some(scenario), Ok(history)) = (PENDING.take(), window().history()) else {
         return;
     };
-    let started_ms = now_ms();
+
     let link = scenario.to_link();
     let (state, address) = if link.len() <= LONGEST_ADDRESS {
         (JsValue::NULL, format!("{}#{link}", page()))
     } else {
         (link.as_str().into(), page())
     };
-    _ = match entry {
-        Entry::New => history.push_state_with_url(&state, "", Some(&address)),
-        Entry::Same => history.replace_state_with_url(&state, "", Some(&address)),
-    };
+    _ = history.replace_state_with_url(&state, "", Some(&address));
     remember(LAST_VISIT, &link);
-    LAST_WRITE_MS.set((now_ms(), now_ms() - started_ms));
+    LAST_WRITE.set((now_ms(), link.len()));
 }

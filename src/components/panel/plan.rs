@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::scenario::Goal;
-use pmuplan_page::drawing::numbers::{short, significant, units};
+use pmuplan_page::drawing::numbers::{short, significant};
 use pmuplan_page::verdict::cost;
 
 use super::lists::{Values, bus_list, value_list};
@@ -142,7 +142,7 @@ fn placement(app: App) -> AnyView {
         figures
             .extend(best.and_then(|best| best.bound).map(|bound| ("Bound", significant(bound, 5))));
         figures.push(match question.costs.is_empty() {
-            true => ("Size", units(appraisal.placement.len())),
+            true => ("Units", appraisal.placement.len().to_string()),
             false => ("Cost", short(cost(&question, &appraisal.placement))),
         });
         Some(block("figures", vec![facts(figures)]))

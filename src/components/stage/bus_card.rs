@@ -6,7 +6,7 @@ use pmuplan_page::drawing::numbers::{degrees, percent, power, short, significant
 
 use super::canvas::Scene;
 use super::paint::gain;
-use crate::components::widgets::{facts, live, paragraph, table};
+use crate::components::widgets::{facts, live, paragraph, steady, table};
 use crate::state::App;
 
 /// "A" to "C" for the phases; other conductors go by their numbers.
@@ -25,8 +25,9 @@ pub(super) fn bus_card(app: App, scene: Scene, bus: Signal<Option<usize>>) -> An
             format!("--x: {:.1}px; --y: {:.1}px; --right: {right}; --below: {below}", at[0], at[1]);
         view.shows(at, 0.0).then_some(style)
     };
+    let style = steady(move || place().unwrap_or_else(|| "visibility: hidden".to_owned()));
     view! {
-        <div class="spot" style=move || place().unwrap_or_else(|| "visibility: hidden".into())>
+        <div class="spot" style=move || style.get()>
             <div class="ring"></div>
             <div class="card" aria-live=if scene.editable { "polite" } else { "off" } aria-atomic="true">
                 {live(move || content(app, scene, bus.get()?))}

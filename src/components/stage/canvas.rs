@@ -13,6 +13,7 @@ use web_sys::{KeyboardEvent, MouseEvent, PointerEvent, WheelEvent};
 
 use super::bus_card;
 use super::gestures::{Gesture, Pointers};
+use crate::components::widgets::steady;
 use crate::state::App;
 
 /// How near a pointer must come to a bus, in pixels.
@@ -138,6 +139,7 @@ pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
         });
     }
 
+    let picture = steady(move || scene.draw(app).unwrap_or_default());
     let label = if scene.editable { "Feeder diagram" } else { "Diagram of the kept placement" };
     view! {
         <div
@@ -156,7 +158,7 @@ pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
             on:wheel=on_wheel
             on:keydown=move |event| _ = on_key(app, scene, &event).map(|()| event.prevent_default())
         >
-            <div class="picture" inner_html=move || scene.draw(app).unwrap_or_default()></div>
+            <div class="picture" inner_html=picture></div>
             {bus_card::bus_card(app, scene, Signal::derive(move || hovered.get().or(app.cursor.get())))}
             <p class="keys" aria-hidden="true">"Arrows move · Enter sets · + and − zoom · 0 fits"</p>
         </div>

@@ -6,7 +6,7 @@ use pmuplan_page::drawing::numbers::{percent, significant, units};
 use pmuplan_page::verdict::{Standing, Tone, Verdict, limit};
 
 use crate::components::icons::{self, icon};
-use crate::components::widgets::{block, button, when};
+use crate::components::widgets::{block, button, steady, when};
 use crate::state::App;
 
 /// A figure and a verdict that belong together.
@@ -77,12 +77,12 @@ pub(super) fn score(app: App) -> AnyView {
         Tone::Caution => ("verdict caution", icons::CAUTION),
         Tone::Own => ("verdict own", icons::PENCIL),
     };
-    let look = Memo::new(move |_| look());
-    let label = move || match score.get() {
+    let look = steady(look);
+    let label = steady(move || match score.get() {
         Some(score) => score.verdict.label,
         None if app.answers.error().is_some() => "No result",
         None => "Working",
-    };
+    });
     let spoken =
         Memo::new(move |last: Option<&String>| match score.get().filter(|_| !app.answers.busy()) {
             Some(Score { title, error, verdict, .. }) => {
@@ -98,7 +98,7 @@ pub(super) fn score(app: App) -> AnyView {
                 <p class="help">{text(|score| score.improvement())}</p>
             </div>
             <div class=move || look.get().0>
-                <p class="badge">{move || icon(look.get().1)} {label}</p>
+                <p class="badge">{move || icon(look.get().1)} {move || label.get()}</p>
                 <p class="sentence">{text(|score| score.verdict.sentence)}</p>
             </div>
             {actions(app)}
