@@ -3,6 +3,7 @@
 mod accuracy;
 mod algebra;
 pub mod builtin;
+mod clock;
 mod error;
 mod estimator;
 pub mod experiments;

@@ -2,8 +2,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::Vector;
-use crate::algebra::{dot, form};
+use crate::algebra::form;
+use crate::clock::Clock;
 use crate::model::Model;
 use crate::network::BusId;
 
@@ -19,6 +19,10 @@ pub(crate) struct Elimination<'a> {
     /// A bit for each step whose form is out of date.
     stale: Vec<u64>,
     scratch: Vec<f64>,
+    /// If set, a slow search for a mode gives up when this is up.
+    pub clock: Option<Clock<'a>>,
+    /// Whether one has. Its objective was then too low, though its cut was valid.
+    pub was_hurried: bool,
 }
 
 /// Where each of a row of blocks starts, and where the last ends.
@@ -43,6 +47,8 @@ impl<'a> Elimination<'a> {
             starts,
             stale: vec![0; model.steps.len().div_ceil(64)],
             scratch: Vec::new(),
+            clock: None,
+            was_hurried: false,
         };
         elimination.aim(0.0);
         elimination
@@ -142,31 +148,8 @@ impl<'a> Elimination<'a> {
         form::eliminate(own, step.size, step.shared)
     }
 
+    #[inline]
     pub(super) fn eliminated(&self, step: usize) -> &[f64] {
         &self.forms[self.starts[step]..self.starts[step + 1]]
-    }
-
-    /// Turns a right-hand side `b` into the point `M(t)⁻¹ b`. The target must have been reached.
-    pub fn solve(&self, vector: &mut Vector) {
-        debug_assert!(self.stale.iter().all(|&word| word == 0));
-        for (index, step) in self.model.steps.iter().enumerate() {
-            for input in &step.inputs {
-                let (passed, own) = vector.input_and_parent(input.step, index);
-                for (row, share) in input.basis.iter().zip(&passed[..input.shared]) {
-                    own.iter_mut().zip(row).for_each(|(x, r)| *x += share * r);
-                }
-            }
-            form::reduce(self.eliminated(index), step.shared, vector.at_mut(index));
-        }
-        for (index, step) in self.model.steps.iter().enumerate().rev() {
-            form::recover(self.eliminated(index), step.shared, vector.at_mut(index));
-            for input in &step.inputs {
-                let (passed, own) = vector.input_and_parent(input.step, index);
-                passed[..input.shared]
-                    .iter_mut()
-                    .zip(input.basis.iter())
-                    .for_each(|(x, row)| *x = dot(row, own));
-            }
-        }
     }
 }

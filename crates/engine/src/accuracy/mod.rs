@@ -5,6 +5,7 @@ mod elimination;
 mod inverse;
 mod mode;
 mod spectrum;
+mod solve;
 #[cfg(test)]
 mod tests;
 mod vector;

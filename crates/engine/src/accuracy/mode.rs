@@ -8,6 +8,8 @@ use crate::model::Model;
 use crate::network::BusId;
 
 const TOLERANCE: f64 = 1e-10;
+/// A mode is worth this much time even after the clock is up.
+const GRACE_S: f64 = 0.05;
 
 /// The load errors that a placement sees least well, for the voltage error that they cause.
 #[derive(Clone, Debug)]
@@ -49,17 +51,13 @@ impl Elimination<'_> {
     /// one, so the result never rests on the iteration having found the right eigenvalue.
     pub fn mode_above(&mut self, floor: f64) -> Mode {
         let mut errors = Vector::zeros(self.model);
-        errors
-            .values
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, x)| *x = (i as f64 * 0.618_033_988_75).fract() + 0.1);
-        let mut spare = errors.clone();
+        let scattered = |i: usize| (i as f64 * 0.618_033_988_75).fract() + 0.1;
+        let mut voltages: Vec<_> = (0..self.model.outline.voltages).map(scattered).collect();
+        let (mut spare, started_s) = (voltages.clone(), self.seconds());
         let (mut low, mut high) = (if self.reaches_at(floor) { floor } else { 0.0 }, f64::INFINITY);
         while self.reaches_at(low) {
-            let first = self.iterate(&mut errors, &mut spare);
-            let second = self.iterate(&mut errors, &mut spare);
-            let quotient = self.iterate(&mut errors, &mut spare);
+            let [first, second, quotient] =
+                [(); 3].map(|()| self.iterate(&mut errors, &mut voltages, &mut spare));
             high = high.min(quotient);
             // The error left in a converging sequence, were it geometric, with room to spare.
             let (earlier, later) = ((first - second).abs(), (second - quotient).abs());
@@ -68,6 +66,9 @@ impl Elimination<'_> {
             loop {
                 if !high.is_finite() || high <= low * (1.0 + TOLERANCE) || high < f64::MIN_POSITIVE
                 {
+                    return Mode { objective: low, errors };
+                }
+                if self.is_hurried(started_s) {
                     return Mode { objective: low, errors };
                 }
                 let trial = (high - margin).max(0.5 * (low + high));
@@ -81,32 +82,33 @@ impl Elimination<'_> {
         Mode { objective: low, errors }
     }
 
+    pub fn seconds(&self) -> f64 {
+        self.clock.map_or(0.0, |clock| clock.seconds())
+    }
+
+    /// Whether to give up work that began at [`seconds`](Self::seconds) `started_s`.
+    pub fn is_hurried(&mut self, started_s: f64) -> bool {
+        let is_late =
+            self.clock.is_some_and(|clock| clock.seconds() > started_s + GRACE_S && clock.is_up());
+        self.was_hurried |= is_late;
+        is_late
+    }
+
     pub fn reaches_at(&mut self, target: f64) -> bool {
         self.aim(target);
         self.reaches()
     }
 
-    /// One step of `u ← M(t)⁻¹ LᵀL u`; returns the Rayleigh quotient of the new `u`.
-    fn iterate(&self, errors: &mut Vector, spare: &mut Vector) -> f64 {
-        let steps = || self.model.steps.iter().enumerate();
-        spare.values.fill(0.0);
-        for (index, step) in steps() {
-            for row in step.voltages.iter() {
-                let voltage = dot(row, errors.at(index));
-                spare.at_mut(index).iter_mut().zip(row).for_each(|(x, r)| *x += voltage * r);
-            }
-        }
-        self.solve(spare);
-        let (mut mass, mut overlap) = (0.0, 0.0);
-        for (index, step) in steps() {
-            for row in step.voltages.iter() {
-                let voltage = dot(row, spare.at(index));
-                mass += voltage * voltage;
-                overlap += voltage * dot(row, errors.at(index));
-            }
-        }
+    /// One step of `u ← M(t)⁻¹ LᵀL u`, from and to `voltages = L u`; returns the Rayleigh quotient.
+    fn iterate(&self, errors: &mut Vector, voltages: &mut [f64], earlier: &mut [f64]) -> f64 {
+        earlier.copy_from_slice(voltages);
+        errors.values.fill(0.0);
+        self.solve_pulled(&mut errors.values, voltages);
+        let (mass, overlap) = (dot(voltages, voltages), dot(voltages, earlier));
         let scale = mass.sqrt().recip();
-        errors.values.iter_mut().zip(&spare.values).for_each(|(x, new)| *x = new * scale);
+        [&mut errors.values[..], voltages]
+            .into_iter()
+            .for_each(|values| values.iter_mut().for_each(|x| *x *= scale));
         self.target() + overlap / mass
     }
 }

@@ -31,14 +31,4 @@ impl Vector {
         let range = self.range(step);
         &mut self.values[range]
     }
-
-    pub(super) fn input_and_parent(
-        &mut self,
-        input: usize,
-        parent: usize,
-    ) -> (&mut [f64], &mut [f64]) {
-        let (below, above) = (self.range(input), self.range(parent));
-        let (early, late) = self.values.split_at_mut(above.start);
-        (&mut early[below], &mut late[..above.len()])
-    }
 }

@@ -58,8 +58,9 @@ pub(crate) fn eliminate_inline(form: &mut [f64], size: usize, kept: usize) -> bo
 }
 
 /// Carries a right-hand side through an elimination.
+#[inline(always)]
 pub(crate) fn reduce(eliminated: &[f64], kept: usize, values: &mut [f64]) {
-    for last in (kept..values.len()).rev() {
+    for last in (0..values.len()).rev().take_while(|&last| last >= kept) {
         let row = &eliminated[len(last)..][..=last];
         let share = values[last] / row[last];
         values[..last].iter_mut().zip(row).for_each(|(x, r)| *x -= share * r);
@@ -67,8 +68,9 @@ pub(crate) fn reduce(eliminated: &[f64], kept: usize, values: &mut [f64]) {
 }
 
 /// Solves for the eliminated variables, given the kept ones and a reduced right-hand side.
+#[inline(always)]
 pub(crate) fn recover(eliminated: &[f64], kept: usize, values: &mut [f64]) {
-    for next in kept..values.len() {
+    for next in (0..values.len()).filter(|&next| next >= kept) {
         let row = &eliminated[len(next)..][..=next];
         values[next] = (values[next] - super::dot(&row[..next], values)) / row[next];
     }
@@ -93,15 +95,51 @@ pub(crate) fn add_mapped(
     map: &[f64],
     scratch: &mut Vec<f64>,
 ) {
-    if inner_size == 4 {
-        return unrolled!(size in [4, 6, 8] => add_mapped_inline(form, size, inner, 4, map, scratch));
+    match (inner_size, size) {
+        (4, 4) => return add_mapped_fixed::<4, 4>(form, inner, map),
+        (4, 6) => return add_mapped_fixed::<4, 6>(form, inner, map),
+        (4, 8) => return add_mapped_fixed::<4, 8>(form, inner, map),
+        (2, 4) => return add_mapped_fixed::<2, 4>(form, inner, map),
+        (2, 6) => return add_mapped_fixed::<2, 6>(form, inner, map),
+        (6, 12) => return add_mapped_fixed::<6, 12>(form, inner, map),
+        (12, 12) => return add_mapped_fixed::<12, 12>(form, inner, map),
+        (12, 14) => return add_mapped_fixed::<12, 14>(form, inner, map),
+        (12, 18) => return add_mapped_fixed::<12, 18>(form, inner, map),
+        _ => {}
     }
-    add_mapped_inline(form, size, inner, inner_size, map, scratch);
+    add_mapped_any(form, size, inner, inner_size, map, scratch);
+}
+
+/// Whole rows of a fixed length, which the compiler turns into SIMD.
+fn add_mapped_fixed<const INNER: usize, const SIZE: usize>(
+    form: &mut [f64],
+    inner: &[f64],
+    map: &[f64],
+) {
+    let (form, inner) = (&mut form[..len(SIZE)], &inner[..len(INNER)]);
+    let map = &map.as_chunks::<SIZE>().0[..INNER];
+    let mut images = [[0.0; SIZE]; INNER];
+    for (a, image) in images.iter_mut().enumerate() {
+        *image = combined(map, |b| inner[at(a.max(b), a.min(b))]);
+    }
+    for i in 0..SIZE {
+        let row = combined(&images, |a| map[a][i]);
+        form[len(i)..][..=i].iter_mut().zip(row).for_each(|(x, entry)| *x += entry);
+    }
+}
+
+#[inline(always)]
+fn combined<const SIZE: usize>(rows: &[[f64; SIZE]], weight: impl Fn(usize) -> f64) -> [f64; SIZE] {
+    let mut sum = [0.0; SIZE];
+    for (index, row) in rows.iter().enumerate() {
+        let weight = weight(index);
+        sum.iter_mut().zip(row).for_each(|(sum, x)| *sum += weight * x);
+    }
+    sum
 }
 
 /// With `F = H + Hᵀ` for a triangular `H`, row `a` of `T` pairs with row `a` of `H T`.
-#[inline(always)]
-fn add_mapped_inline(
+fn add_mapped_any(
     form: &mut [f64],
     size: usize,
     inner: &[f64],

@@ -9,10 +9,12 @@
 
 mod channels;
 mod downward;
+mod outline;
 mod prior;
 mod upward;
 
 pub(crate) use channels::{Channel, Meters, Quantity};
+pub(crate) use outline::{Link, Outline};
 pub(crate) use prior::Prior;
 
 use index_vec::{IndexVec, index_vec};
@@ -29,6 +31,7 @@ const MAX_ROUNDING: f64 = 1e-2;
 pub(crate) struct Model {
     /// Children before their parent; the last is the root.
     pub steps: Vec<Step>,
+    pub outline: Outline,
     /// The steps in which a unit at each bus has readings.
     pub steps_of: IndexVec<BusId, Vec<usize>>,
     /// An estimate, on the safe side, of the relative rounding error in an objective.
@@ -110,7 +113,7 @@ impl Model {
         for (index, step) in steps.iter().enumerate() {
             step.units.iter().for_each(|&(bus, _)| steps_of[bus].push(index));
         }
-        Ok(Self { steps, steps_of, rounding })
+        Ok(Self { outline: Outline::new(&steps), steps, steps_of, rounding })
     }
 }
 

@@ -77,7 +77,7 @@ impl Clusters {
             order.push(Cluster { buses: vec![bus], boundary, ..Cluster::default() });
         }
         link(network, &mut order);
-        let list = amalgamated(order);
+        let list = depth_first(amalgamated(order));
         let nodes = |cluster: &Cluster| {
             cluster.front().map(|bus| network.buses[bus].nodes().len()).sum::<usize>()
         };
@@ -154,13 +154,25 @@ fn amalgamated(mut order: Vec<Cluster>) -> Vec<Cluster> {
             order[parent].elements.extend(elements);
         }
     }
-    let (mut list, mut moved_to) = (Vec::new(), Vec::new());
-    for mut cluster in order {
-        moved_to.push(list.len());
-        if !cluster.buses.is_empty() {
-            cluster.children.iter_mut().for_each(|child| *child = moved_to[*child]);
-            list.push(cluster);
-        }
+    order
+}
+
+/// Each subtree together, so that a sweep finds a cluster's children still in the cache.
+fn depth_first(mut order: Vec<Cluster>) -> Vec<Cluster> {
+    let is_root =
+        |&index: &usize| !order[index].buses.is_empty() && order[index].boundary.is_empty();
+    let (mut pending, mut parents_first): (Vec<_>, _) =
+        ((0..order.len()).filter(is_root).collect(), Vec::new());
+    while let Some(index) = pending.pop() {
+        parents_first.push(index);
+        pending.extend(&order[index].children);
+    }
+    let (mut list, mut moved_to) = (Vec::new(), vec![0; order.len()]);
+    for index in parents_first.into_iter().rev() {
+        let mut cluster = std::mem::take(&mut order[index]);
+        cluster.children.iter_mut().for_each(|child| *child = moved_to[*child]);
+        moved_to[index] = list.len();
+        list.push(cluster);
     }
     list
 }

@@ -7,7 +7,7 @@ use crate::network::BusId;
 /// Adds the best single site, again and again. Against a loss, it mends the worst one each time.
 pub(super) fn greedy(ledger: &mut Ledger) {
     let problem = ledger.problem;
-    let (mut placement, mut elimination) = (Vec::new(), problem.elimination());
+    let (mut placement, mut elimination) = (Vec::new(), problem.hurried_elimination(ledger.clock));
     while !ledger.is_over() {
         let worst = problem.judge(&mut elimination, &placement, 0.0);
         let Some(site) = best_addition(
@@ -88,23 +88,34 @@ fn move_unit(ledger: &mut Ledger, elimination: &mut Elimination, slot: usize) ->
 /// Spends what is left of the budget in a few rounds, each on the sites that see most of the
 /// worst mode. Far quicker than greedy, and cruder.
 pub(super) fn spend(ledger: &mut Ledger, rounds: u64) {
-    let problem = ledger.problem;
     for rounds_left in (1..=rounds).rev() {
-        let mut placement = ledger.placement().to_vec();
-        let sites = problem.affordable(&placement);
-        if sites.is_empty() || (ledger.clock.is_up() && !placement.is_empty()) {
+        let is_late = ledger.clock.is_up();
+        if is_late && !ledger.placement().is_empty() {
             break;
         }
-        let cut = ledger.mode().cut(problem.model);
-        let mut left = problem.budget - problem.cost(&placement);
-        let is_last = rounds_left == 1 || ledger.clock.is_up();
-        let saved = if is_last { 0 } else { left - left.div_ceil(rounds_left) };
-        for site in problem.by_value(&cut, sites) {
-            if problem.costs[site] <= left && (left > saved || problem.costs[site] == 0) {
-                left -= problem.costs[site];
-                placement.push(site);
-            }
+        let placement =
+            padded(ledger, ledger.placement().to_vec(), if is_late { 1 } else { rounds_left });
+        if placement.len() == ledger.placement().len() {
+            break;
         }
         ledger.adopt(&placement);
     }
+}
+
+/// Spends one of `parts` equal parts of what a placement leaves of the budget, on the sites that
+/// see most of the best placement's worst mode.
+pub(super) fn padded(ledger: &Ledger, mut placement: Vec<BusId>, parts: u64) -> Vec<BusId> {
+    let (problem, sites) = (ledger.problem, ledger.problem.affordable(&placement));
+    if sites.is_empty() {
+        return placement;
+    }
+    let mut left = problem.budget - problem.cost(&placement);
+    let saved = left - left.div_ceil(parts);
+    for site in problem.by_value(&ledger.mode().cut(problem.model), sites) {
+        if problem.costs[site] <= left && (left > saved || problem.costs[site] == 0) {
+            left -= problem.costs[site];
+            placement.push(site);
+        }
+    }
+    placement
 }

@@ -38,6 +38,8 @@ pub(crate) struct Ledger<'a> {
     elimination: Elimination<'a>,
     /// The worst mode of the best placement.
     mode: Mode,
+    /// A placement went unevaluated for lack of time, so the search's last word may be wrong.
+    dropped_one: bool,
     listener: &'a mut dyn FnMut(&Standing),
 }
 
@@ -61,6 +63,7 @@ impl<'a> Ledger<'a> {
             goal: None,
             elimination,
             mode,
+            dropped_one: false,
             listener,
         };
         ledger.enter(start);
@@ -115,18 +118,28 @@ impl<'a> Ledger<'a> {
     /// Keeps the placement if it is the best so far.
     pub fn offer(&mut self, placement: &[BusId]) -> bool {
         self.elimination.place(placement);
-        self.elimination.aim(self.objective() * (1.0 + LEAST_IMPROVEMENT));
-        let is_better = self.problem.shortfall(&mut self.elimination, placement).is_none();
-        if is_better {
-            self.adopt(placement);
-        }
-        is_better
+        self.elimination.reaches_at(self.objective() * (1.0 + LEAST_IMPROVEMENT))
+            && self.consider(placement, self.objective() * (1.0 + 0.5 * LEAST_IMPROVEMENT))
     }
 
     /// Takes a placement that is no worse than the best, such as one that contains it.
     pub fn adopt(&mut self, placement: &[BusId]) {
-        self.mode = self.problem.judge(&mut self.elimination, placement, self.standing.objective).0;
-        self.enter(placement);
+        self.consider(placement, 0.0);
+    }
+
+    /// Only the first placement is worth evaluating far past the time limit.
+    fn consider(&mut self, placement: &[BusId], least: f64) -> bool {
+        self.elimination.clock = Some(self.clock).filter(|_| !self.standing.placement.is_empty());
+        let (mode, _) =
+            self.problem.judge(&mut self.elimination, placement, self.standing.objective);
+        self.dropped_one |= self.elimination.was_hurried;
+        let is_taken =
+            !std::mem::take(&mut self.elimination.was_hurried) && mode.objective >= least;
+        if is_taken {
+            self.mode = mode;
+            self.enter(placement);
+        }
+        is_taken
     }
 
     fn enter(&mut self, placement: &[BusId]) {
@@ -143,7 +156,7 @@ impl<'a> Ledger<'a> {
     /// Notes that no placement within the budget exceeds `objective`.
     pub fn rule_out(&mut self, objective: f64) {
         let bound = self.with_rounding(objective);
-        if bound < self.bound() {
+        if bound < self.bound() && !(self.dropped_one && self.clock.is_up()) {
             self.standing.bound = bound;
             self.record();
         }

@@ -15,9 +15,9 @@ mod tests;
 mod tree;
 mod watch;
 
+pub(crate) use crate::clock::Clock;
 pub(crate) use ledger::{Ledger, Standing};
 pub(crate) use problem::Problem;
-pub(crate) use watch::Clock;
 pub use watch::Watch;
 
 use crate::Result;

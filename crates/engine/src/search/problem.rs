@@ -6,6 +6,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::tree::Plan;
 use crate::accuracy::{Cut, Elimination, Mode};
+use crate::clock::Clock;
 use crate::model::Model;
 use crate::network::BusId;
 use crate::scenario::{Goal, Question};
@@ -98,6 +99,13 @@ impl<'a> Problem<'a> {
         Elimination::new(self.model)
     }
 
+    /// One that gives up a slow mode when the clock is up.
+    pub fn hurried_elimination(&self, clock: Clock<'a>) -> Elimination<'a> {
+        let mut elimination = self.elimination();
+        elimination.clock = Some(clock);
+        elimination
+    }
+
     /// The objective with a unit at every site, none lost.
     pub fn ceiling(&self) -> f64 {
         *self.shared.ceiling.get_or_init(|| {
@@ -136,12 +144,16 @@ impl<'a> Problem<'a> {
         placement: &[BusId],
         floor: f64,
     ) -> (Mode, Option<BusId>) {
+        let started_s = elimination.seconds();
         elimination.place(placement);
         let mut worst = (elimination.mode_above(floor), None);
         let mut losses = if self.survive_loss { placement.to_vec() } else { Vec::new() };
         // A scrambled order meets few new minima, each of which costs an eigenvalue.
         losses.sort_unstable_by_key(|bus| bus.raw().wrapping_mul(0x9E37_79B9));
         for bus in losses {
+            if elimination.is_hurried(started_s) {
+                break;
+            }
             elimination.aim(worst.0.objective * (1.0 - 1e-9));
             if !elimination.reaches_without(bus) {
                 elimination.set(bus, false);

@@ -2,7 +2,7 @@
 
 use crate::accuracy::{Cut, Elimination};
 use crate::network::BusId;
-use crate::search::{Ledger, Problem};
+use crate::search::{Clock, Ledger, Problem};
 
 /// Sites that weigh less are dropped, and what they could give is granted beforehand.
 const NEGLIGIBLE: f64 = 1e-4;
@@ -41,11 +41,11 @@ pub(super) struct Separator<'a> {
 }
 
 impl<'a> Separator<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
+    pub fn new(problem: &'a Problem, clock: Clock<'a>) -> Self {
         Self {
             problem,
             elimination: problem.elimination(),
-            spectral: problem.elimination(),
+            spectral: problem.hurried_elimination(clock),
             tests: 0,
         }
     }

@@ -178,7 +178,7 @@ impl<'a> Master<'a> {
                 heuristics::spend(ledger, 8);
                 heuristics::exchange(ledger);
             }
-            if ledger.is_settled() {
+            if ledger.is_over() {
                 return;
             }
             // The second term only ends the loop if rounding blurs the test.

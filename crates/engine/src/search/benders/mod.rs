@@ -16,16 +16,17 @@ use master::{Master, Verdict};
 const FIRST_TURN: u64 = 2_000_000;
 
 pub(super) fn search(ledger: &mut Ledger) {
-    let clock = ledger.clock;
+    // Something to show comes first, then something good, for part of the time only.
+    let (clock, is_fresh) = (ledger.clock, ledger.placement().is_empty());
+    heuristics::spend(ledger, 4);
     ledger.clock = clock.portion(0.3);
-    if ledger.placement().is_empty() {
+    if is_fresh {
         heuristics::greedy(ledger);
     }
-    heuristics::spend(ledger, 8);
     heuristics::exchange(ledger);
     ledger.clock = clock;
 
-    let mut separator = Separator::new(ledger.problem);
+    let mut separator = Separator::new(ledger.problem, clock);
     let mut main = Master::new(ledger.problem, Vec::new());
     let mut turn = FIRST_TURN;
     while !ledger.is_over() {

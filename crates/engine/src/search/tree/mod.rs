@@ -20,6 +20,7 @@ mod thin;
 pub(crate) use plan::Plan;
 
 use super::{Ledger, benders, heuristics};
+use crate::network::BusId;
 use crate::{Error, Result};
 use front::Fronts;
 use pass::{Halt, Pass};
@@ -105,6 +106,16 @@ impl<'a> Search<'_, 'a> {
         }
     }
 
+    /// A sweep gives the cheapest placement that reaches its target, which may leave some budget.
+    fn offer(&mut self, placement: Vec<BusId>) -> bool {
+        let full = if self.ledger.is_deciding() {
+            placement
+        } else {
+            heuristics::padded(self.ledger, placement, 1)
+        };
+        self.ledger.offer(&full)
+    }
+
     /// Looks for better placements by bisection on the target. If the best so far `is_near` the
     /// optimum, it starts with small steps from there.
     fn find(&mut self, is_near: bool) -> Result<(), Halt> {
@@ -118,7 +129,7 @@ impl<'a> Search<'_, 'a> {
                 (least * leap).min((least * missed.min(self.ledger.bound())).sqrt()).max(least);
             let pass = Pass { thinning, ..self.proving(target) };
             match pass.inside(&self.outside).map(|inside| pass.placement(&inside)) {
-                Ok(placement) if self.ledger.offer(&placement) => {
+                Ok(placement) if self.offer(placement.clone()) => {
                     // The objective grows roughly as the budget to the power 1.5.
                     let unspent = (pass.budget + 1) as f64
                         / (self.ledger.problem.cost(&placement) + 1) as f64;
@@ -137,7 +148,7 @@ impl<'a> Search<'_, 'a> {
     fn prune(&mut self) -> Result<(), Halt> {
         let pass = self.proving(self.ledger.target());
         let inside = pass.inside(&self.outside)?;
-        self.ledger.offer(&pass.placement(&inside));
+        self.offer(pass.placement(&inside));
         if !self.ledger.is_settled() {
             self.outside = self.proving(self.ledger.target()).outside(&inside)?;
         }
