@@ -19,10 +19,13 @@ pub(super) fn search(ledger: &mut Ledger) {
     // Something to show comes first, then something good, for part of the time only.
     let (clock, is_fresh) = (ledger.clock, ledger.placement().is_empty());
     heuristics::spend(ledger, 4);
-    ledger.clock = clock.portion(0.3);
     if is_fresh {
+        ledger.clock = clock.portion(0.2);
         heuristics::greedy(ledger);
+        ledger.clock = clock;
+        heuristics::spend(ledger, 4);
     }
+    ledger.clock = clock.portion(0.3);
     heuristics::exchange(ledger);
     ledger.clock = clock;
 
