@@ -4,8 +4,8 @@ mod covariance;
 mod elimination;
 mod inverse;
 mod mode;
-mod spectrum;
 mod solve;
+mod spectrum;
 #[cfg(test)]
 mod tests;
 mod vector;

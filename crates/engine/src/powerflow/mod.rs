@@ -3,6 +3,8 @@
 mod controls;
 mod newton;
 mod start;
+#[cfg(test)]
+mod tests;
 mod variation;
 
 pub(crate) use controls::settle;

@@ -65,7 +65,9 @@ impl Study {
         check(settings)?;
         let clock = watch.clock(settings.time_limit_s);
         let method = chosen(settings.method, problem);
-        let needed = if let Goal::Target(error) = goal { Some(error.powi(-2)) } else { None };
+        // The margin lets a placement meet its own reported error, which is rounded.
+        let needed =
+            if let Goal::Target(error) = goal { Some(error.powi(-2) * (1.0 - 1e-9)) } else { None };
         let report = |standing: &Standing, is_cheapest: bool| Outcome {
             placement: self.names_of(&standing.placement),
             objective: standing.objective,

@@ -1,0 +1,185 @@
+"""Times whole processes and prints Markdown tables. `scripts/bench` builds all and runs this.
+
+usage: bench.py PMUPLAN REFERENCE_FOLDER [PART...]
+"""
+
+import json
+import os
+import re
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+BINARY, REFERENCE = sys.argv[1], Path(sys.argv[2])
+MATPOWER, OPENDSS = REFERENCE / "feeders/matpower", REFERENCE / "feeders/opendss"
+SWEDISH = MATPOWER / "case533mt_hi.m"
+STUDY_33 = "--noise absolute --zib 15,31 --scada 17,20,33".split()
+RUNS = 9
+TREE_PROTOTYPE = """
+import sys, model, tree
+study = model.Model(model.read_matpower(sys.argv[1]), noise=sys.argv[2])
+assert tree.solve(study, 30)[2]
+"""
+
+Row = list[str]
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def run(command: Iterable[object], **environment: str) -> Run:
+    started = time.perf_counter()
+    with subprocess.Popen(
+        [str(word) for word in command],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment,
+        text=True,
+    ) as process:
+        assert process.stdout
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {process.args!r}")
+    return Run(time.perf_counter() - started, usage.ru_maxrss / 1024, output)
+
+
+def ours(*arguments: object, runs: int = RUNS, **environment: str) -> Run:
+    """The run of median time."""
+    done = [run([BINARY, *arguments, "--json"], **environment) for _ in range(runs)]
+    return sorted(done, key=lambda one: one.seconds)[runs // 2]
+
+
+def proof(*arguments: object, **environment: str) -> Run:
+    done = ours("place", *arguments, runs=RUNS, **environment)
+    assert json.loads(done.output)["status"] == "optimal", arguments
+    return done
+
+
+def prototype(*arguments: object) -> Run:
+    return run(
+        [sys.executable, "-B", *arguments],
+        PYTHONPATH=str(REFERENCE / "prototype"),
+        NUMBA_CACHE_DIR=str(Path(tempfile.gettempdir(), "pmuplan-numba")),
+    )
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def against_prototypes() -> Iterator[Row]:
+    yield ["Case", "Method", "Time", "Python", "Its time", "Ratio"]
+
+    def row(case: str, method: str, done: Run, name: str, rival: Run) -> Row:
+        ratio = f"{rival.seconds / done.seconds:,.0f}"
+        return [case, method, duration(done.seconds), name, duration(rival.seconds), ratio]
+
+    for units in (5, 8):
+        rival = prototype(REFERENCE / "prototype/baseline.py", 600, units)
+        for method in ("benders", "auto"):
+            done = proof(MATPOWER / "case33bw.m", *STUDY_33, "--pmus", units, "--method", method)
+            yield row(f"33-bus study, K = {units}", method, done, "Benders on SCIP", rival)
+    # Its first run compiles its kernels, which is not held against it.
+    prototype("-c", TREE_PROTOTYPE, MATPOWER / "case69.m", "absolute")
+    for noise in ("absolute", "relative"):
+        rival = prototype("-c", TREE_PROTOTYPE, SWEDISH, noise)
+        done = proof(SWEDISH, "--noise", noise, "--pmus", 30)
+        yield row(f"533 buses, {noise}, K = 30", "auto", done, "tree search", rival)
+
+
+def proofs() -> Iterator[Row]:
+    yield ["Feeder", "Question", "Two cores", "One core", "Memory"]
+    with tempfile.TemporaryDirectory() as folder:
+        tied = Path(folder, "case533mt_hi, five ties closed.m")
+        closing = b"\nopen = find(mpc.branch(:, 11) == 0);\nmpc.branch(open(1:5), 11) = 1;\n"
+        tied.write_bytes(SWEDISH.read_bytes() + closing)
+        cases: list[tuple[str | Path, str]] = [
+            ("paper-123", "--pmus 30"),
+            (SWEDISH, "--pmus 100 --noise absolute"),
+            (SWEDISH, "--pmus 100"),
+            (SWEDISH, "--target 0.001"),
+            (SWEDISH, "--pmus 20 --survive-loss"),
+            (tied, "--pmus 30"),
+            (MATPOWER / "case1197.m", "--pmus 30"),
+            ("ieee123", "--pmus 10"),
+            (OPENDSS / "european_lv", "--pmus 5"),
+        ]
+        for feeder, question in cases:
+            both = proof(feeder, *question.split())
+            one = proof(feeder, *question.split(), RAYON_NUM_THREADS="1")
+            times = [duration(both.seconds), duration(one.seconds)]
+            yield [Path(feeder).stem, f"`{question}`", *times, f"{both.megabytes:.0f} MB"]
+
+
+def scaling() -> Iterator[Row]:
+    yield ["Command", "Time", "Memory", "Result"]
+    small, large = (ours("evaluate", f"synthetic-{n}", "--at", "5,77") for n in (1000, 10000))
+    ratios = f"× {large.seconds / small.seconds:.1f} time, × {large.megabytes / small.megabytes:.1f} memory"
+    placed = ours("place", "synthetic-10000", "--pmus", 30, runs=1)
+    outcome = json.loads(placed.output)
+    gap = f"{outcome['status']}, gap {100 * (outcome['bound'] / outcome['objective'] - 1):.2f} %"
+    for command, done, result in [
+        ("evaluate synthetic-1000", small, ""),
+        ("evaluate synthetic-10000", large, ratios),
+        ("place synthetic-10000 --pmus 30", placed, gap),
+    ]:
+        yield [f"`{command}`", duration(done.seconds), f"{done.megabytes:.0f} MB", result]
+
+
+def stopping() -> Iterator[Row]:
+    yield ["Feeder", "Method", "Past a 2 s limit", "After Ctrl-C"]
+    slow = ["benders", "benders-classic", "cutting-plane", "branch-and-bound"]
+    cases = [("synthetic-446", method) for method in slow]
+    for feeder, method in cases + [("synthetic-10000", method) for method in ("tree", "benders")]:
+        arguments = ["place", feeder, "--pmus", "30", "--method", method]
+        late = ours(*arguments, "--time-limit", 2, runs=3).seconds - 2
+        delays = []
+        for _ in range(3):
+            quiet = subprocess.DEVNULL
+            with subprocess.Popen([BINARY, *arguments], stdout=quiet, stderr=quiet) as process:
+                time.sleep(1.5)
+                interrupted = time.perf_counter()
+                process.send_signal(signal.SIGINT)
+                assert process.wait() == 0
+                delays.append(time.perf_counter() - interrupted)
+        yield [feeder, method, duration(late), duration(statistics.median(delays))]
+
+
+def browser() -> Iterator[Row]:
+    yield ["Case", "Search in Chromium", "Native, one core", "Ratio", "Click to new colours"]
+    for feeder, noise in [
+        (SWEDISH, "absolute"),
+        (SWEDISH, "relative"),
+        (MATPOWER / "case1197.m", "relative"),
+    ]:
+        page = run(["node", Path(__file__).parent.parent / "tests/speed.js", feeder, 30, noise])
+        search, click = (float(ms) / 1e3 for ms in re.findall(r"median ([\d.]+) ms", page.output))
+        native = proof(feeder, "--noise", noise, "--pmus", 30, RAYON_NUM_THREADS="1").seconds
+        times = [duration(search), duration(native), f"{search / native:.2f}", duration(click)]
+        yield [f"{feeder.stem}, {noise}, K = 30", *times]
+
+
+PARTS: dict[str, Callable[[], Iterator[Row]]] = {
+    part.__name__: part for part in (against_prototypes, proofs, scaling, stopping, browser)
+}
+
+for name in sys.argv[3:] or PARTS:
+    print(f"\n## {name}\n")
+    if name not in ("scaling", "stopping") and not SWEDISH.exists():
+        print(f"Skipped: it needs the feeders and prototypes in {REFERENCE}.")
+        continue
+    for number, cells in enumerate(PARTS[name]()):
+        print("|", " | ".join(cells), "|", flush=True)
+        if number == 0:
+            print("| --- " * len(cells) + "|")
