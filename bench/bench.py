@@ -19,7 +19,7 @@ from pathlib import Path
 BINARY, REFERENCE = sys.argv[1], Path(sys.argv[2])
 MATPOWER, OPENDSS = REFERENCE / "feeders/matpower", REFERENCE / "feeders/opendss"
 SWEDISH = MATPOWER / "case533mt_hi.m"
-STUDY_33 = "--noise absolute --zib 15,31 --scada 17,20,33".split()
+STUDY_33 = ["--noise", "absolute", "--zib", "15,31", "--scada", "17,20,33"]
 RUNS = 9
 TREE_PROTOTYPE = """
 import sys, model, tree

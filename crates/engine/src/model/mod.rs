@@ -19,7 +19,7 @@ pub(crate) use prior::Prior;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::algebra::Rows;
+use crate::algebra::{Rows, form};
 use crate::network::{Blocks, BusId, Clusters, Factor, Network, NodeId};
 use crate::powerflow::Solution;
 use crate::{Error, Result};
@@ -120,13 +120,11 @@ impl Model {
 impl Step {
     /// The prior is 1 in every direction, and is added to and taken from the largest entry.
     fn rounding(&self) -> f64 {
-        let readings = self
-            .units
-            .iter()
-            .flat_map(|(_, rows)| rows.iter().flatten())
-            .map(|x| x * x)
-            .sum::<f64>();
-        let largest = readings + self.known.iter().map(|x| x.abs()).fold(0.0, f64::max);
+        let rows = || self.units.iter().flat_map(|(_, rows)| rows.iter());
+        let diagonal =
+            |i: usize| self.known[form::at(i, i)] + rows().map(|row| row[i] * row[i]).sum::<f64>();
+        let largest =
+            (0..self.size).map(diagonal).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
         if largest.is_nan() { f64::INFINITY } else { 4.0 * f64::EPSILON * largest }
     }
 }

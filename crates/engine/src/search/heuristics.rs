@@ -6,6 +6,15 @@ use crate::network::BusId;
 
 /// Adds the best single site, again and again. Against a loss, it mends the worst one each time.
 pub(super) fn greedy(ledger: &mut Ledger) {
+    grow_greedily(ledger, |ledger, placement| {
+        if !ledger.offer(placement) && ledger.placement().iter().all(|bus| placement.contains(bus))
+        {
+            ledger.adopt(placement);
+        }
+    });
+}
+
+fn grow_greedily(ledger: &mut Ledger, mut grown: impl FnMut(&mut Ledger, &[BusId])) -> Vec<BusId> {
     let problem = ledger.problem;
     let (mut placement, mut elimination) = (Vec::new(), problem.hurried_elimination(ledger.clock));
     while !ledger.is_over() {
@@ -20,11 +29,26 @@ pub(super) fn greedy(ledger: &mut Ledger) {
             break;
         };
         placement.push(site);
-        if !ledger.offer(&placement) && ledger.placement().iter().all(|bus| placement.contains(bus))
-        {
-            ledger.adopt(&placement);
+        grown(ledger, &placement);
+    }
+    placement
+}
+
+/// Something to show at once, then greedy and exchanges, for part of the time only.
+pub(super) fn warm_start(ledger: &mut Ledger) {
+    let (clock, is_fresh) = (ledger.clock, ledger.placement().is_empty());
+    spend(ledger, 8);
+    if is_fresh {
+        ledger.clock = clock.portion(0.2);
+        let placement = grow_greedily(ledger, |_, _| {});
+        ledger.clock = clock;
+        if !ledger.is_over() {
+            ledger.offer(&padded(ledger, placement));
         }
     }
+    ledger.clock = clock.portion(0.3);
+    exchange(ledger);
+    ledger.clock = clock;
 }
 
 /// The site that most raises the objective of the placement in `elimination`, as it was
@@ -85,37 +109,47 @@ fn move_unit(ledger: &mut Ledger, elimination: &mut Elimination, slot: usize) ->
     false
 }
 
-/// Spends what is left of the budget in a few rounds, each on the sites that see most of the
-/// worst mode. Far quicker than greedy, and cruder.
+/// Spends what the best placement leaves of the budget: first all at once, so that a stop finds
+/// it spent, then in rounds that each look at the worst mode anew. Far quicker than greedy.
 pub(super) fn spend(ledger: &mut Ledger, rounds: u64) {
-    for rounds_left in (1..=rounds).rev() {
-        let is_late = ledger.clock.is_up();
-        if is_late && !ledger.placement().is_empty() {
-            break;
+    let (problem, mut placement) = (ledger.problem, ledger.placement().to_vec());
+    if problem.affordable(&placement).is_empty() {
+        return;
+    }
+    let mut mode = ledger.mode().clone();
+    ledger.adopt(&padded(ledger, placement.clone()));
+    let mut elimination = problem.hurried_elimination(ledger.clock);
+    for parts in (2..=rounds).rev() {
+        if ledger.clock.is_up() {
+            return;
         }
-        let placement =
-            padded(ledger, ledger.placement().to_vec(), if is_late { 1 } else { rounds_left });
-        if placement.len() == ledger.placement().len() {
-            break;
-        }
-        ledger.adopt(&placement);
+        pad(problem, &mode, &mut placement, parts);
+        mode = problem.judge(&mut elimination, &placement, mode.objective).0;
+    }
+    if rounds > 1 && !ledger.clock.is_up() {
+        pad(problem, &mode, &mut placement, 1);
+        ledger.offer(&placement);
     }
 }
 
-/// Spends one of `parts` equal parts of what a placement leaves of the budget, on the sites that
-/// see most of the best placement's worst mode.
-pub(super) fn padded(ledger: &Ledger, mut placement: Vec<BusId>, parts: u64) -> Vec<BusId> {
-    let (problem, sites) = (ledger.problem, ledger.problem.affordable(&placement));
+/// With the rest of the budget spent on what the best placement sees least well.
+pub(super) fn padded(ledger: &Ledger, mut placement: Vec<BusId>) -> Vec<BusId> {
+    pad(ledger.problem, ledger.mode(), &mut placement, 1);
+    placement
+}
+
+/// Spends one of `parts` equal parts of what is left, on the sites that see most of a mode.
+fn pad(problem: &Problem, mode: &Mode, placement: &mut Vec<BusId>, parts: u64) {
+    let sites = problem.affordable(placement);
     if sites.is_empty() {
-        return placement;
+        return;
     }
-    let mut left = problem.budget - problem.cost(&placement);
+    let mut left = problem.budget - problem.cost(placement);
     let saved = left - left.div_ceil(parts);
-    for site in problem.by_value(&ledger.mode().cut(problem.model), sites) {
+    for site in problem.by_value(&mode.cut(problem.model), sites) {
         if problem.costs[site] <= left && (left > saved || problem.costs[site] == 0) {
             left -= problem.costs[site];
             placement.push(site);
         }
     }
-    placement
 }

@@ -174,8 +174,7 @@ impl<'a> Master<'a> {
             if let Some(cuts) = separator.separate(ledger, &self.placement, target, is_open) {
                 break cuts;
             }
-            if ledger.offer(&self.placement) {
-                heuristics::spend(ledger, 8);
+            if ledger.offer(&heuristics::padded(ledger, self.placement.clone())) {
                 heuristics::exchange(ledger);
             }
             if ledger.is_over() {

@@ -16,20 +16,8 @@ use master::{Master, Verdict};
 const FIRST_TURN: u64 = 2_000_000;
 
 pub(super) fn search(ledger: &mut Ledger) {
-    // Something to show comes first, then something good, for part of the time only.
-    let (clock, is_fresh) = (ledger.clock, ledger.placement().is_empty());
-    heuristics::spend(ledger, 4);
-    if is_fresh {
-        ledger.clock = clock.portion(0.2);
-        heuristics::greedy(ledger);
-        ledger.clock = clock;
-        heuristics::spend(ledger, 4);
-    }
-    ledger.clock = clock.portion(0.3);
-    heuristics::exchange(ledger);
-    ledger.clock = clock;
-
-    let mut separator = Separator::new(ledger.problem, clock);
+    heuristics::warm_start(ledger);
+    let mut separator = Separator::new(ledger.problem, ledger.clock);
     let mut main = Master::new(ledger.problem, Vec::new());
     let mut turn = FIRST_TURN;
     while !ledger.is_over() {

@@ -42,7 +42,9 @@ pub(super) fn search(ledger: &mut Ledger) -> Result<()> {
         Error::setting("method", "this network has too many loops for tree; use auto or benders")
     };
     let plan = ledger.problem.plan().ok_or_else(refusal)?;
-    if !ledger.is_deciding() {
+    if plan.is_wide() {
+        heuristics::warm_start(ledger);
+    } else if !ledger.is_deciding() {
         heuristics::spend(ledger, 1);
     }
     let mut search = Search {
@@ -111,7 +113,7 @@ impl<'a> Search<'_, 'a> {
         let full = if self.ledger.is_deciding() {
             placement
         } else {
-            heuristics::padded(self.ledger, placement, 1)
+            heuristics::padded(self.ledger, placement)
         };
         self.ledger.offer(&full)
     }

@@ -77,6 +77,11 @@ impl View {
 }
 
 impl Plan {
+    /// Whether loops interlock so much that even a coarse pass is slower than the heuristics.
+    pub(super) fn is_wide(&self) -> bool {
+        self.junctions.iter().filter(|junction| junction.open.len() > 2).count() > 8
+    }
+
     pub fn new(problem: &Problem) -> Option<Self> {
         let model = problem.model;
         let mut is_site: IndexVec<BusId, bool> = index_vec![false; problem.costs.len()];
