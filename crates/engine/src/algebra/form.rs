@@ -1,7 +1,9 @@
 //! Quadratic forms, as the lower triangle of their matrix, row by row.
 //!
 //! Eliminating the last variables leaves the form on the others at the start of the same slice.
-//! These are the inner loops of every search; none allocates.
+//! These are the inner loops of every search; the small ones allocate nothing.
+
+use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 
 use super::Rows;
 
@@ -96,18 +98,49 @@ pub(crate) fn add_mapped(
     scratch: &mut Vec<f64>,
 ) {
     match (inner_size, size) {
-        (4, 4) => return add_mapped_fixed::<4, 4>(form, inner, map),
-        (4, 6) => return add_mapped_fixed::<4, 6>(form, inner, map),
-        (4, 8) => return add_mapped_fixed::<4, 8>(form, inner, map),
-        (2, 4) => return add_mapped_fixed::<2, 4>(form, inner, map),
-        (2, 6) => return add_mapped_fixed::<2, 6>(form, inner, map),
-        (6, 12) => return add_mapped_fixed::<6, 12>(form, inner, map),
-        (12, 12) => return add_mapped_fixed::<12, 12>(form, inner, map),
-        (12, 14) => return add_mapped_fixed::<12, 14>(form, inner, map),
-        (12, 18) => return add_mapped_fixed::<12, 18>(form, inner, map),
-        _ => {}
+        (2, 4) => add_mapped_fixed::<2, 4>(form, inner, map),
+        (2, 6) => add_mapped_fixed::<2, 6>(form, inner, map),
+        (4, 4) => add_mapped_fixed::<4, 4>(form, inner, map),
+        (4, 6) => add_mapped_fixed::<4, 6>(form, inner, map),
+        (4, 8) => add_mapped_fixed::<4, 8>(form, inner, map),
+        (6, 12) => add_mapped_fixed::<6, 12>(form, inner, map),
+        (8, 8) => add_mapped_fixed::<8, 8>(form, inner, map),
+        (8, 10) => add_mapped_fixed::<8, 10>(form, inner, map),
+        (12, 12) => add_mapped_fixed::<12, 12>(form, inner, map),
+        (12, 14) => add_mapped_fixed::<12, 14>(form, inner, map),
+        (10.., _) => add_mapped_large(form, size, inner, inner_size, map, scratch),
+        _ => add_mapped_any(form, size, inner, inner_size, map, scratch),
     }
-    add_mapped_any(form, size, inner, inner_size, map, scratch);
+}
+
+/// Two general matrix products, whose blocked kernels repay their set-up on a mesh.
+fn add_mapped_large(
+    form: &mut [f64],
+    size: usize,
+    inner: &[f64],
+    inner_size: usize,
+    map: &[f64],
+    scratch: &mut Vec<f64>,
+) {
+    scratch.resize(scratch.len().max(inner_size * (inner_size + size) + size * size), 0.0);
+    let (square, rest) = scratch.split_at_mut(inner_size * inner_size);
+    let (images, product) = rest.split_at_mut(inner_size * size);
+    for (a, b) in (0..inner_size).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+        (square[a * inner_size + b], square[b * inner_size + a]) =
+            (inner[at(a, b)], inner[at(a, b)]);
+    }
+    let mut images = DMatrixViewMut::from_slice(images, size, inner_size);
+    DMatrixView::from_slice(map, size, inner_size)
+        .mul_to(&DMatrixView::from_slice(square, inner_size, inner_size), &mut images);
+    let rows =
+        DMatrixView::<f64, Dyn, Dyn>::from_slice_with_strides(map, inner_size, size, size, 1);
+    images.mul_to(&rows, &mut DMatrixViewMut::from_slice(product, size, size));
+    for i in 0..size {
+        form[len(i)..][..=i]
+            .iter_mut()
+            .zip(&product[i * size..])
+            .for_each(|(x, entry)| *x += entry);
+    }
 }
 
 /// Whole rows of a fixed length, which the compiler turns into SIMD.
