@@ -4,6 +4,7 @@ mod browser;
 mod charts;
 mod components;
 mod engine;
+mod experiments;
 mod lessons;
 mod state;
 

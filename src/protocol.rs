@@ -7,6 +7,7 @@
 //!
 //! To add a request, add a variant to [`Request`] and an arm to `answer` in `workers/solver.rs`.
 
+use pmuplan_engine::experiments::{Effort, Experiment};
 use pmuplan_engine::reports::{Cause, Overview};
 use pmuplan_engine::scenario::{Conditions, Question, SearchSettings};
 use serde::{Deserialize, Serialize};
@@ -39,6 +40,8 @@ pub enum Request {
     Rollout(Vec<String>, Question, SearchSettings),
     /// `String`
     PlacementCsv(Vec<String>),
+    /// `Findings`
+    Experiment(Experiment, Effort),
 }
 
 /// What kind of value a worker's message carries.

@@ -17,7 +17,10 @@ use crate::state::App;
 use widgets::steady;
 
 /// What can fill the window, with its name in the header and the function that builds it.
-const SCREENS: &[(Screen, &str, Part)] = &[(Screen::Planner, "Planner", planner)];
+const SCREENS: &[(Screen, &str, Part)] = &[
+    (Screen::Planner, "Planner", planner),
+    (Screen::Experiments, "Experiments", crate::experiments::screen),
+];
 
 pub type Part = fn(App) -> AnyView;
 

@@ -96,6 +96,13 @@ impl Case {
             Request::Rollout(placement, question, settings) => {
                 encode(&study.rollout(&placement, &question, &settings, watch)?)
             }
+            Request::Experiment(experiment, effort) => encode(&experiment.run(
+                &self.feeder,
+                &self.conditions,
+                effort,
+                watch,
+                &mut |so_far| report(so_far),
+            )?),
             Request::PlacementCsv(placement) => {
                 placement_csv(&self.overview, &study.evaluate(&placement)?).into()
             }

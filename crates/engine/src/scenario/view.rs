@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::experiments::Experiment;
+
 /// Every field has a default, which links leave out.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -25,6 +27,10 @@ pub struct View {
     pub lesson: Option<(String, usize)>,
     /// The optimum is hidden until the user has tried a placement.
     pub challenge: bool,
+    /// The experiment that is shown.
+    pub experiment: Option<Experiment>,
+    /// The built-in study that it runs on, if not on the scenario's own feeder.
+    pub experiment_on: Option<String>,
 }
 
 /// What fills the window.
@@ -33,6 +39,7 @@ pub struct View {
 pub enum Screen {
     #[default]
     Planner,
+    Experiments,
 }
 
 /// What the panel beside the feeder holds.
