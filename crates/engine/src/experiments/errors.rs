@@ -36,8 +36,10 @@ pub(super) fn run(run: &mut Run) -> Result<(), Halt> {
         "",
         Scale::Names(shown.clone()),
     );
-    let charts = [("Error of the magnitude", "%"), ("Error of the angle", "°")]
-        .map(|(title, unit)| Chart::new(title, x.clone(), Axis::new(title, unit, Scale::Log)));
+    let charts =
+        [("Error of the magnitude", "%"), ("Error of the angle", "°")].map(|(title, unit)| {
+            Chart::new(title, x.clone(), Axis::new("Root mean square", unit, Scale::Log))
+        });
     let steps = units::METHODS.len() + usize::from(run.is_paper_33());
     run.begin(steps, set_up, vec![Table::new("Predicted and simulated", &columns)], charts.into());
 

@@ -104,7 +104,7 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
         "Paper's objective",
         "Our objective",
         "Paper's sites, our model",
-        "Ours at load σ 0.7071",
+        "The same, load σ 0.7071",
     ];
     let mut table = Table::new("The paper's Tables III and IV beside ours", &columns);
     let wider = Conditions { load_sigma: 0.5f64.sqrt(), ..run.conditions.clone() };
@@ -112,12 +112,12 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
     let (mut shares, mut ratios, mut close) = (Vec::new(), Vec::new(), 0);
     for (units, (row, (buses, printed))) in (1..).zip(rows.iter().zip(published::OPTIMA)) {
         let (ours, theirs) = (&row[0], study.evaluate(&published::names(buses))?);
-        let widened = run.place(&wider, units, Method::Auto)?;
+        let widened = wider.evaluate(&theirs.placement)?;
         table.add(
             units,
             [sites(&theirs.placement), sites(&ours.placement), figure(printed), objective(ours)],
         );
-        table.add(units, [figure(theirs.objective), objective(&widened)]);
+        table.add(units, [figure(theirs.objective), figure(widened.objective)]);
         let point = [units as f64, 100.0 * worst_error(printed)];
         run.findings.charts[0].add("Optimum, paper", 0, Style::Dashed, point);
         shares.extend(
@@ -136,7 +136,8 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
     ));
     run.note(format!(
         "Our objectives are {} times the paper's. Its eq. 2, as printed, multiplies by σ rather than \
-         σ², which amounts to a load σ of 0.7071; that brings {close} of {total} within a fifth. \
+         σ², which amounts to a load σ of 0.7071; with that, its sites score within a fifth of its \
+         figure in {close} of {total} cases. \
          Nothing is tuned to match.",
         span(ratios.into_iter())
     ));
