@@ -144,7 +144,7 @@ impl<'a> Gathered<'a> {
         let kv = kv.ok_or("the feeder gives this bus no nominal voltage, so use pu");
         let root_3 = 3f64.sqrt();
         Ok(match unit {
-            Unit::PerUnit => 1.0,
+            Unit::Pu => 1.0,
             Unit::Volts(each) => {
                 1e3 * kv? / each / if solved.network.three_phase { root_3 } else { 1.0 }
             }

@@ -59,7 +59,7 @@ impl Measured {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Unit {
-    PerUnit,
+    Pu,
     /// This many.
     Volts(f64),
     Amperes(f64),
@@ -188,7 +188,7 @@ impl Table<'_> {
             .find(|measured| quantity.eq_ignore_ascii_case(measured.name()))
             .ok_or_else(|| not(quantity, "a quantity: voltage, injection or current"))?;
         let unit = match (folded(unit).as_str(), measured) {
-            ("" | "pu" | "p_u", _) if !unit.contains('%') => Unit::PerUnit,
+            ("" | "pu" | "p_u", _) if !unit.contains('%') => Unit::Pu,
             ("v", Measured::Voltage) => Unit::Volts(1.0),
             ("kv", Measured::Voltage) => Unit::Volts(1e3),
             (_, Measured::Voltage) => return Err(not(unit, "a unit of voltage: pu, V or kV")),
