@@ -232,11 +232,23 @@ pub fn set<T>(setting: &mut T, flag: Option<T>) {
     }
 }
 
-/// An empty flag, such as `--scada ""`, means no buses.
+/// An empty flag, such as `--scada ""`, means no buses. A name in double quotes may hold commas.
 pub fn buses(flag: &Option<Vec<String>>) -> Option<Vec<String>> {
-    flag.as_ref().map(|names| {
-        names.iter().map(|name| name.trim().to_owned()).filter(|name| !name.is_empty()).collect()
-    })
+    let (mut names, mut pieces) = (Vec::new(), flag.as_ref()?.iter());
+    while let Some(first) = pieces.next() {
+        let mut name = first.trim_start().to_owned();
+        while name.starts_with('"')
+            && !name[1..].trim_end().ends_with('"')
+            && let Some(piece) = pieces.next()
+        {
+            name = format!("{name},{piece}");
+        }
+        let name = name.trim_end();
+        let bare =
+            name.strip_prefix('"').and_then(|quoted| quoted.strip_suffix('"')).unwrap_or(name);
+        names.extend((!bare.is_empty()).then(|| bare.to_owned()));
+    }
+    Some(names)
 }
 
 fn set_buses(setting: &mut Vec<String>, flag: &Option<Vec<String>>) {

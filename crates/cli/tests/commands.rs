@@ -180,3 +180,12 @@ fn ctrl_c_prints_the_best_result_so_far() {
     assert!(output.status.success());
     assert_unproven(&serde_json::from_slice(&output.stdout).unwrap(), 40);
 }
+
+#[test]
+fn a_quoted_name_may_hold_a_comma() {
+    let table =
+        "From,To,R (ohm),X (ohm),P (kW),Q (kvar)\nsub,\"a,b\",1,1,90,40\n\"a,b\",c,1,1,90,40";
+    std::fs::write(scratch().join("comma.csv"), table).unwrap();
+    let evaluation = answer("evaluate comma.csv --kv 11 --at \"a,b\",c");
+    assert_eq!(evaluation["placement"], json!(["a,b", "c"]));
+}

@@ -60,7 +60,7 @@ impl<'a> Builder<'a> {
 
     fn build(&self) -> Result<Network, String> {
         let (primitives, given) = (self.primitives()?, self.given_voltages()?);
-        let supplied = supplied(&primitives, &given);
+        let supplied = supplied(&primitives, &given, self.neutrals());
         if supplied.len() > MAX_NODES {
             return Err(format!("it has {} nodes; the limit is {MAX_NODES}", supplied.len()));
         }
@@ -86,6 +86,12 @@ impl<'a> Builder<'a> {
             .iter()
             .flat_map(|end| end.nodes.iter().map(|&number| (self.key(end.bus, number), end.tap)))
             .collect()
+    }
+
+    /// The phase and the neutral of each leg that has one.
+    fn neutrals(&self) -> impl Iterator<Item = [Key; 2]> {
+        let with_neutral = self.feeder.legs.iter().filter(|leg| leg.nodes[1] > 3);
+        with_neutral.map(|leg| leg.nodes.map(|number| (self.group[leg.bus.0], number)))
     }
 
     /// Where source `index` holds its voltage.
@@ -296,8 +302,13 @@ impl Primitive {
     }
 }
 
-/// The nodes with a path of admittances to a source, in order.
-fn supplied(primitives: &[Primitive], given: &BTreeMap<Key, Complex64>) -> Vec<Key> {
+/// The nodes with a path of admittances to a source, in order. A neutral that is only earthed
+/// counts too, if a supplied leg returns through it.
+fn supplied(
+    primitives: &[Primitive],
+    given: &BTreeMap<Key, Complex64>,
+    neutrals: impl Iterator<Item = [Key; 2]>,
+) -> Vec<Key> {
     let mut keys: Vec<Key> =
         primitives.iter().flat_map(|p| p.conductors.iter().filter_map(|c| c.0)).collect();
     keys.extend(given.keys());
@@ -316,6 +327,13 @@ fn supplied(primitives: &[Primitive], given: &BTreeMap<Key, Complex64>) -> Vec<K
             {
                 joined.union(here, there);
             }
+        }
+    }
+    for ends in neutrals {
+        if let [Ok(phase), Ok(neutral)] = ends.map(|key| keys.binary_search(&key))
+            && joined.equiv(phase, live)
+        {
+            joined.union(neutral, live);
         }
     }
     (0..live).filter(|&node| joined.equiv(node, live)).map(|node| keys[node]).collect()

@@ -1,7 +1,7 @@
 use num_complex::Complex64;
 
 use super::solve;
-use crate::feeder::{BranchModel, BusRef, Feeder, Leg, VoltageHold};
+use crate::feeder::{BranchModel, BusRef, Feeder, Leg, Shunt, Terminal, VoltageHold};
 use crate::network::Network;
 use crate::testing::{Case, Kind};
 use crate::{Error, builtin};
@@ -96,4 +96,18 @@ fn a_malformed_feeder_is_refused_with_its_cause() {
         let message = Network::new(&feeder).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn a_neutral_that_is_only_earthed_acts_in_series_with_its_load() {
+    let (impedance, demand_mva) = (Complex64::new(0.05, 0.0), Complex64::new(0.2, 0.0));
+    let mut feeder = Feeder { three_phase: true, ..one_line(impedance, demand_mva) };
+    feeder.legs[0].nodes = [1, 4];
+    assert!(Network::new(&feeder).unwrap_err().to_string().contains("floats"));
+
+    let terminal = Terminal::new(BusRef(1), vec![4]);
+    feeder.shunts.push(Shunt { terminal, admittance_pu: vec![impedance.inv()] });
+    let network = Network::new(&feeder).unwrap();
+    let across = solve(&network).unwrap().across_pu(&network.legs.raw[0]);
+    assert!((across - (1.0 + (1.0f64 - 0.4 * 0.6).sqrt()) / 2.0).norm() < 1e-9);
 }
