@@ -189,3 +189,15 @@ fn a_quoted_name_may_hold_a_comma() {
     let evaluation = answer("evaluate comma.csv --kv 11 --at \"a,b\",c");
     assert_eq!(evaluation["placement"], json!(["a,b", "c"]));
 }
+
+#[test]
+fn a_load_to_ground_on_an_unearthed_section_is_warned_of() {
+    let script = "New Circuit.c basekv=11 bus1=sub
+        New Transformer.t buses=[sub lv] conns=[wye delta] kvs=[11 0.4] kvas=[500 500]
+        New Load.l bus1=lv kv=0.4 kw=100 model=2
+        Set VoltageBases=[11 0.4]
+        CalcVoltageBases";
+    std::fs::write(scratch().join("unearthed.dss"), script).unwrap();
+    let warnings = command("evaluate unearthed.dss").output().unwrap().stderr;
+    assert!(String::from_utf8_lossy(&warnings).contains("a section with no earth"));
+}

@@ -19,7 +19,7 @@ pub(crate) use prior::Prior;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::algebra::{Rows, form};
+use crate::algebra::{Rows, dot, form};
 use crate::network::{Blocks, BusId, Clusters, Factor, Network, NodeId};
 use crate::powerflow::Solution;
 use crate::{Error, Result};
@@ -114,6 +114,17 @@ impl Model {
             step.units.iter().for_each(|&(bus, _)| steps_of[bus].push(index));
         }
         Ok(Self { outline: Outline::new(&steps), steps, steps_of, rounding })
+    }
+
+    /// Under the prior alone, with the standard deviation of its voltage.
+    pub fn least_certain_node(&self) -> Option<(NodeId, f64)> {
+        let deviations = self.steps.iter().flat_map(|step| {
+            let variance = |row: usize| dot(step.voltages.row(row), step.voltages.row(row));
+            step.nodes.iter().enumerate().map(move |(slot, &node)| {
+                (node, (variance(2 * slot) + variance(2 * slot + 1)).sqrt())
+            })
+        });
+        deviations.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 }
 

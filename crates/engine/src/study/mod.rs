@@ -38,9 +38,10 @@ pub(crate) struct Solved {
 impl Study {
     /// Takes time and memory in proportion to the size of a radial feeder.
     pub fn new(feeder: &Feeder, conditions: &Conditions) -> Result<Self> {
-        let solved = Solved::new(feeder, conditions)?;
+        let mut solved = Solved::new(feeder, conditions)?;
         let (prior, meters) = (solved.prior()?, solved.meters()?);
         let model = Model::new(&solved.network, &solved.flow, &prior, &meters)?;
+        solved.warn_if_unearthed(&model);
         Ok(Self { solved, prior, meters, model })
     }
 
