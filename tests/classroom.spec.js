@@ -9,7 +9,11 @@ const FINDINGS = {
   ],
   "What one unit sees": [/No unit yet/, /69.6\s% at bus 6/, /From bus 6/],
   "Beat greedy": [/3, 6, 10, 14, 28 give 0.244/, /level with greedy/, /B beats greedy/],
-  "How a bound proves optimality": [/201,376 ways/, /between ([\d.]+)\s% and \1/, /lies between/],
+  "How a bound proves optimality": [
+    /201,376 ways/,
+    /has met the best placement, at 0.2/,
+    /lies between/,
+  ],
   "What SCADA is worth": [
     /0 SCADA meters and 0 micro-PMUs: 3.83/,
     /1 micro-PMU: 1.16/,

@@ -223,7 +223,7 @@ impl<'a> Canvas<'a> {
             &mut self.svg,
             r#"<circle data-bus="{name}" cx="{x}" cy="{y}" r="{radius}" fill="{fill}"/>"#
         );
-        if levels.len() < 2 || self.dot_radius < 5.0 {
+        if levels.len() < 2 || self.dot_radius < 6.5 {
             return;
         }
         let rim = |phase: usize| {

@@ -92,6 +92,12 @@ pub(super) fn placements_to_try(app: App) -> Option<String> {
 
 pub(super) fn between(app: App) -> Option<String> {
     let best = app.answers.best.get()?;
+    if best.gap()? < 1e-3 {
+        return Some(format!(
+            "The bound has met the best placement, at {}.",
+            percent(best.worst_error?)
+        ));
+    }
     Some(format!(
         "The least possible error lies between {} and {}.",
         percent(best.floor()?),
@@ -111,7 +117,7 @@ pub(super) fn closing_gap(app: App) -> AnyView {
         Chart {
             title: "The gap closes".into(),
             x: Axis::new("Steps of the search", "", Scale::Count),
-            y: Axis::new("Worst-case error", "%", Scale::Linear),
+            y: Axis::new("Worst-case error", "%", Scale::Log),
             series: vec![
                 Series::new("Best placement", Style::Step, errors(|at| Some(at.objective))),
                 Series::new("Bound", Style::DashedStep, errors(|at| at.bound)),

@@ -7,6 +7,11 @@ use crate::components::widgets::{block, button, help, live, paragraph, section, 
 use crate::lessons::{LESSONS, Lesson};
 use crate::state::{App, Tool};
 
+const PAPER: &str = "The model and the Benders search follow Y. Peng, Z. Wu, W. Gu, S. Zhou and P. Liu, \
+    “Optimal Micro-PMU Placement for Improving State Estimation Accuracy via Mixed-integer \
+    Semidefinite Programming”, Journal of Modern Power Systems and Clean Energy, \
+    DOI 10.35833/MPCE.2021.000615.";
+
 pub(super) fn learn(app: App) -> AnyView {
     let place = Memo::new(move |_| {
         let (name, step) = app.store.view.get().lesson?;
@@ -44,6 +49,7 @@ fn contents(app: App) -> AnyView {
             "Challenge",
             vec![about, block("row", vec![button("Take the challenge", start).view()])],
         ),
+        section("The paper", vec![help(PAPER)]),
     ]
     .into_any()
 }

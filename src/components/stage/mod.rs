@@ -47,7 +47,8 @@ pub fn stage(app: App) -> AnyView {
     });
     let camera = RwSignal::new(Camera::default());
     Effect::new(move || {
-        (store.feeder.track(), schematic.track());
+        store.feeder.track();
+        schematic.track();
         camera.set(Camera::default());
     });
 

@@ -30,7 +30,7 @@ pub(super) struct Block {
 /// Laterals nested deeper than this take the style of this level.
 const STYLED_LEVELS: u32 = 4;
 /// Rows may stand this much closer or further apart than columns, to fill the view.
-const STRETCH: [f64; 2] = [0.8, 2.6];
+const STRETCH: [f64; 2] = [0.7, 2.6];
 const DOWNWARDS: [i32; 2] = [-1, 1];
 
 pub(super) fn place(tree: &Tree, aspect: f64) -> (Vec<Point>, Vec<Vec<Point>>) {
