@@ -7,6 +7,7 @@ mod build;
 mod clusters;
 mod factor;
 mod names;
+mod supply;
 mod validate;
 
 pub(crate) use clusters::{Cluster, Clusters};

@@ -1,6 +1,7 @@
 //! A study: one feeder under one set of conditions, built once to answer many questions.
 
 mod conditions;
+mod doubts;
 mod evaluate;
 mod overview;
 
@@ -41,7 +42,7 @@ impl Study {
         let mut solved = Solved::new(feeder, conditions)?;
         let (prior, meters) = (solved.prior()?, solved.meters()?);
         let model = Model::new(&solved.network, &solved.flow, &prior, &meters)?;
-        solved.warn_if_unearthed(&model);
+        solved.network.warnings.extend(solved.doubts(&model));
         Ok(Self { solved, prior, meters, model })
     }
 

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use super::{Solved, Study};
 use crate::Result;
 use crate::feeder::{BusRef, Feeder};
-use crate::model::Model;
+
 use crate::network::{BusId, LegId, NodeId};
 use crate::reports::{BusOverview, ByNode, Flow, Overview};
 use crate::scenario::Conditions;
@@ -40,20 +40,6 @@ impl Solved {
         let named =
             |(node, pair)| self.names.of_node(&self.network, node).map(move |name| (name, pair));
         figures.into_iter().flat_map(named).collect()
-    }
-
-    /// The prior holds currents fixed, so one to ground where nothing is earthed has no way back.
-    pub(super) fn warn_if_unearthed(&mut self, model: &Model) {
-        let Some((node, deviation_pu)) = model.least_certain_node().filter(|least| least.1 > 2.0)
-        else {
-            return;
-        };
-        let name = self.names.of_node(&self.network, node).next().unwrap_or_default();
-        self.network.warnings.push(format!(
-            "Before any meter, the voltage at {name} is uncertain by {deviation_pu:.0} p.u., which will decide the \
-             placement. Most likely a load or generator there is connected to ground on a section with no earth; if so, \
-             connect it in delta or make its bus a zero-injection one."
-        ));
     }
 
     fn voltages(&self) -> Flow {

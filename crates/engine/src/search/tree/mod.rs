@@ -6,6 +6,7 @@
 //! one finds placements, the other proves that there are none. Each round tries both with less
 //! slack than the last, and what it rules out stays ruled out.
 
+mod bundle;
 mod combine;
 mod front;
 mod lift;

@@ -11,6 +11,9 @@ use crate::search::Clock;
 /// Forms handled between two looks at the clock.
 const WORK_PER_LOOK: u64 = 20_000;
 
+/// Keeps the list of one front's pairings within some 100 MB.
+const MAX_PAIRINGS: usize = 1_500_000;
+
 /// One front to build: the one at `port` of a step, for one setting of the open sites there.
 pub(super) struct Job<'a> {
     pub pass: &'a Pass<'a>,
@@ -58,6 +61,18 @@ impl<'a> Job<'a> {
     /// these is dropped.
     pub fn opposite(&self) -> &'a Front {
         &self.ports[self.port][self.setting]
+    }
+
+    /// Costs with no common divisor to speak of can make nearly every entry a level of its own.
+    pub fn is_too_large(&self) -> bool {
+        self.pairs(Front::len) > MAX_PAIRINGS
+            && self.pairs(|front| front.levels().count()) > MAX_PAIRINGS
+    }
+
+    /// The product of the sizes of the largest fronts at the other ports.
+    pub fn pairs(&self, size: fn(&Front) -> usize) -> usize {
+        let largest = |port: usize| self.ports[port].iter().map(size).max().unwrap_or(0);
+        self.view().others.iter().fold(1, |product, other| largest(other.0).saturating_mul(product))
     }
 
     /// Lists the pairings, cheapest first. `prepare` stores a side and says where.

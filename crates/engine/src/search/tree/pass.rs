@@ -183,21 +183,18 @@ impl Pass<'_> {
             }
         };
         let build = |task: &Task| {
+            let job = job(task);
             let front = match self.plan.survive_loss {
-                true => SURVIVOR.with_borrow_mut(|survivor| survivor.front(&job(task))),
-                false => COMBINER.with_borrow_mut(|combiner| combiner.front(&job(task))),
+                _ if job.is_too_large() => return Err(Halt::OutOfMemory),
+                true => SURVIVOR.with_borrow_mut(|survivor| survivor.front(&job)),
+                false => COMBINER.with_borrow_mut(|combiner| combiner.front(&job)),
             };
             front.ok_or(Halt::OutOfTime)
         };
         #[cfg(feature = "parallel")]
         {
             use rayon::prelude::*;
-            let products = |job: Job| {
-                let longest =
-                    |port: usize| job.ports[port].iter().map(Front::len).max().unwrap_or(0);
-                job.view().others.iter().map(|other| longest(other.0)).product::<usize>()
-                    * form::len(job.view().size)
-            };
+            let products = |job: Job| job.pairs(Front::len) * form::len(job.view().size);
             // Handing work to another thread takes about as long as this many products.
             if tasks.len() > 1 && tasks.iter().map(job).map(products).sum::<usize>() > 2000 {
                 return tasks.par_iter().map(build).collect();
