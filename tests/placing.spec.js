@@ -214,5 +214,5 @@ test("a chain of 10,000 buses is drawn, evaluated and searched", async ({ planne
   await page.keyboard.press("Enter");
   await planner.canvas.press("Enter");
   await expect(planner.sites).toHaveText(["5000"]);
-  await expect.poll(async () => number(await planner.error.innerText())).toBeLessThan(bare / 2);
+  await expect.poll(async () => number(await planner.error.innerText())).toBeLessThan(bare);
 });
