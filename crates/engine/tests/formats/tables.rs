@@ -155,3 +155,78 @@ fn faults_are_refused_with_their_line() {
     let levels = small("From,To,R (ohm),X (ohm),kW,kvar,kV", "1,2,1,1,5,5,11\n2,3,1,1,5,5,0.4");
     levels.assert_refused("line 4: the nominal voltage");
 }
+
+const PLAIN: &str = "From,To,R (ohm),X (ohm),P (kW),Q (kvar)";
+const ROWS: &str = "1,2,2,1,800,600\n2,3,4,2,400,300";
+
+#[test]
+fn headings_are_understood_by_their_neighbours() {
+    for headings in [
+        "Node A,Node B,R ohm,X ohm,kW,kVAr",
+        "Source bus,Target bus,R (ohm/phase),jX (ohm),Pj (kW),Qj (kvar)",
+        "bus0,bus1,BR_R (ohm),BR_X (ohm),Max demand (kW),Max demand (kvar)",
+        "FromNodeID,ToNodeID,R1 (ohms),X1 (ohms),Spot load kW,Q 3ph (kvar)",
+        "Sending,Receiving,Resistance,Reactance,Real,Reactive\nbus,bus,R,X,load,load\n,,ohm,ohm,kW,kvar",
+    ] {
+        small(headings, ROWS).assert_solves_as(&small(PLAIN, ROWS));
+    }
+}
+
+#[test]
+fn lines_can_be_given_in_other_ways() {
+    let by_conductor = "From,To,Length (m),Conductor,kW,kvar";
+    let (lines, conductors) = (
+        "1,2,500,Dog,800,600\n2,3,500,mink,400,300",
+        "Type,R (ohm/km),X (ohm/km)\nMink,8,4\nDog,4,2",
+    );
+    let more = |heading| format!("{PLAIN},{heading}");
+    for table in [
+        small("Section,R (ohm),X (ohm),kW,kvar", "1-2,2,1,800,600\n2 – 3,4,2,400,300"),
+        small("From,To,Z (ohm),kW,kvar", "1,2,2+j1,800,600\n2,3,4 + 2i,400,300"),
+        small(by_conductor, &format!("{lines}\n\n{conductors}")),
+        small(by_conductor, lines).and("conductors.csv", conductors),
+        small(&more("Parallel"), "1,2,6,3,800,600,3\n2,3,4,2,400,300,"),
+        small(&more("Normally open"), "1,2,2,1,800,600,no\n2,3,4,2,400,300,0\n1,3,1,1,,,yes"),
+        small(&more("Normal state"), "1,2,2,1,800,600,N/C\n2,3,4,2,400,300,C\n1,3,1,1,,,N.O."),
+        small(&more("Type"), "1,2,2,1,800,600,cable\n2,3,4,2,400,300,\n1,3,1,1,,,Tie"),
+        small(&more("Switch"), "1,2,2,1,800,600,yes\n2,3,4,2,400,300,no"),
+        small(PLAIN, &format!("{ROWS}\nGrand total,,,,1200,900\nSource: a survey, 1989")),
+        dropped("a.csv", format!("{PLAIN}\n{ROWS}\nBase voltage (kV),10")),
+        dropped(
+            "a.csv",
+            "Base: 10 kV and 100 MVA\nFrom,To,R (pu),X (ohm),kW,kvar\n".to_owned() + ROWS,
+        ),
+    ] {
+        table.assert_solves_as(&small(PLAIN, ROWS));
+    }
+    small(by_conductor, &format!("{lines}\n3,4,1,Cat,1,1\n{conductors}"))
+        .assert_refused("line 5: the table of conductors lacks 'Cat'");
+}
+
+#[test]
+fn loads_can_be_given_in_other_ways() {
+    let with =
+        |loads: &str| small("From,To,R (ohm),X (ohm)", &format!("1,2,2,1\n2,3,4,2\n{loads}"));
+    let gross = "Bus,kW,kvar\n2,900,650\n3,400,300";
+    for table in [
+        with("Load,Bus,P (kW),Q (kvar)\nMill,2,800,600\nSchool,3,400,300"),
+        with("Bus,kW,p.f.\n2,800,80%\n3,400,0.8 lag"),
+        with(
+            "Bus,Pa (kW),Qa (kvar),Pb (kW),Qb (kvar),Pc (kW),Qc (kvar)\n2,100,100,300,200,400,300\n3,,,400,300,,",
+        ),
+        with("Node,Ph-1 kW,Ph-2 kW,Ph-3 kW,kvar\n2,100,300,400,600\n3,0,0,400,300"),
+        with("Bus,kW,kvar,In service\n2,800,600,TRUE\n3,400,300,TRUE\n3,70,0,FALSE"),
+        with(&format!("Loads\n{gross}\nGenerators\nBus,kW,kvar\n2,100,50")),
+        with(gross).and("generators.csv", "Bus,kW,kvar\n2,100,50"),
+    ] {
+        table.assert_solves_as(&small(PLAIN, ROWS));
+    }
+    let beside = small(&format!("{PLAIN},Qc (kvar)"), &format!("{ROWS},150"));
+    small(PLAIN, &format!("{ROWS}\nCapacitor banks\nBus,kvar\n3,150")).assert_solves_as(&beside);
+}
+
+#[test]
+fn rows_that_may_be_generators_get_a_warning() {
+    let text = lines() + &loads() + "Generation planned for winter\n5,0.1,0\n";
+    assert!(dropped("a.csv", text).solved().0.warnings[0].contains("are read as loads"));
+}

@@ -20,12 +20,20 @@ pub(super) enum Role {
     Capacitor,
     Voltage,
     BusType,
+    /// One phase's share of a load.
+    PhaseActive,
+    PhaseReactive,
+    /// A status in which "yes" means open.
+    Openness,
+    Parallel,
+    /// A name in a table of conductors.
+    Conductor,
     /// It cannot affect the power flow.
     Remark,
 }
 
 /// Headings without their spaces, units and [`FILLERS`].
-const ROLES: [(Role, &str); 19] = [
+const ROLES: [(Role, &str); 22] = [
     (
         Role::From,
         "from f fr fb frm sending send start parent upstream origin bus1 node1 busi nodei i von",
@@ -36,13 +44,19 @@ const ROLES: [(Role, &str); 19] = [
     ),
     (Role::Bus, "busbar"),
     (Role::Resistance, "r r1 rij rline res resistance resistancer"),
-    (Role::Reactance, "x x1 xij xl xline reactance reactancex"),
+    (Role::Reactance, "x jx x1 xij xl xline reactance reactancex"),
     (Role::Susceptance, "b b1 susceptance charging chargingb susceptanceb"),
     (Role::Capacitance, "c c1 capacitance"),
     (Role::Length, "l len length distance"),
-    (Role::Status, "status state closed service inservice switch switchstate switchstatus enabled"),
-    (Role::Active, "p pl pd pload active real activep realp"),
-    (Role::Reactive, "q ql qd qload reactive reactiveq"),
+    (
+        Role::Status,
+        "status state closed service inservice switch switchstate switchstatus enabled normalstate normalstatus normalposition switchposition normallyclosed",
+    ),
+    (Role::Openness, "open isopen normallyopen tie istie tieswitch"),
+    (Role::Parallel, "parallel circuits parallelcircuits parallelcables"),
+    (Role::Conductor, "conductor conductortype cable cabletype code linecode config configuration"),
+    (Role::Active, "p pj pl pd pload active real activep realp"),
+    (Role::Reactive, "q jq qj ql qd qload reactive reactiveq"),
     (Role::Apparent, "s sl sd apparent"),
     (Role::PowerFactor, "pf factor cosphi cosφ cosϕ"),
     (
@@ -57,7 +71,20 @@ const ROLES: [(Role, &str); 19] = [
 ];
 
 const FILLERS: &str = "bus node end no nr num number id name branch line load loads demand power \
-                       at in of the nominal rated peak total series";
+                       at in of the nominal rated peak total series spot br knoten";
+
+/// Headings that name the ends of a line only when they come together.
+const ENDS: [[&str; 2]; 9] = [
+    ["source", "target"],
+    ["source", "destination"],
+    ["source", "sink"],
+    ["a", "b"],
+    ["0", "bus1"],
+    ["se", "re"],
+    ["de", "para"],
+    ["desde", "hasta"],
+    ["origen", "destino"],
+];
 
 /// Spellings of the parts of units.
 const UNITS: [(&str, &str); 20] = [
@@ -91,6 +118,8 @@ pub(super) struct Heading {
     pub role: Option<Role>,
     /// Such as `ohm/km`, in the spelling of [`UNITS`]; empty if none is given.
     pub unit: String,
+    /// Its words without spaces, units and [`FILLERS`].
+    pub key: String,
 }
 
 fn listed(list: &str, word: &str) -> bool {
@@ -107,6 +136,14 @@ impl Heading {
             ("per-unit", "pu"),
             ("1000 ft", "kft"),
             ("%", " % "),
+            ("positive sequence", ""),
+            ("positive-sequence", ""),
+            ("max demand", "demand"),
+            ("maximum demand", "demand"),
+            ("3ph", ""),
+            ("3-phase", ""),
+            ("three-phase", ""),
+            ("p.f", "pf"),
         ];
         let lower = spellings.iter().fold(lower, |text, (long, short)| text.replace(long, short));
         let (mut words, mut units) = (Vec::new(), Vec::new());
@@ -125,7 +162,9 @@ impl Heading {
             }
         }
         let unit = units.join("/");
-        Self { role: role(&words, &unit), unit, text }
+        let stems = words.iter().map(|word| unglued(word));
+        let key = stems.filter(|word| !listed(FILLERS, word)).collect();
+        Self { role: role(&words, &unit), unit, text, key }
     }
 
     /// A heading in two rows: a group or quantity above, a quantity or unit below.
@@ -138,6 +177,52 @@ impl Heading {
             _ => joined,
         }
     }
+}
+
+/// Settles the headings that only their neighbours explain.
+pub(super) fn in_context(mut headings: Vec<Heading>) -> Vec<Heading> {
+    let count = |all: &[Heading], role| all.iter().filter(|one| one.role == Some(role)).count();
+    if count(&headings, Role::From) == 0 || count(&headings, Role::To) == 0 {
+        // A bare A or B is more likely a phase, or the name of a bus.
+        let may_be_end = |one: &Heading| one.unit.is_empty() && one.text.len() > 1;
+        let find = |key| headings.iter().position(|one| one.key == key && may_be_end(one));
+        let ends = ENDS.iter().find_map(|&[from, to]| Some([find(from)?, find(to)?]));
+        for (at, role) in ends.into_iter().flatten().zip([Role::From, Role::To]) {
+            headings[at].role = Some(role);
+        }
+    }
+    for role in [Role::PhaseActive, Role::PhaseReactive] {
+        let phases =
+            headings.iter().enumerate().filter_map(|(at, one)| Some((at, phase(one, role)?)));
+        let phases: Vec<_> = phases.collect();
+        if phases.iter().map(|&(_, phase)| phase).eq(0..3) {
+            phases.iter().for_each(|&(at, _)| headings[at].role = Some(role));
+        }
+    }
+    // Beside a column of powers, a bare "Load" holds names.
+    let powers =
+        [Role::Active, Role::Apparent, Role::PhaseActive].map(|role| count(&headings, role));
+    if powers.iter().sum::<usize>() > 1 {
+        let bare = headings.iter_mut().filter(|one| one.text.eq_ignore_ascii_case("load"));
+        bare.for_each(|one| one.role = Some(Role::Remark));
+    }
+    headings
+}
+
+/// Which phase a heading such as `Pa`, `kW B` or `Ph-3 kvar` gives this power of.
+fn phase(heading: &Heading, role: Role) -> Option<usize> {
+    let (letter, units) = match role {
+        Role::PhaseActive => ("p", "kW MW W"),
+        _ => ("q", "kvar Mvar var"),
+    };
+    let named = |key: &str| {
+        let spelled =
+            key.strip_prefix("phase").or(key.strip_prefix("ph")).or(key.strip_prefix('l'));
+        let number = spelled.and_then(|rest| ["1", "2", "3"].iter().position(|&one| one == rest));
+        number.or(["a", "b", "c"].iter().position(|&one| one == spelled.unwrap_or(key)))
+    };
+    let by_unit = || named(&heading.key).filter(|_| listed(units, &heading.unit));
+    heading.key.strip_prefix(letter).and_then(named).or_else(by_unit)
 }
 
 /// As in `Pkw` or `Rohm`.
@@ -163,8 +248,11 @@ fn role(words: &[&str], unit: &str) -> Option<Role> {
     };
     let key = kept.concat();
     // "Load at the receiving end" names a place as well as a quantity.
-    let placeless =
-        kept.iter().filter(|word| !listed("receiving to", word)).copied().collect::<String>();
+    let placeless = kept
+        .iter()
+        .filter(|word| !listed("receiving rec recv to", word))
+        .copied()
+        .collect::<String>();
     match named(&key) {
         _ if mentions("rated") && by_unit == Some(Role::Apparent) => None,
         _ if placeless.is_empty() && by_unit.is_some() => by_unit,
@@ -181,13 +269,15 @@ fn role(words: &[&str], unit: &str) -> Option<Role> {
         Some(Role::Voltage) if unit == "pu" => None,
         Some(Role::From | Role::To) if !unit.is_empty() => None,
         Some(role) => Some(role),
+        // An impedance is that of one phase in any case.
+        None if listed("rphase xphase", &key) => named(&key[..1]),
         None => named(&words.concat()).or_else(|| named(&placeless)),
     }
 }
 
 /// `frombus` and `busno` lose what is glued to them.
 fn unglued(word: &str) -> &str {
-    let glued = ["bus", "node", "power", "load"].into_iter();
+    let glued = "busid nodeid busno nodeno busname nodename bus node power load".split(' ');
     let stems = glued.flat_map(|part| [word.strip_suffix(part), word.strip_prefix(part)]);
     match stems.flatten().find(|stem| !stem.is_empty() && !listed("1 2 i j bar", stem)) {
         Some(stem) if listed(FILLERS, stem) => "bus",

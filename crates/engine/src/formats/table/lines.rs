@@ -7,39 +7,13 @@ use num_complex::Complex64;
 use super::columns::Columns;
 use super::headings::Role;
 use super::sheet::Row;
+use super::status::Status;
 use super::{Bases, Builder};
 use crate::feeder::Branch;
 use crate::formats::query::{Reading, Topic};
 
 const IMPEDANCE_UNITS: [&str; 8] =
     ["ohm", "pu", "%", "mohm", "ohm/km", "ohm/m", "ohm/mi", "ohm/kft"];
-const CLOSED: [&str; 12] = [
-    "",
-    "1",
-    "closed",
-    "close",
-    "on",
-    "in",
-    "yes",
-    "y",
-    "true",
-    "nc",
-    "in service",
-    "normally closed",
-];
-const OPEN: [&str; 11] = [
-    "0",
-    "open",
-    "opened",
-    "off",
-    "out",
-    "no",
-    "n",
-    "false",
-    "tie",
-    "out of service",
-    "normally open",
-];
 
 /// A column, and what turns its figures into per unit on 1 MVA.
 #[derive(Clone, Copy)]
@@ -58,7 +32,8 @@ pub(super) struct Lines {
     charging: Option<Scaled>,
     /// Its column, and kilometres in its unit.
     length: Option<(usize, f64)>,
-    status: Option<usize>,
+    parallel: Option<usize>,
+    status: Option<Status>,
 }
 
 /// The columns of the two ends and of R and X, which are settled before any unit.
@@ -108,7 +83,8 @@ impl Lines {
             reactance,
             charging,
             length,
-            status: columns.find(Role::Status)?,
+            parallel: columns.find(Role::Parallel)?,
+            status: Status::find(columns),
         })
     }
 
@@ -132,7 +108,6 @@ impl Lines {
             }
             columns.table.check_width(row)?;
             // The source's own row, in a list of buses and their parents.
-
             let impedance = [columns.number(row, own[2])?, columns.number(row, own[3])?];
             if row.is_blank(self.from) && impedance.iter().all(|part| part.unwrap_or(0.0) == 0.0) {
                 builder.add_bus(columns, row, self.to)?;
@@ -149,7 +124,8 @@ impl Lines {
                     .fault(row, "the line starts and ends at one bus")
                     .into());
             }
-            if self.is_closed(columns, row, are_ties)? {
+            let stated = self.status.map_or(Ok(None), |status| status.is_closed(columns, row))?;
+            if stated.unwrap_or(!are_ties) {
                 let impedance_pu = Complex64::new(
                     self.per_unit(columns, row, self.resistance)?,
                     self.per_unit(columns, row, self.reactance)?,
@@ -157,7 +133,9 @@ impl Lines {
                 let charging = self.charging.filter(|charging| !row.is_blank(charging.column));
                 let charging =
                     charging.map_or(Ok(0.0), |charging| self.per_unit(columns, row, charging))?;
-                let branch = Branch::balanced(ends, impedance_pu, Complex64::new(0.0, charging));
+                let circuits = self.circuits(columns, row)?;
+                let charging_pu = Complex64::new(0.0, charging * circuits);
+                let branch = Branch::balanced(ends, impedance_pu / circuits, charging_pu);
                 builder.feeder.branches.push(branch);
             } else {
                 builder.feeder.open_ties.push(ends);
@@ -170,25 +148,14 @@ impl Lines {
         Ok(())
     }
 
-    fn is_closed(&self, columns: &Columns, row: &Row, are_ties: bool) -> Reading<bool> {
-        match self
-            .status
-            .map_or("", |column| row.text(column))
-            .to_lowercase()
-            .replace('.', "")
-            .as_str()
-        {
-            "" => Ok(!are_ties),
-            word if CLOSED.contains(&word) || OPEN.contains(&word) => Ok(CLOSED.contains(&word)),
-            _ => match self.status.map(|column| columns.number(row, column)) {
-                Some(Ok(Some(number @ (0.0 | 1.0)))) => Ok(number == 1.0),
-                _ => Err(columns
-                    .table
-                    .sheet
-                    .fault(row, "the status must be closed or open, 1 or 0")
-                    .into()),
-            },
+    fn circuits(&self, columns: &Columns, row: &Row) -> Reading<f64> {
+        let Some(column) = self.parallel else { return Ok(1.0) };
+        let count = columns.number(row, column)?.unwrap_or(1.0);
+        if count < 1.0 || count.fract() != 0.0 {
+            let cause = format!("{count} is no number of parallel circuits");
+            return Err(columns.table.sheet.fault(row, cause).into());
         }
+        Ok(count)
     }
 
     fn per_unit(&self, columns: &Columns, row: &Row, scaled: Scaled) -> Reading<f64> {

@@ -3,6 +3,7 @@
 mod bases;
 mod builder;
 mod columns;
+mod derived;
 mod headings;
 mod layout;
 mod lines;
@@ -10,6 +11,7 @@ mod loads;
 mod numbers;
 pub(crate) mod readings;
 mod sheet;
+mod status;
 pub(super) mod xlsx;
 
 pub(super) use sheet::Sheet;
@@ -21,6 +23,7 @@ use self::headings::Role;
 use self::layout::Table;
 use self::lines::Lines;
 use self::loads::{Loads, marked_sources};
+use self::status::Status;
 use super::files::file_name;
 use super::query::{OpenOptions, Reading, Topic};
 use crate::{Error, Feeder};
@@ -30,7 +33,9 @@ pub const TABLE_TEMPLATE: &str = include_str!("template.csv");
 
 impl Sheet {
     pub fn has_lines(&self) -> bool {
-        layout::tables(self).iter().any(Table::has_lines)
+        let is_of_lines =
+            |table: &Table| table.has_lines() && derived::conductor_names(table).is_none();
+        layout::tables(self).iter().any(is_of_lines)
     }
 }
 
@@ -41,17 +46,26 @@ pub(super) fn read(
     own: usize,
     options: &OpenOptions,
 ) -> Reading<Feeder> {
-    let (line_table, load_tables) = find_tables(path, sheets, own, options)?;
+    let (line_table, others) = find_tables(path, sheets, own, options)?;
+    let (conductors, others): (Vec<_>, Vec<_>) =
+        others.into_iter().partition(|table| derived::conductor_names(table).is_some());
+    let (supplements, load_tables): (Vec<_>, Vec<_>) =
+        others.into_iter().partition(Table::is_supplement);
+    let widened = derived::widened(&line_table, &conductors)?;
+    let line_table = match &widened {
+        Some(wide) => {
+            Table { sheet: line_table.sheet, headings: wide.headings.clone(), rows: &wide.rows }
+        }
+        None => line_table,
+    };
     // Another feeder's sheet says nothing about this one.
     let is_relevant = |sheet: &&Sheet| sheet.name == line_table.sheet.name || !sheet.has_lines();
     let bases = Bases::new(options, sheets[..own].iter().filter(is_relevant).collect());
     let mut builder = Builder::default();
     let mut columns = Columns::new(&line_table, options);
     let essentials = lines::essentials(&mut columns)?;
-    let has_own_loads =
-        [Role::Active, Role::Apparent].iter().any(|&role| !line_table.columns(role).is_empty());
     let is_separate =
-        options.get(Topic::Loads).is_some() || !has_own_loads && !load_tables.is_empty();
+        options.get(Topic::Loads).is_some() || !line_table.has_loads() && !load_tables.is_empty();
     let load_table =
         is_separate.then(|| choose(&load_tables, Topic::Loads, "loads", options)).transpose()?;
     let mut apart = load_table.map(|at| Columns::new(&load_tables[at], options));
@@ -75,6 +89,18 @@ pub(super) fn read(
             if bus == lines.to { Vec::new() } else { marked_sources(&builder, &mut columns, bus)? }
         }
     };
+    for table in &supplements {
+        let mut columns = Columns::new(table, options);
+        let bus = columns.take(table.columns(Role::Bus)[0]);
+        add_loads(&mut builder, &mut columns, &bases, bus)?;
+        builder.report_unread(&columns);
+        if table.sheet.name != line_table.sheet.name {
+            builder.warn(format!(
+                "The generators or capacitors in '{}' are included.",
+                table.sheet.name
+            ));
+        }
+    }
     builder.add_sources(marked, options)?;
     [Some(&columns), apart.as_ref()]
         .into_iter()
@@ -89,7 +115,7 @@ pub(super) fn read(
     Ok(builder.finish(bases.kv().unwrap_or(0.0)))
 }
 
-/// The table of lines, and every other that may hold the loads.
+/// The table of lines, and every other that may hold the loads or the conductors.
 fn find_tables<'a>(
     path: &str,
     sheets: &'a [Sheet],
@@ -97,6 +123,7 @@ fn find_tables<'a>(
     options: &OpenOptions,
 ) -> Reading<(Table<'a>, Vec<Table<'a>>)> {
     let (mut lines, mut loads, mut unlabelled) = (Vec::new(), Vec::new(), Vec::new());
+    let mut conductors = Vec::new();
     for (at, sheet) in sheets.iter().enumerate() {
         let tables = layout::tables(sheet);
         unlabelled.extend(
@@ -110,6 +137,11 @@ fn find_tables<'a>(
         }
     }
     let is_labelled = !lines.is_empty();
+    if lines.iter().any(|table| derived::conductor_column(table).is_some()) {
+        let all = sheets.iter().flat_map(layout::tables);
+        conductors.extend(all.filter(|table| derived::conductor_names(table).is_some()));
+        lines.retain(|table| derived::conductor_names(table).is_none());
+    }
     let (candidates, mut others): (Vec<_>, Vec<_>) =
         unlabelled.into_iter().partition(|(at, _)| !is_labelled && *at < own);
     lines.extend(candidates.into_iter().map(|(_, table)| table));
@@ -124,12 +156,13 @@ fn find_tables<'a>(
         return Err(Error::in_file(path, cause).into());
     }
     let chosen = lines.remove(choose(&lines, Topic::Lines, "lines", options)?);
-    if loads.is_empty() && chosen.columns(Role::Active).is_empty()
+    if loads.iter().all(Table::is_supplement) && !chosen.has_loads()
         || options.get(Topic::Loads).is_some()
     {
         loads.extend(others.drain(..).map(|(_, table)| table));
         loads.extend(lines.into_iter().filter(|_| !is_labelled));
     }
+    loads.extend(conductors);
     Ok((chosen, loads))
 }
 
@@ -182,10 +215,28 @@ fn add_loads(
             columns.table.label(column)
         ));
     }
+    if loads.adds_phases() {
+        builder.warn("The loads of the three phases are added up, and taken as balanced.".into());
+    }
+    let table = columns.table;
+    let captions = table
+        .rows
+        .windows(2)
+        .filter(|pair| pair[0].filled().count() == 1 && pair[1].filled().count() > 1);
+    for caption in captions.filter_map(|pair| pair[0].filled().next()) {
+        let lower = caption.to_lowercase();
+        if table.has_loads() && ["generat", "capacitor"].iter().any(|word| lower.contains(word)) {
+            builder.warn(format!("The rows below '{caption:.60}' are read as loads; head their columns Pg, Qg or Qc if they are not."));
+        }
+    }
+    // Beside the lines, a status is the line's.
+    let status = if columns.table.has_lines() { None } else { Status::find(columns) };
     for row in columns.table.rows.iter().filter(|row| !columns.table.is_aside(row, [bus_column; 2]))
     {
         columns.table.check_width(row)?;
-        loads.add_to(builder, columns, row, bus_column)?;
+        if status.map_or(Ok(None), |status| status.is_closed(columns, row))? != Some(false) {
+            loads.add_to(builder, columns, row, bus_column)?;
+        }
     }
     Ok(())
 }

@@ -20,7 +20,7 @@ pub(in crate::formats) struct Sheet {
     pub(super) delimiter: Option<u8>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Row {
     pub line: usize,
     pub cells: Vec<Cell>,
