@@ -10,6 +10,15 @@ pub(crate) enum Control {
     Regulator(Regulator),
     Capacitor(CapacitorSwitch),
     ReactiveLimit(ReactiveLimit),
+    Preset(Preset),
+}
+
+/// Where an earlier solution has left a tap or a bank, and so where its control starts.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Preset {
+    Tap { tapped: BranchEnd, tap: f64 },
+    Bank { shunt: usize, admittance_pu: Vec<Complex64> },
 }
 
 /// One terminal of one branch, by their positions.
@@ -97,6 +106,9 @@ pub(crate) struct Reverse {
     pub cogeneration: bool,
     /// If set, it runs to the neutral tap after this delay and stays there.
     pub neutral_delay_s: Option<f64>,
+    /// It has turned round already.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub engaged: bool,
 }
 
 /// A relay that switches the equal steps of a capacitor bank.

@@ -7,7 +7,7 @@ mod start;
 mod tests;
 mod variation;
 
-pub(crate) use controls::settle;
+pub(crate) use controls::{Standing, settle, standings};
 pub(crate) use variation::{Loading, Variations, Varied};
 
 use index_vec::IndexVec;

@@ -73,7 +73,10 @@ fn what_would_change_the_answer_gets_a_warning() {
             &format!("{REGULATOR} vreg=124 delay=1\nNew RegControl.s like=r vreg=116"),
             ["RegControl.", "does not settle"],
         ),
-        (&format!("{REGULATOR}\nSolve\nLoad.mill.kw=9"), ["Regulators", "earlier solution"]),
+        (
+            &format!("{REGULATOR}{}", "\nSolve\nLoad.mill.kw=9".repeat(9)),
+            ["Regulators", "earlier solutions"],
+        ),
     ] {
         assert_names(&solve(&format!("{SMALL}{lines}")).unwrap().warnings.join("\n"), &parts);
     }

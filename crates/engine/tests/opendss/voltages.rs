@@ -125,3 +125,23 @@ fn three_uncoupled_phases_give_the_objective_of_one() {
         assert!((three / one - 1.0).abs() < 1e-6, "{three} against {one}");
     }
 }
+
+#[test]
+fn fixed_regulators_keep_the_scripts_taps_whatever_it_has_solved() {
+    let script = include_str!("cases/solved_again/master.dss");
+    let mut conditions = Conditions::default();
+    conditions.regulators = Regulators::Fixed;
+    let [as_written, unsolved] = [script, &script.replace("Solve\n", "")].map(|script| {
+        solve_under(&in_memory(&[("master.dss", script)]), "master.dss", &conditions).unwrap().nodes
+    });
+    assert_eq!(as_written, unsolved);
+}
+
+#[test]
+fn a_vast_zero_sequence_impedance_leaves_a_source_unearthed() {
+    let [vast, large] = ["1e99", "1e5"].map(|x0| {
+        let script = format!("{}Edit Vsource.source r1=0.1 x1=1 x0={x0}\n\u{1a}", crate::SMALL);
+        between_phases(&crate::solve(&script).unwrap().nodes)
+    });
+    assert_eq!(differences(&vast, &large, 1e-6), [""; 0]);
+}

@@ -15,25 +15,8 @@ pub fn assemble(mut circuit: Circuit, master: &str) -> Result<Feeder> {
     if circuit.find("Vsource", "source").is_err() {
         return Err(Error::in_file(master, "there is no New Circuit; is this the master file?"));
     }
-    let mut notes = std::mem::take(&mut circuit.notes);
-    let mut assembly = Assembly {
-        circuit: &circuit,
-        base_kv: bases::bus_bases(&circuit, &mut notes),
-        notes,
-        feeder: Feeder::default(),
-        nodes: HashSet::new(),
-        branch_of: HashMap::new(),
-        shunt_of: HashMap::new(),
-    };
-    for role in [Role::Network, Role::Injection, Role::Control] {
-        for object in circuit.objects.iter().filter(|object| object.class.role == role) {
-            assembly.add(object).map_err(|cause| {
-                let at = &object.made_at;
-                Error::at_line(&*at.file, at.line, format!("{}: {cause}", object.title()))
-            })?;
-        }
-    }
-    Ok(assembly.finish(master))
+    let notes = std::mem::take(&mut circuit.notes);
+    Ok(Assembly::of(&circuit, notes)?.finish(master))
 }
 
 pub struct Assembly<'a> {
@@ -49,7 +32,28 @@ pub struct Assembly<'a> {
     pub shunt_of: HashMap<ObjectRef, usize>,
 }
 
-impl Assembly<'_> {
+impl<'a> Assembly<'a> {
+    pub fn of(circuit: &'a Circuit, mut notes: Notes) -> Result<Self> {
+        let mut assembly = Self {
+            circuit,
+            base_kv: bases::bus_bases(circuit, &mut notes),
+            notes,
+            feeder: Feeder::default(),
+            nodes: HashSet::new(),
+            branch_of: HashMap::new(),
+            shunt_of: HashMap::new(),
+        };
+        for role in [Role::Network, Role::Injection, Role::Control] {
+            for object in circuit.objects.iter().filter(|object| object.class.role == role) {
+                assembly.add(object).map_err(|cause| {
+                    let at = &object.made_at;
+                    Error::at_line(&*at.file, at.line, format!("{}: {cause}", object.title()))
+                })?;
+            }
+        }
+        Ok(assembly)
+    }
+
     fn add(&mut self, object: &Object) -> Outcome {
         if object.enabled {
             object.model.add_to(self, object)?;
@@ -62,18 +66,13 @@ impl Assembly<'_> {
         Ok(())
     }
 
-    fn finish(mut self, master: &str) -> Feeder {
+    pub fn finish(mut self, master: &str) -> Feeder {
         let circuit = self.circuit;
-        let settles = |control: &Control| !matches!(control, Control::ReactiveLimit(_));
-        if !circuit.options.controls_on && !circuit.controls_have_acted {
-            self.feeder.controls.retain(|control| !settles(control));
-        } else if circuit.controls_have_acted
-            && circuit.edited_since_solving
-            && self.feeder.controls.iter().any(settles)
-        {
-            let remark = "they settle once, on the circuit as the script leaves it; OpenDSS \
-                carries their positions over from its earlier solution";
-            self.notes.add("Regulators and switched capacitors", remark);
+        if !circuit.options.controls_on {
+            let switches = |control: &Control| {
+                matches!(control, Control::Regulator(_) | Control::Capacitor(_))
+            };
+            self.feeder.controls.retain(|control| !switches(control));
         }
         let buses = self.base_kv.into_iter().map(|(name, kv)| {
             let position = circuit.positions.get(&name).copied();

@@ -2,6 +2,7 @@
 
 use super::assembly::Assembly;
 use super::classes::{Class, Role};
+use super::earlier::Earlier;
 use super::elements::Inert;
 use super::limits::{self, Budget};
 use super::notes::Notes;
@@ -113,9 +114,7 @@ pub struct Circuit {
     /// Line-to-line, where the script gives a bus its own base.
     pub base_kv: HashMap<String, f64>,
     pub positions: HashMap<String, [f64; 2]>,
-    /// The script has solved with its controls on, and has set no tap since.
-    pub controls_have_acted: bool,
-    pub edited_since_solving: bool,
+    pub earlier: Earlier,
 }
 
 impl Circuit {
@@ -186,7 +185,9 @@ impl Circuit {
     /// Applies properties in order. One without a name is the next after the one before it.
     pub fn edit(&mut self, object: ObjectRef, properties: &[(&str, Value)]) -> Outcome {
         self.active = Some(object);
-        self.edited_since_solving |= self.objects[object].class.role != Role::Data;
+        if self.objects[object].class.role != Role::Data {
+            self.earlier.circuit_changed();
+        }
         // Taken out, so that it can look at the other objects while it changes.
         let mut model = std::mem::replace(&mut self.objects[object].model, Box::new(Inert));
         let outcome = self.apply(object, &mut model, properties);
@@ -274,7 +275,7 @@ impl Circuit {
         let object = &mut self.objects[object];
         let conductors = only.map_or(0..object.model.phases(), |only| only..only + 1);
         object.wiring.switch(terminal, conductors, open);
-        self.edited_since_solving = true;
+        self.earlier.circuit_changed();
     }
 
     /// About the active object.

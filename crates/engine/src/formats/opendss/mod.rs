@@ -9,6 +9,7 @@ mod bases;
 mod circuit;
 mod classes;
 mod disk;
+mod earlier;
 mod elements;
 mod limits;
 mod masters;

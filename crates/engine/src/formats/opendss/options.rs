@@ -123,6 +123,9 @@ fn apply(circuit: &mut Circuit, option: &str, value: &Value) -> Outcome {
         }
         _ => {}
     }
-    circuit.edited_since_solving |= matches!(option, "loadmult" | "genmult" | "year");
+    let changes = "loadmult genmult year loadmodel hour time allocationfactors cfactors";
+    if changes.split(' ').any(|name| name == option) || !circuit.options.controls_on {
+        circuit.earlier.circuit_changed();
+    }
     Ok(())
 }

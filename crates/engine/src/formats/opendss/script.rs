@@ -4,7 +4,7 @@ use super::circuit::{Circuit, Place};
 use super::disk::{Disk, folder_of, is_absolute};
 use super::syntax::{self, excerpt};
 use super::value::Value;
-use super::{Outcome, classes, limits, options};
+use super::{Outcome, classes, earlier, limits, options};
 use crate::formats::{Files, text};
 use crate::{Error, Result};
 use std::borrow::Cow;
@@ -36,11 +36,24 @@ pub fn command_named(word: &str) -> Option<&'static str> {
 }
 
 pub fn run(files: &dyn Files, master: &str) -> Result<Circuit> {
-    let disk = Disk::new(files);
     let bytes = crate::formats::files::read(files, master)?;
-    let mut interpreter = Interpreter::default();
-    interpreter.run_file(&disk, master, &bytes)?;
-    Ok(interpreter.circuit)
+    let run_with = |solutions_to_carry_out| {
+        let mut interpreter = Interpreter { solutions_to_carry_out, ..Interpreter::default() };
+        interpreter.run_file(&Disk::new(files), master, &bytes).map(|()| interpreter.circuit)
+    };
+    let mut circuit = run_with(Vec::new())?;
+    match circuit.earlier.superseded.len() {
+        0 => {}
+        1..=earlier::MOST_SOLUTIONS => return run_with(circuit.earlier.superseded),
+        _ => {
+            let remark = "the script solves too often to follow, so they settle once, on the \
+                circuit as it is left; OpenDSS carries their positions over from earlier solutions";
+            circuit.notes.add("Regulators and switched capacitors", remark);
+            // Even if the script ends by freezing them, they have acted.
+            circuit.options.controls_on = true;
+        }
+    }
+    Ok(circuit)
 }
 
 #[derive(Default)]
@@ -49,6 +62,8 @@ struct Interpreter {
     /// The scripts that are open, outermost first.
     open: Vec<String>,
     variables: HashMap<String, (String, bool)>,
+    solutions: usize,
+    solutions_to_carry_out: Vec<usize>,
 }
 
 /// A script that a line asks for.
@@ -168,8 +183,9 @@ impl Interpreter {
                 }
                 if command != "set" {
                     solve(circuit)?;
-                    circuit.controls_have_acted |= circuit.options.controls_on;
-                    circuit.edited_since_solving = false;
+                    self.solutions += 1;
+                    let carry_out = self.solutions_to_carry_out.contains(&self.solutions);
+                    earlier::solved(circuit, self.solutions, carry_out);
                 }
             }
             "calcvoltagebases" => {
@@ -285,7 +301,7 @@ fn enable(circuit: &mut Circuit, title: &str, enabled: bool) -> Outcome {
     }
     for object in objects {
         circuit.objects[object].enabled = enabled;
-        circuit.edited_since_solving = true;
+        circuit.earlier.circuit_changed();
     }
     Ok(())
 }

@@ -12,6 +12,8 @@ pub struct Parameter<'a> {
 /// The lines outside block comments, numbered from 1.
 pub fn lines(script: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut in_comment = false;
+    // Old editors end a file with Ctrl-Z.
+    let script = script.trim_end().trim_end_matches('\u{1a}');
     (1..).zip(script.lines().map(str::trim)).filter(move |(_, line)| {
         let hidden = in_comment || line.starts_with("/*");
         in_comment = hidden && !line.contains("*/");

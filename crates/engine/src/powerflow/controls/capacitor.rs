@@ -1,6 +1,6 @@
 //! A capacitor bank's relay.
 
-use super::{Device, Instruments, Move, State};
+use super::{Device, Instruments, Move, Standing, State};
 use crate::feeder::Feeder;
 use crate::feeder::controls::{CapacitorSwitch, Signal};
 
@@ -68,6 +68,10 @@ impl Device for CapacitorSwitch {
         } else {
             None
         }
+    }
+
+    fn standing(&self, state: State) -> Option<Standing> {
+        Some(Standing::Bank { shunt: self.shunt, steps_closed: state.position as u32 })
     }
 
     fn apply(&self, state: State, feeder: &mut Feeder) {

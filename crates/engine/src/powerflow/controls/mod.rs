@@ -13,6 +13,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::Solution;
+use crate::feeder::controls::{BranchEnd, Preset};
 use crate::feeder::{Control, Feeder};
 use crate::network::Network;
 use crate::scenario::Regulators;
@@ -49,41 +50,83 @@ trait Device {
 
     /// Takes in what another control has done to the same equipment.
     fn observe(&self, _: &mut State, _: &Feeder) {}
+
+    /// `None` if the next solution does not depend on it.
+    fn standing(&self, _: State) -> Option<Standing> {
+        None
+    }
+}
+
+/// Where a control has settled.
+pub(crate) enum Standing {
+    Regulator { name: String, tapped: BranchEnd, tap: f64, reversed: bool },
+    Bank { shunt: usize, steps_closed: u32 },
+}
+
+impl Preset {
+    /// `None` if it refers to something that the feeder lacks.
+    fn apply(&self, feeder: &mut Feeder) -> Option<()> {
+        match self {
+            Self::Tap { tapped, tap } => {
+                let branch = feeder.branches.get_mut(tapped.branch)?;
+                branch.terminals.get_mut(tapped.terminal)?.tap = tap.into();
+            }
+            Self::Bank { shunt, admittance_pu } => {
+                feeder.shunts.get_mut(*shunt)?.admittance_pu.clone_from(admittance_pu);
+            }
+        }
+        Some(())
+    }
 }
 
 /// The network as its controls leave it, and its power flow.
 pub(crate) fn settle(feeder: &Feeder, regulators: Regulators) -> Result<(Network, Solution)> {
+    act(feeder, regulators).map(|(network, solution, _)| (network, solution))
+}
+
+pub(crate) fn standings(feeder: &Feeder) -> Result<Vec<Standing>> {
+    act(feeder, Regulators::Control).map(|(.., standings)| standings)
+}
+
+fn act(feeder: &Feeder, regulators: Regulators) -> Result<(Network, Solution, Vec<Standing>)> {
+    let dangling =
+        || Error::network(&feeder.name, "a control refers to something that the feeder lacks");
+    let mut present = Cow::Borrowed(feeder);
+    for control in feeder.controls.iter().filter(|_| regulators != Regulators::Fixed) {
+        if let Control::Preset(preset) = control {
+            preset.apply(present.to_mut()).ok_or_else(dangling)?;
+        }
+    }
     let devices = feeder.controls.iter().filter_map(|control| match control {
         Control::ReactiveLimit(limit) => Some(limit as &dyn Device),
         _ if regulators == Regulators::Fixed => None,
         Control::Regulator(regulator) => Some(regulator),
         Control::Capacitor(switch) => Some(switch),
+        Control::Preset(_) => None,
     });
     let devices: Vec<_> = devices.collect();
-    let states = devices.iter().map(|device| device.start(feeder)).collect::<Option<Vec<_>>>();
-    let mut states = states.ok_or_else(|| {
-        Error::network(&feeder.name, "a control refers to something that the feeder lacks")
-    })?;
-    let (mut present, mut seen, mut last) = (Cow::Borrowed(feeder), HashSet::new(), None);
-    loop {
+    let states = devices.iter().map(|device| device.start(&present)).collect::<Option<Vec<_>>>();
+    let mut states = states.ok_or_else(dangling)?;
+    let (mut seen, mut last) = (HashSet::new(), None);
+    let (network, solution) = loop {
         let mut network = Network::new(&present)?;
         let solution = resume::solve_after(&mut network, last.take())?;
         if devices.is_empty() {
-            return Ok((network, solution));
+            break (network, solution);
         }
         let instruments = Instruments::new(feeder, &network, &solution);
         let wanted = |at: usize| Some((at, devices[at].next(states[at], &instruments)?));
         let mut moves: Vec<_> = (0..devices.len()).filter_map(wanted).collect();
         let soonest_s = moves.iter().map(|(_, next)| next.delay_s).fold(f64::INFINITY, f64::min);
         moves.retain(|(_, next)| next.delay_s <= soonest_s);
-        let Some(&(first, _)) = moves.first() else { return Ok((network, solution)) };
+        let Some(&(first, _)) = moves.first() else { break (network, solution) };
         if !seen.insert(states.clone()) || seen.len() > MAX_ROUNDS {
             let name = devices[first].name(feeder);
             network.warnings.push(format!(
                 "{name} does not settle: its band may be too narrow. The controls are left \
                  where they had got to."
             ));
-            return Ok((network, solution));
+            break (network, solution);
         }
         for (at, next) in moves {
             states[at] = next.to;
@@ -91,5 +134,7 @@ pub(crate) fn settle(feeder: &Feeder, regulators: Regulators) -> Result<(Network
         }
         devices.iter().zip(&mut states).for_each(|(device, state)| device.observe(state, &present));
         last = Some(solution);
-    }
+    };
+    let standings = devices.iter().zip(states).filter_map(|(device, state)| device.standing(state));
+    Ok((network, solution, standings.collect()))
 }

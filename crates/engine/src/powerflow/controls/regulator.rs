@@ -1,6 +1,6 @@
 //! A tap changer's relay.
 
-use super::{Device, Instruments, Move, State};
+use super::{Device, Instruments, Move, Standing, State};
 use crate::feeder::Feeder;
 use crate::feeder::controls::{Band, BranchEnd, Regulator};
 
@@ -76,7 +76,8 @@ impl Device for Regulator {
         self.winding.find(feeder)?;
         let tap = BranchEnd { terminal: self.tapped, ..self.winding }.find(feeder)?.tap;
         let fits = self.remote.iter().chain([&self.voltmeter]).all(|meter| meter.fits(feeder));
-        fits.then_some(State { position: tap.re.to_bits(), flag: false })
+        let flag = self.reverse.is_some_and(|reverse| reverse.engaged);
+        fits.then_some(State { position: tap.re.to_bits(), flag })
     }
 
     fn next(&self, state: State, instruments: &Instruments) -> Option<Move> {
@@ -87,6 +88,15 @@ impl Device for Regulator {
     fn apply(&self, state: State, feeder: &mut Feeder) {
         let terminal = &mut feeder.branches[self.winding.branch].terminals[self.tapped];
         terminal.tap = f64::from_bits(state.position).into();
+    }
+
+    fn standing(&self, state: State) -> Option<Standing> {
+        Some(Standing::Regulator {
+            name: self.name.clone(),
+            tapped: BranchEnd { terminal: self.tapped, ..self.winding },
+            tap: f64::from_bits(state.position),
+            reversed: state.flag,
+        })
     }
 
     fn observe(&self, state: &mut State, feeder: &Feeder) {

@@ -184,7 +184,8 @@ impl Model for CapControl {
             step_admittance_pu: assembly.shunt_pu(&terminal, &step)?,
             steps: bank.step_count() as u32,
             steps_closed: if capacitor.wiring.is_all_closed() {
-                bank.closed_count() as u32
+                let earlier = circuit.earlier.steps_closed.get(&capacitor.position);
+                earlier.copied().unwrap_or(bank.closed_count() as u32)
             } else {
                 0
             },

@@ -2,6 +2,8 @@
 
 use super::prelude::*;
 use super::two_sided::TwoSided;
+use crate::feeder::Control;
+use crate::feeder::controls::Preset;
 
 #[derive(Clone, Copy)]
 struct Step {
@@ -113,6 +115,9 @@ impl Model for Capacitor {
             }
             _ => self.sides.set(property, value, circuit)?,
         }
+        if let Some(active) = circuit.active.filter(|_| matches!(property, "states" | "numsteps")) {
+            circuit.earlier.steps_closed.remove(&active);
+        }
         circuit.budget.spend(self.steps.len())
     }
 
@@ -133,6 +138,18 @@ impl Model for Capacitor {
         if self.closed_count() == 0 && self.sides.is_in_series(object) {
             return Ok(());
         }
-        self.sides.add_to(assembly, object, &siemens)
+        self.sides.add_to(assembly, object, &siemens)?;
+        let circuit = assembly.circuit;
+        if let Some(&steps) = circuit.earlier.steps_closed.get(&object.position)
+            && let Some(&shunt) = assembly.shunt_of.get(&object.position)
+            && object.wiring.is_all_closed()
+        {
+            let step = self.step_siemens(0, circuit.options.frequency_hz)?;
+            let closed = step * Complex64::from(f64::from(steps));
+            let (terminal, primitive) = self.sides.shunt(assembly, object, &closed);
+            let admittance_pu = assembly.shunt_pu(&terminal, &primitive)?;
+            assembly.feeder.controls.push(Control::Preset(Preset::Bank { shunt, admittance_pu }));
+        }
+        Ok(())
     }
 }

@@ -24,6 +24,8 @@ pub struct Reactor {
     matrices_in_parallel: bool,
     /// Zero, positive and negative; one that is not given follows the positive.
     sequence_ohms: [Option<Complex64>; 3],
+    /// A fault that strikes some time into a simulation.
+    is_later: bool,
 }
 
 impl Reactor {
@@ -37,6 +39,7 @@ impl Reactor {
             matrix_ohms: Matrix::zeros(0, 0),
             matrices_in_parallel: false,
             sequence_ohms: [None; 3],
+            is_later: false,
         }
     }
 
@@ -113,7 +116,8 @@ impl Model for Reactor {
                     matrix::inverse(&value.symmetric_matrix(phases)?.map(Complex64::from))?;
                 self.given = Given::Matrices;
             }
-            "rcurve" | "lcurve" | "ontime" => {
+            "ontime" => self.is_later = value.number()? > 0.0,
+            "rcurve" | "lcurve" => {
                 circuit.warn(&format!("the property {property} is not modelled"))
             }
             _ => self.sides.set(property, value, circuit)?,
@@ -130,6 +134,9 @@ impl Model for Reactor {
     }
 
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
+        if self.is_later {
+            return Ok(());
+        }
         if object.class.name == "Fault" {
             assembly.warn(object, "the feeder is studied with this fault on it");
         }

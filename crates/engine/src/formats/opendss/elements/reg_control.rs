@@ -83,7 +83,7 @@ impl RegControl {
     }
 
     fn set_tap(&self, position: f64, circuit: &mut Circuit) -> Outcome {
-        circuit.controls_have_acted = false;
+        circuit.earlier.taps.remove(&(self.transformer()?, self.tapped));
         let transformer: &mut Transformer = circuit.model_mut(self.transformer()?)?;
         let winding =
             transformer.windings.get_mut(self.tapped).ok_or("there is no such winding")?;
@@ -194,6 +194,7 @@ impl Model for RegControl {
                 band: backward,
                 cogeneration: self.cogeneration,
                 neutral_delay_s: self.reverse_to_neutral.then_some(self.tap_delay_s),
+                engaged: assembly.circuit.earlier.reversed.contains(&object.title()),
             }),
             limit_volts: Some(self.limit_volts).filter(|&volts| volts > 0.0),
             delay_s: self.delay_s,

@@ -1,7 +1,8 @@
 //! Transformer and XfmrCode: any number of windings on each phase, in wye or delta.
 
 use super::prelude::*;
-use crate::feeder::GROUND;
+use crate::feeder::controls::{BranchEnd, Preset};
+use crate::feeder::{Control, GROUND};
 
 const USUAL_REACTANCES_PU: [f64; 3] = [0.07, 0.35, 0.3];
 
@@ -224,7 +225,15 @@ impl Model for Transformer {
             }
             _ => self.windings[self.active].set(property, value)?,
         }
-        circuit.controls_have_acted &= !property.starts_with("tap");
+        let retapped = match property {
+            "tap" => self.active..self.active + 1,
+            "taps" => 0..value.items().count().min(count),
+            "windings" | "xfmrcode" => 0..count,
+            _ => 0..0,
+        };
+        for key in circuit.active.into_iter().cycle().zip(retapped) {
+            circuit.earlier.taps.remove(&key);
+        }
         Ok(())
     }
 
@@ -281,6 +290,15 @@ impl Model for Transformer {
             terminals.push(terminal);
         }
         let primitive = self.primitive(assembly.circuit.options.frequency_hz / self.base_hz)?;
-        assembly.add_admittance(object, terminals, primitive)
+        assembly.add_admittance(object, terminals, primitive)?;
+        for terminal in 0..self.windings.len() {
+            if let Some(&tap) = assembly.circuit.earlier.taps.get(&(object.position, terminal))
+                && let Some(&branch) = assembly.branch_of.get(&object.position)
+            {
+                let tapped = BranchEnd { branch, terminal };
+                assembly.feeder.controls.push(Control::Preset(Preset::Tap { tapped, tap }));
+            }
+        }
+        Ok(())
     }
 }

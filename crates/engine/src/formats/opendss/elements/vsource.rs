@@ -115,7 +115,11 @@ impl Vsource {
                 self.ideal_pu * self.kv * self.kv / self.base_mva,
             );
         }
-        let ohms = matrix::from_sequences(self.phases, self.ohms);
+        // Scripts write X0=1e99 for an unearthed source, which would round the rest away.
+        let ([zero, positive, negative], most) = (self.ohms, 1e8 * self.ohms[1].norm());
+        let zero =
+            if most > 0.0 && zero.norm() > most { zero * (most / zero.norm()) } else { zero };
+        let ohms = matrix::from_sequences(self.phases, [zero, positive, negative]);
         ohms.map(|z| Complex64::new(z.re, z.im * frequency_hz / self.base_hz))
     }
 }
