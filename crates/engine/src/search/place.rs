@@ -77,7 +77,7 @@ impl Study {
             status: match gives_proof(method) {
                 true if is_cheapest && standing.is_proven(settings.gap) => Status::Optimal,
                 true => Status::TimeLimit,
-                false if method == Method::Greedy && clock.is_up() => Status::TimeLimit,
+                false if clock.is_up() => Status::TimeLimit,
                 false => Status::Heuristic,
             },
             method,
