@@ -25,8 +25,9 @@ pub enum Lane {
     Search,
     /// The chart of error against units.
     Curve,
-    /// Whatever else may take long: explanations and experiments.
+    /// Explanations, which may take long.
     Background,
+    Experiment,
     Reader,
 }
 
@@ -60,7 +61,7 @@ struct State {
 }
 
 thread_local! {
-    static LANES: [RefCell<State>; 5] = Default::default();
+    static LANES: [RefCell<State>; 6] = Default::default();
     /// The last feeder sent to any worker, with its JSON.
     static FEEDER_JSON: RefCell<Option<(FeederChoice, JsValue)>> = const { RefCell::new(None) };
 }
@@ -116,7 +117,11 @@ impl Lane {
             return;
         }
         spawn_local(async move {
-            let program = if self == Self::Reader { Program::Reader } else { Program::Solver };
+            let program = match self {
+                Self::Reader => Program::Reader,
+                Self::Experiment => Program::Experimenter,
+                _ => Program::Solver,
+            };
             let worker = program.spawn().await;
             self.with(|state| state.starting = false);
             match worker {

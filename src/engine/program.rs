@@ -1,4 +1,4 @@
-//! The two WebAssembly programs that workers run. Each is fetched and compiled once.
+//! The WebAssembly programs that workers run. Each is fetched and compiled once.
 
 use std::cell::RefCell;
 
@@ -14,16 +14,17 @@ use crate::browser::versioned;
 pub(super) enum Program {
     Solver,
     Reader,
+    Experimenter,
 }
 
 thread_local! {
-    static MODULES: [RefCell<Option<Promise>>; 2] = Default::default();
+    static MODULES: [RefCell<Option<Promise>>; 3] = Default::default();
 }
 
 impl Program {
     /// A worker that runs this program, and takes orders at once.
     pub async fn spawn(self) -> Result<Worker, JsValue> {
-        let name = ["solver", "reader"][self as usize];
+        let name = ["solver", "reader", "experimenter"][self as usize];
         let module = MODULES.with(|modules| {
             let compile = || future_to_promise(compile(versioned(&format!("{name}_bg.wasm"))));
             modules[self as usize].borrow_mut().get_or_insert_with(compile).clone()

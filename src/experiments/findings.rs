@@ -18,7 +18,7 @@ pub(super) fn findings(
     job: Signal<Option<Job>>,
     rerun: Trigger,
 ) -> AnyView {
-    let task = Task::<Findings>::new(Lane::Background, move || job.get());
+    let task = Task::<Findings>::new(Lane::Experiment, move || job.get());
     let (running, error) = (steady(move || task.running()), steady(move || task.error()));
     let count = steady(move || task.current().map_or((0, 1), |found| (found.done, found.steps)));
     let set_up = steady(move || task.current().map(|found| found.set_up.clone()));

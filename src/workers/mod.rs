@@ -1,6 +1,10 @@
-//! The worker's side of the [protocol](crate::protocol), shared by the solver and the reader.
+//! The worker's side of the [protocol](crate::protocol), shared by all workers.
+
+use std::sync::Arc;
 
 use js_sys::Array;
+use pmuplan_engine::Feeder;
+use pmuplan_engine::scenario::{FeederChoice, Scenario};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
@@ -23,6 +27,12 @@ pub fn serve<Order: DeserializeOwned>(mut answer: impl FnMut(Order, JsValue) -> 
         }
     });
     scope().set_onmessage(Some(on_message.into_js_value().unchecked_ref()));
+}
+
+/// From the JSON that comes with an order when the feeder has changed.
+pub fn load_feeder(json: &str) -> Result<Arc<Feeder>, Box<dyn std::error::Error>> {
+    let choice: FeederChoice = serde_json::from_str(json)?;
+    Ok(Scenario::new(choice).load_feeder()?)
 }
 
 pub fn encode(value: &impl Serialize) -> JsValue {

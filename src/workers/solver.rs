@@ -4,12 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use pmuplan_engine::reports::{ByNode, Outcome, Overview, placement_csv};
-use pmuplan_engine::scenario::{
-    Conditions, FeederChoice, Goal, Question, Scenario, SearchSettings,
-};
+use pmuplan_engine::scenario::{Conditions, Goal, Question, SearchSettings};
 use pmuplan_engine::{Feeder, Result, Study, Watch};
 use pmuplan_page::protocol::{Appraisal, ByBus, Order, Pattern, Request, Survey, largest};
-use pmuplan_page::workers::{Answer, encode, report, serve};
+use pmuplan_page::workers::{Answer, encode, load_feeder, report, serve};
 use wasm_bindgen::JsValue;
 
 /// A bound that moves more often than this is not worth showing each time.
@@ -38,8 +36,7 @@ impl Solver {
     fn handle(&mut self, (conditions, request): Order, feeder: &JsValue) -> Answer {
         if let Some(json) = feeder.as_string() {
             *self = Self::default();
-            let choice: FeederChoice = serde_json::from_str(&json)?;
-            self.feeder = Some(Scenario::new(choice).load_feeder()?);
+            self.feeder = Some(load_feeder(&json)?);
         }
         let case = match self.case.take().filter(|case| case.conditions == conditions) {
             Some(case) => case,
@@ -96,13 +93,7 @@ impl Case {
             Request::Rollout(placement, question, settings) => {
                 encode(&study.rollout(&placement, &question, &settings, watch)?)
             }
-            Request::Experiment(experiment, effort) => encode(&experiment.run(
-                &self.feeder,
-                &self.conditions,
-                effort,
-                watch,
-                &mut |so_far| report(so_far),
-            )?),
+            Request::Experiment(..) => return Err("Experiments have a worker of their own.".into()),
             Request::PlacementCsv(placement) => {
                 placement_csv(&self.overview, &study.evaluate(&placement)?).into()
             }

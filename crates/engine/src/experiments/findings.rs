@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Experiment;
 use crate::reports::{Outcome, Status};
+use crate::scenario::Method;
 
 /// The result of an experiment, or its state on the way.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -169,13 +170,15 @@ pub(super) fn sites(placement: &[String]) -> String {
     if placement.is_empty() { "none".into() } else { placement.join(", ") }
 }
 
-/// With its gap, if an exact search did not prove it.
+/// Marked if the search ran out of time, with the gap if it could have given a proof.
 pub(super) fn objective(outcome: &Outcome) -> String {
-    match outcome.bound.filter(|_| outcome.status == Status::TimeLimit) {
+    let is_late = outcome.status == Status::TimeLimit;
+    match outcome.bound.filter(|_| is_late && outcome.method != Method::Relaxation) {
         Some(bound) => {
             let gap = figure(100.0 * (bound / outcome.objective - 1.0));
             format!("{} (unproven, gap {gap} %)", figure(outcome.objective))
         }
+        None if is_late => format!("{} (out of time)", figure(outcome.objective)),
         None => figure(outcome.objective),
     }
 }

@@ -34,9 +34,7 @@ pub(super) fn run(run: &mut Run) -> Result<(), Halt> {
         for (group, (method, label)) in METHODS.into_iter().enumerate() {
             let outcome = run.place(&study, units, method)?;
             let point = |objective| [units as f64, 100.0 * worst_error(objective)];
-            let is_late = method != Method::Auto && outcome.seconds >= run.effort.time_limit_s;
-            let mark = if is_late { " (out of time)" } else { "" };
-            run.findings.tables[0].add(units, [objective(&outcome) + mark]);
+            run.findings.tables[0].add(units, [objective(&outcome)]);
             run.findings.charts[0].add(label, group, Style::Line, point(outcome.objective));
             if let (Method::Relaxation, Some(bound)) = (method, outcome.bound) {
                 run.findings.tables[0].add(units, [figure(bound)]);
