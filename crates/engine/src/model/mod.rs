@@ -24,9 +24,6 @@ use crate::network::{Blocks, BusId, Clusters, Factor, Network, NodeId};
 use crate::powerflow::Solution;
 use crate::{Error, Result};
 
-/// Past this, double precision cannot weigh the readings against the prior.
-const MAX_ROUNDING: f64 = 1e-2;
-
 #[derive(Debug)]
 pub(crate) struct Model {
     /// Children before their parent; the last is the root.
@@ -104,11 +101,6 @@ impl Model {
             return Err(Error::network(&network.name, cause));
         }
         let rounding = steps.iter().map(Step::rounding).fold(1e-10, f64::max);
-        if rounding > MAX_ROUNDING {
-            let cause = "the meters are over a million times more precise than the load guesses, which is beyond \
-                         this arithmetic; raise their noise levels, or use relative noise";
-            return Err(Error::setting("meter noise", cause));
-        }
         let mut steps_of = index_vec![Vec::new(); network.buses.len()];
         for (index, step) in steps.iter().enumerate() {
             step.units.iter().for_each(|&(bus, _)| steps_of[bus].push(index));

@@ -42,7 +42,7 @@ impl Study {
         let mut solved = Solved::new(feeder, conditions)?;
         let (prior, meters) = (solved.prior()?, solved.meters()?);
         let model = Model::new(&solved.network, &solved.flow, &prior, &meters)?;
-        solved.network.warnings.extend(solved.doubts(&model));
+        solved.network.warnings.extend(solved.doubts(&model)?);
         Ok(Self { solved, prior, meters, model })
     }
 
