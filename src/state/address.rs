@@ -13,6 +13,8 @@ use crate::browser::{now_ms, recall, remember};
 pub const LONGEST_ADDRESS: usize = 1_000_000;
 /// Some browsers refuse more than ten changes of address a second.
 const PAUSE: Duration = Duration::from_millis(150);
+/// This many changes may come with no pause, so that a reload right after one finds it.
+const BURST: f64 = 5.0;
 /// A longer link is written after a pause, so that packing it does not hold up the picture.
 const QUICK_LINK: usize = 4_000;
 const LAST_VISIT: &str = "scenario";
@@ -27,7 +29,7 @@ pub enum Entry {
 thread_local! {
     /// What the present entry is about to hold.
     static PENDING: RefCell<Option<Scenario>> = const { RefCell::new(None) };
-    /// When the last link was written, and its length.
+    /// When the writes so far will have been paid for in pauses, and the last link's length.
     static LAST_WRITE: Cell<(f64, usize)> = const { Cell::new((0.0, 0)) };
 }
 
@@ -57,8 +59,8 @@ pub(super) fn write(scenario: Scenario, entry: Entry) {
         _ = history.push_state(&history.state().unwrap_or(JsValue::NULL), "");
     }
     let waiting = PENDING.replace(Some(scenario)).is_some();
-    let (written_at_ms, length) = LAST_WRITE.get();
-    let rested = now_ms() - written_at_ms > PAUSE.as_millis() as f64;
+    let (paid_at_ms, length) = LAST_WRITE.get();
+    let rested = paid_at_ms - now_ms() < (BURST - 1.0) * PAUSE.as_millis() as f64;
     if length < QUICK_LINK && (entry == Entry::New || rested) {
         flush();
     } else if !waiting {
@@ -84,5 +86,7 @@ pub(super) fn flush() {
     };
     _ = history.replace_state_with_url(&state, "", Some(&address));
     remember(LAST_VISIT, &link);
-    LAST_WRITE.set((now_ms(), link.len()));
+    let (now_ms, pause_ms) = (now_ms(), PAUSE.as_millis() as f64);
+    let paid_at_ms = (LAST_WRITE.get().0.max(now_ms) + pause_ms).min(now_ms + BURST * pause_ms);
+    LAST_WRITE.set((paid_at_ms, link.len()));
 }
