@@ -15,8 +15,7 @@ pub(crate) struct Vector {
 
 impl Vector {
     pub fn zeros(model: &Model) -> Self {
-        let starts = super::elimination::starts(model.steps.iter().map(|step| step.size));
-        Self { values: vec![0.0; starts[model.steps.len()]], starts: starts.into() }
+        Self { starts: model.outline.starts.clone(), values: vec![0.0; model.outline.variables] }
     }
 
     fn range(&self, step: usize) -> Range<usize> {

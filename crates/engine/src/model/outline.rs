@@ -2,12 +2,16 @@
 //!
 //! An eigenvalue takes dozens of solves, and on a large feeder their time goes to fetching memory.
 
+use std::sync::Arc;
+
 use super::Step;
 
 #[derive(Debug)]
 pub(crate) struct Outline {
     pub links: Vec<Link>,
     coefficients: Vec<f64>,
+    /// The first variable of each step, and the end of the last; every vector shares it.
+    pub starts: Arc<[usize]>,
     pub variables: usize,
     pub voltages: usize,
 }
@@ -30,6 +34,7 @@ impl Outline {
         let mut outline = Self {
             links: Vec::with_capacity(steps.len()),
             coefficients: Vec::new(),
+            starts: Arc::default(),
             variables: 0,
             voltages: 0,
         };
@@ -54,6 +59,12 @@ impl Outline {
             outline.voltages += link.voltages;
             outline.links.push(link);
         }
+        outline.starts = outline
+            .links
+            .iter()
+            .map(|link| link.first_variable)
+            .chain([outline.variables])
+            .collect();
         outline
     }
 

@@ -26,7 +26,7 @@ impl Standing {
     }
 }
 
-/// A placement enters only through [`offer`](Self::offer), which evaluates it afresh, so no
+/// A placement enters only after the ledger has evaluated it afresh, so no
 /// search can report an objective that its placement does not have.
 pub(crate) struct Ledger<'a> {
     pub problem: &'a Problem<'a>,

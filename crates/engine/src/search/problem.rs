@@ -164,15 +164,23 @@ impl<'a> Problem<'a> {
         worst
     }
 
-    /// The most that a cut allows any placement within the budget: a fractional knapsack.
+    /// The most that a cut allows any placement within the budget.
     pub fn cut_bound(&self, cut: &Cut) -> f64 {
-        let (mut bound, mut left) = (cut.base, self.budget as f64);
-        for bus in self.by_value(cut, self.affordable(&[])) {
-            let cost = self.costs[bus] as f64;
-            let share = if cost <= left { 1.0 } else { left / cost };
-            (bound, left) = (bound + share * cut.gains[bus], (left - cost).max(0.0));
+        let ranked = self.by_value(cut, self.affordable(&[]));
+        cut.base + self.knapsack(ranked.into_iter().map(|bus| (bus, cut.gains[bus])), self.budget)
+    }
+
+    /// The most that sites can gain within a budget if the last may be taken in part. They must come
+    /// with their gains, the greatest for its cost first.
+    pub fn knapsack(&self, sites: impl Iterator<Item = (BusId, f64)>, budget: u64) -> f64 {
+        let (mut total, mut left) = (0.0, budget);
+        for (site, gain) in sites {
+            match left.checked_sub(self.costs[site]) {
+                Some(rest) => (total, left) = (total + gain, rest),
+                None => return total + gain * (left as f64 / self.costs[site] as f64),
+            }
         }
-        bound
+        total
     }
 
     /// The greatest gain for its cost first.

@@ -3,7 +3,6 @@
 //! It maximises `weight·t + log det M(s, t) + Σ log s + Σ log(1 − s)` for a rising weight. `M⁻¹`
 //! at any point gives a cut, so the bound is valid however far the method gets.
 
-use super::knapsack;
 use super::newton::{Hessian, Point};
 use crate::accuracy::{Cut, Elimination, Inverse};
 use crate::algebra::dot;
@@ -128,7 +127,7 @@ impl<'b, 'a> Barrier<'b, 'a> {
         let fixed: f64 = fixed.map(|(bus, gain)| gain * self.elimination.weight(bus)).sum();
         let ranked = self.problem.by_value(cut, self.sites.to_vec());
         let gains = ranked.into_iter().map(|site| (site, cut.gains[site]));
-        cut.base + fixed + knapsack(self.problem, gains, self.budget)
+        cut.base + fixed + self.problem.knapsack(gains, self.budget)
     }
 
     /// The function to maximise, up to a constant, after this much of a step.

@@ -5,7 +5,6 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::knapsack;
 use crate::accuracy::Cut;
 use crate::network::BusId;
 use crate::search::{Clock, Problem};
@@ -119,7 +118,7 @@ impl Tree<'_, '_> {
         let is_open = move |&site: &BusId| self.is_free[site] && problem.costs[site] <= left;
         let mut rest = self.master.orders[cut].iter().copied().filter(is_open);
         std::iter::from_fn(move || {
-            let most = knapsack(problem, rest.clone().map(|site| (site, gains[site])), left);
+            let most = problem.knapsack(rest.clone().map(|site| (site, gains[site])), left);
             rest.next().filter(|_| most > need)
         })
     }
