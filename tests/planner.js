@@ -20,8 +20,8 @@ export const link = (scenario) =>
   `#v1.${deflateSync(JSON.stringify(scenario)).toString("base64url")}`;
 export const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
 export const upload = (name, text) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
-/** The first number in a text. */
-export const number = (text) => Number(/[\d.]+/.exec(text.replaceAll(",", ""))?.[0]);
+/** The first number in a text. The page writes very large and very small ones with an exponent. */
+export const number = (text) => Number(/[\d.]+(e-?\d+)?/.exec(text.replaceAll(",", ""))?.[0]);
 
 export class Planner {
   /** @param {import("@playwright/test").Page} page */
