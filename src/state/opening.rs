@@ -83,19 +83,19 @@ impl App {
     fn read_files(self) {
         spawn_local(async move {
             let (files, options) = self.opening.files.get_value();
-            match self.opening.attempt(engine::read(&files, &options)).await {
-                None => {}
-                Some(Err(cause)) => self.refuse(&cause),
+            let scenario = match self.opening.attempt(engine::read(&files, &options)).await {
+                None => return,
+                Some(Err(cause)) => return self.refuse(&cause),
                 Some(Ok(Opened::Query(query))) => {
                     self.opening.query.set(Some(query));
-                    self.dialog.set(Some(Dialog::Query));
+                    return self.dialog.set(Some(Dialog::Query));
                 }
-                Some(Ok(Opened::Scenario(scenario))) => {
-                    match self.admit(*scenario, Entry::New).await {
-                        Ok(()) => self.opening.fresh.set(Some(self.store.feeder.get())),
-                        Err(cause) => self.refuse(&cause),
-                    }
-                }
+                Some(Ok(Opened::Feeder(feeder))) => Scenario::new(*feeder),
+                Some(Ok(Opened::Scenario(scenario))) => *scenario,
+            };
+            match self.admit(scenario, Entry::New).await {
+                Ok(()) => self.opening.fresh.set(Some(self.store.feeder.get())),
+                Err(cause) => self.refuse(&cause),
             }
         });
     }

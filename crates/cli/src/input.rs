@@ -18,6 +18,12 @@ pub struct Input {
     answers: Answers,
 }
 
+pub struct Found {
+    pub scenario: Scenario,
+    /// False for a bare feeder, whose question is only the default.
+    pub has_question: bool,
+}
+
 /// A flag for each thing that a reader may ask.
 struct Answers(OpenOptions);
 
@@ -62,35 +68,27 @@ impl Input {
         Self { feeder: feeder.to_owned(), answers: Answers(OpenOptions::default()) }
     }
 
-    /// Whether what was opened is a saved scenario or a study, and not a bare feeder.
-    pub fn has_question(&self, scenario: &Scenario) -> bool {
-        let is_saved = || {
-            Disk.read(&self.feeder)
-                .is_ok_and(|bytes| String::from_utf8_lossy(&bytes).contains("\"question\""))
-        };
-        scenario.question.goal != Default::default() || self.is_link() || is_saved()
-    }
-
-    fn is_link(&self) -> bool {
-        self.feeder.contains("#v") && !Path::new(&self.feeder).exists()
-    }
-
-    pub fn scenario(&self) -> Result<Scenario> {
-        if self.is_link() {
-            return Ok(Scenario::from_link(&self.feeder)?);
+    pub fn open(&self) -> Result<Found> {
+        let exists = Path::new(&self.feeder).exists();
+        if !exists && self.feeder.contains("#v") {
+            return Ok(Found { scenario: Scenario::from_link(&self.feeder)?, has_question: true });
         }
-        if !Path::new(&self.feeder).exists() {
-            if let Some(scenario) = builtin::scenario(&self.feeder) {
-                return Ok(scenario);
-            }
-            bail!(
-                "{}: there is no such file or built-in feeder; `pmuplan feeders` lists those",
-                self.feeder
-            );
+        if !exists {
+            let Some(scenario) = builtin::scenario(&self.feeder) else {
+                bail!(
+                    "{}: there is no such file or built-in feeder; `pmuplan feeders` lists those",
+                    self.feeder
+                );
+            };
+            let has_question = scenario != Scenario::new(scenario.feeder.clone());
+            return Ok(Found { scenario, has_question });
         }
         let path = self.feeder.replace(MAIN_SEPARATOR, "/");
         match open(&Disk, &path, &self.answers.0)? {
-            Opened::Scenario(scenario) => Ok(*scenario),
+            Opened::Feeder(feeder) => {
+                Ok(Found { scenario: Scenario::new(*feeder), has_question: false })
+            }
+            Opened::Scenario(scenario) => Ok(Found { scenario: *scenario, has_question: true }),
             Opened::Query(query) => {
                 let choices: String =
                     query.choices.iter().map(|one| format!("\n  {one}")).collect();

@@ -1,21 +1,35 @@
 //! The command line: arguments in, tables and JSON out.
 
-mod arguments;
 mod commands;
-mod estimator;
-mod experiments;
-mod export;
+mod flags;
 mod input;
+mod lists;
 mod output;
 mod progress;
+mod setting;
 mod tables;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::commands::Command;
+use crate::output::Output;
+
+/// Where to put micro-PMUs on a distribution feeder, with a proof that no placement is better.
+#[derive(Parser)]
+#[command(name = "pmuplan", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON value, and nothing else, on standard output
+    #[arg(long, global = true, help_heading = "Output")]
+    json: bool,
+}
+
 fn main() -> ExitCode {
-    match commands::run(arguments::Arguments::parse()) {
+    let Arguments { command, json } = Arguments::parse();
+    match command.run(Output { json }) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             output::note(format_args!("error: {error:#}"));

@@ -4,8 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use pmuplan_engine::Watch;
+use pmuplan_engine::reports::Outcome;
 
-use crate::{output, tables};
+use crate::output;
+use crate::tables::{gap, percent};
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
@@ -23,11 +25,20 @@ pub fn watch() -> Watch<'static> {
     Watch::default().stop_when(&STOP).on_progress(move |outcome| {
         if last.elapsed() >= INTERVAL {
             last = Instant::now();
-            output::note(tables::progress(outcome));
+            output::note(line(outcome));
         }
     })
 }
 
 pub fn is_stopped() -> bool {
     STOP.load(Ordering::Relaxed)
+}
+
+fn line(outcome: &Outcome) -> String {
+    let (units, error) = (outcome.placement.len(), percent(outcome.worst_error));
+    format!(
+        "{:.1} s: {units} units, worst-case error {error}, gap {}",
+        outcome.seconds,
+        gap(outcome)
+    )
 }

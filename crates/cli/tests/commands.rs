@@ -118,6 +118,16 @@ fn a_saved_scenario_holds_the_question_and_the_placement() {
 }
 
 #[test]
+fn a_saved_scenario_asks_its_question_in_any_encoding() {
+    let placed = answer("place ieee33 --pmus 4 --save default.json");
+    let saved = std::fs::read_to_string(scratch().join("default.json")).unwrap();
+    let utf16: Vec<_> =
+        format!("\u{feff}{saved}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    std::fs::write(scratch().join("utf16.json"), utf16).unwrap();
+    assert_eq!(answer("place utf16.json")["placement"], placed["placement"]);
+}
+
+#[test]
 fn bad_requests_exit_with_2_and_name_the_cause() {
     for (line, cause) in [
         ("flow nowhere.m", "nowhere.m"),
@@ -131,6 +141,7 @@ fn bad_requests_exit_with_2_and_name_the_cause() {
         ("place ieee33 --pmus 16 --method enumerate", "601080390"),
         ("evaluate ieee33 --pmu-sigma -1", "micro-PMU noise"),
         ("sweep ieee33 --pmus 8..1", "must rise"),
+        ("evaluate ieee33 --at \"3,6", "not closed"),
     ] {
         let Output { status, stdout, stderr } =
             command(&format!("{line} --json")).output().unwrap();
@@ -188,6 +199,11 @@ fn a_quoted_name_may_hold_a_comma() {
     std::fs::write(scratch().join("comma.csv"), table).unwrap();
     let evaluation = answer("evaluate comma.csv --kv 11 --at \"a,b\",c");
     assert_eq!(evaluation["placement"], json!(["a,b", "c"]));
+    let within_budget = answer("place comma.csv --kv 11 --budget 1 --cost \"a,b\"=0.25 --cost c=2");
+    assert_eq!(
+        (&within_budget["placement"], &within_budget["cost"]),
+        (&json!(["a,b"]), &json!(0.25))
+    );
 }
 
 #[test]

@@ -30,7 +30,9 @@ use crate::{Error, Feeder, Result};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Opened {
-    /// A saved scenario, or a feeder under the default conditions.
+    /// A network alone; [`Scenario::new`] gives it the default settings.
+    Feeder(Box<Feeder>),
+    /// A saved scenario, with its own settings and question.
     Scenario(Box<Scenario>),
     /// Put this to the user, record the answer in the [`OpenOptions`], and open again.
     Query(Query),
@@ -50,12 +52,12 @@ pub enum Opened {
 /// assert_eq!(query.topic, Topic::Kv);
 ///
 /// options.answer(query.topic, "11");
-/// assert!(matches!(open(&files, "", &options)?, Opened::Scenario(_)));
+/// assert!(matches!(open(&files, "", &options)?, Opened::Feeder(_)));
 /// # Ok::<(), pmuplan_engine::Error>(())
 /// ```
 pub fn open(files: &dyn Files, path: &str, options: &OpenOptions) -> Result<Opened> {
     match (Opener { files, options, archives: 0 }).open(path) {
-        Ok(scenario) => Ok(Opened::Scenario(Box::new(scenario))),
+        Ok(opened) => Ok(opened),
         Err(Halt::Ask(query)) => Ok(Opened::Query(query)),
         Err(Halt::Fail(error)) => Err(error),
     }
@@ -69,7 +71,7 @@ struct Opener<'a> {
 }
 
 impl Opener<'_> {
-    fn open(&self, path: &str) -> Reading<Scenario> {
+    fn open(&self, path: &str) -> Reading<Opened> {
         if !path.is_empty() && self.files.list(path).is_empty() {
             return self.file(path, &[]);
         }
@@ -78,7 +80,7 @@ impl Opener<'_> {
     }
 
     /// `neighbours` were opened together with `path`, and may hold its table of loads.
-    fn file(&self, path: &str, neighbours: &[String]) -> Reading<Scenario> {
+    fn file(&self, path: &str, neighbours: &[String]) -> Reading<Opened> {
         let refuse = |cause: &str| Err(Error::in_file(path, cause).into());
         let bytes = files::read(self.files, path)?;
         if let Some(advice) = advice(&bytes) {
@@ -92,7 +94,9 @@ impl Opener<'_> {
             return refuse("the file is empty");
         }
         let feeder = match recognise(path, &text) {
-            Format::Scenario => return Ok(Scenario::from_json(path, &text)?),
+            Format::Scenario => {
+                return Ok(Opened::Scenario(Box::new(Scenario::from_json(path, &text)?)));
+            }
             Format::OpenDss => opendss::read(self.files, path)?,
             Format::Matpower => matpower::read(self.files, path, &text)?,
             Format::Pandapower => pandapower::read(path, &text)?,
@@ -125,7 +129,7 @@ impl Opener<'_> {
         table::read(path, &sheets, own, self.options)
     }
 
-    fn archive(&self, path: &str, zip: &Zip, neighbours: &[String]) -> Reading<Scenario> {
+    fn archive(&self, path: &str, zip: &Zip, neighbours: &[String]) -> Reading<Opened> {
         if zip.has(xlsx::WORKBOOK) {
             return Ok(named(self.table(path, xlsx::sheets(path, zip)?, neighbours)?, path));
         }
@@ -145,6 +149,6 @@ impl Opener<'_> {
     }
 }
 
-fn named(feeder: Feeder, path: &str) -> Scenario {
-    Scenario::new(Feeder { name: files::file_name(path).to_owned(), ..feeder })
+fn named(feeder: Feeder, path: &str) -> Opened {
+    Opened::Feeder(Box::new(Feeder { name: files::file_name(path).to_owned(), ..feeder }))
 }

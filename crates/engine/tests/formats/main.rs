@@ -55,6 +55,7 @@ impl Dropped {
     #[track_caller]
     fn scenario(&self) -> Scenario {
         match self.open() {
+            Ok(Opened::Feeder(feeder)) => Scenario::new(*feeder),
             Ok(Opened::Scenario(scenario)) => *scenario,
             other => panic!("not opened: {other:?}"),
         }

@@ -73,6 +73,7 @@ fn exercise(name: &str, bytes: &[u8], random: &mut Pcg64) -> bool {
     };
     for _ in Topic::ALL {
         match files.open() {
+            Ok(Opened::Feeder(feeder)) => return solves(&Scenario::new(*feeder)),
             Ok(Opened::Scenario(scenario)) => return solves(&scenario),
             Ok(Opened::Query(query)) => {
                 files.options.answer(query.topic, query.choices.choose(random).map_or("1", |c| c));

@@ -57,8 +57,8 @@ fn solve_under(files: &MemoryFiles, master: &str, conditions: &Conditions) -> Re
 
 fn feeder_of(files: &MemoryFiles, master: &str) -> Result<Arc<Feeder>> {
     match open(files, master, &OpenOptions::default())? {
-        Opened::Scenario(scenario) => scenario.load_feeder(),
-        Opened::Query(query) => panic!("asked {query:?}"),
+        Opened::Feeder(feeder) => Ok(feeder.into()),
+        other => panic!("no feeder: {other:?}"),
     }
 }
 

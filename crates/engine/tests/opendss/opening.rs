@@ -85,8 +85,8 @@ fn the_master_file_is_found_or_asked_for() {
         ("loads.dss", "New Load.more bus1=end kv=11"),
         ("run.dss", "Compile (feeder.dss)\nSolve\nShow Voltages"),
     ];
-    let Opened::Scenario(scenario) = opened(&model) else { panic!("it asked") };
-    assert_eq!(scenario.load_feeder().unwrap().name(), "feeder.dss");
+    let Opened::Feeder(feeder) = opened(&model) else { panic!("it asked") };
+    assert_eq!(feeder.name(), "feeder.dss");
 
     let with_variant =
         [&model[..], &[("winter.dss", "Compile feeder.dss\nLoad.more.kw=90")]].concat();

@@ -9,11 +9,11 @@ use pmuplan_engine::builtin;
 use pmuplan_engine::experiments::{Effort, Experiment, Findings, Table};
 use pmuplan_engine::scenario::Scenario;
 
-use crate::arguments::{Setting, named, set};
-use crate::commands::study;
+use crate::flags::{named, set};
 use crate::input::Input;
 use crate::output::{self, Output};
 use crate::progress;
+use crate::setting::{Setting, study};
 
 const INTRODUCTION: &str = include_str!("paper.md");
 
@@ -104,7 +104,7 @@ pub fn paper(flags: &PaperFlags, output: Output) -> Result<()> {
         ),
     ];
     if let Some(path) = &flags.large {
-        let scenario = Input::named(path).scenario()?;
+        let scenario = Input::named(path).open()?.scenario;
         parts.push((plain(scenario.load_feeder()?.name()), stand_in.into(), scenario));
     }
     let (mut page, mut all) = (INTRODUCTION.to_owned(), Vec::new());

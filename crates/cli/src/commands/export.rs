@@ -6,13 +6,13 @@ use anyhow::Result;
 use clap::Args;
 use serde::Serialize;
 
-use crate::arguments::{GoalFlags, SearchFlags, Setting};
-use crate::commands::{ask, study};
+use crate::flags::{GoalFlags, SearchFlags};
 use crate::output::{self, Output};
+use crate::setting::{Setting, study};
 
 #[derive(Args)]
 #[command(mut_arg("gap", |flag| flag.hide(true)), mut_arg("time_limit", |flag| flag.hide(true)))]
-pub struct ExportFlags {
+pub struct Flags {
     #[command(flatten)]
     goal: GoalFlags,
     #[command(flatten)]
@@ -31,9 +31,9 @@ enum Exported {
     File(String),
 }
 
-pub fn export(flags: &ExportFlags, output: Output) -> Result<()> {
-    let mut scenario = flags.setting.asking(&flags.search)?;
-    ask(&flags.goal, &flags.setting, &mut scenario)?;
+pub fn run(flags: &Flags, output: Output) -> Result<()> {
+    let mut scenario = flags.setting.posing(&flags.goal)?;
+    flags.search.apply(&mut scenario);
     let text = study(&scenario)?.export(&scenario.question)?;
     let exported = match &flags.output {
         Some(path) => {

@@ -7,18 +7,18 @@ use clap::Args;
 use pmuplan_engine::formats::Files;
 use pmuplan_engine::reports::{Estimate, Simulation};
 
-use crate::arguments::{Setting, buses};
-use crate::commands::{study, warn};
 use crate::input::Disk;
-use crate::output::{self, Output};
+use crate::lists::{Buses, buses};
+use crate::output::{self, Output, warn};
 use crate::progress;
+use crate::setting::{Setting, study};
 use crate::tables::{columns, figure};
 
 #[derive(Args)]
 pub struct SimulateFlags {
     /// Buses with a new unit
-    #[arg(long, value_name = "BUSES", value_delimiter = ',')]
-    at: Option<Vec<String>>,
+    #[arg(long, value_name = "BUSES")]
+    at: Vec<Buses>,
     /// How many times to draw the loads and readings
     #[arg(long, value_name = "N", default_value_t = 1000)]
     trials: usize,
@@ -38,8 +38,8 @@ pub struct EstimateFlags {
     #[arg(long, value_name = "FILE")]
     readings: String,
     /// Buses with a new unit, to be told if the file lacks their readings
-    #[arg(long, value_name = "BUSES", value_delimiter = ',')]
-    at: Option<Vec<String>>,
+    #[arg(long, value_name = "BUSES")]
+    at: Vec<Buses>,
     #[command(flatten)]
     setting: Setting,
 }

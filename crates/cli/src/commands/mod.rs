@@ -1,0 +1,61 @@
+//! The commands. Each has a module, with its flags and the table that it prints.
+
+mod estimator;
+mod evaluate;
+mod experiments;
+mod explain;
+mod export;
+mod feeders;
+mod flow;
+mod place;
+mod sweep;
+
+use anyhow::Result;
+use clap::Subcommand;
+
+use crate::output::Output;
+use crate::setting::Setting;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// The solved voltages, and what was understood of the feeder
+    Flow(Setting),
+    /// The accuracy of a given placement
+    Evaluate(evaluate::Flags),
+    /// The best placement
+    Place(place::Flags),
+    /// The best placement for each number of units
+    Sweep(sweep::Flags),
+    /// The worth of each unit and each free site, the worst error pattern, and a roll-out
+    Explain(explain::Flags),
+    /// The estimator's errors on random loads and readings, beside the predicted ones
+    Simulate(estimator::SimulateFlags),
+    /// The voltages that a table of readings points to, with their deviations
+    Estimate(estimator::EstimateFlags),
+    /// The problem in the Conic Benchmark Format, for other solvers
+    Export(export::Flags),
+    /// The paper's experiments, on one of its studies or on any feeder
+    Experiment(experiments::ExperimentFlags),
+    /// A page of Markdown that sets each of the paper's tables beside ours
+    Paper(experiments::PaperFlags),
+    /// List the built-in feeders and studies
+    Feeders,
+}
+
+impl Command {
+    pub fn run(&self, output: Output) -> Result<()> {
+        match self {
+            Self::Flow(setting) => flow::run(setting, output),
+            Self::Evaluate(flags) => evaluate::run(flags, output),
+            Self::Place(flags) => place::run(flags, output),
+            Self::Sweep(flags) => sweep::run(flags, output),
+            Self::Explain(flags) => explain::run(flags, output),
+            Self::Simulate(flags) => estimator::simulate(flags, output),
+            Self::Estimate(flags) => estimator::estimate(flags, output),
+            Self::Export(flags) => export::run(flags, output),
+            Self::Experiment(flags) => experiments::experiment(flags, output),
+            Self::Paper(flags) => experiments::paper(flags, output),
+            Self::Feeders => feeders::run(output),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The command `place`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Result;
+use clap::Args;
+use pmuplan_engine::reports::{Outcome, Status, placement_csv};
+use pmuplan_engine::scenario::{Goal, Method, Question};
+
+use crate::flags::{GoalFlags, SearchFlags, named, set};
+use crate::output::{Output, write_file};
+use crate::setting::{Setting, search, study};
+use crate::tables::{figure, gap, percent, sites, status};
+
+const METHODS: &str = "auto (default), tree, benders, benders-classic, cutting-plane, branch-and-bound, greedy, relaxation or enumerate";
+
+#[derive(Args)]
+pub struct Flags {
+    #[command(flatten)]
+    goal: GoalFlags,
+    #[arg(long, value_parser = named::<Method>, help = METHODS)]
+    method: Option<Method>,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    setting: Setting,
+    /// Also write the placement as a table
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    csv: Option<PathBuf>,
+}
+
+pub fn run(flags: &Flags, output: Output) -> Result<()> {
+    let started = Instant::now();
+    let mut scenario = flags.setting.posing(&flags.goal)?;
+    flags.search.apply(&mut scenario);
+    set(&mut scenario.search.method, flags.method);
+    let study = study(&scenario)?;
+    let outcome = search(&study, &scenario, started)?;
+    output.show(&outcome, |outcome| table(outcome, &scenario.question))?;
+    if let Some(path) = &flags.csv {
+        write_file(path, &placement_csv(&study.overview(), &study.evaluate(&outcome.placement)?))?;
+    }
+    scenario.placement = Some(outcome.placement);
+    flags.setting.save(&scenario)
+}
+
+fn table(outcome: &Outcome, question: &Question) -> String {
+    let mut text = match (outcome.target_met, outcome.status) {
+        (Some(false), Status::Optimal) => {
+            "No placement reaches the target. The best that can be reached:\n".into()
+        }
+        (Some(false), _) => "No placement that was found reaches the target.\n".into(),
+        _ => String::new(),
+    };
+    text += &format!("Units at          {}\n", sites(&outcome.placement));
+    if !matches!(question.goal, Goal::Units(_)) || !question.costs.is_empty() {
+        text += &format!(
+            "Cost              {} for {} units\n",
+            (outcome.cost * 1e6).round() / 1e6,
+            outcome.placement.len()
+        );
+    }
+    let condition = if question.survive_loss { " after the worst loss of one unit" } else { "" };
+    text += &format!(
+        "Worst-case error  {}{condition}\nObjective         {}\n",
+        percent(outcome.worst_error),
+        figure(outcome.objective)
+    );
+    if let Some(bound) = outcome.bound {
+        text += &format!("Bound             {} (gap {})\n", figure(bound), gap(outcome));
+    }
+    text + &format!(
+        "Result            {}, by {} in {:.3} s",
+        status(outcome),
+        outcome.method.name(),
+        outcome.seconds
+    )
+}
