@@ -6,13 +6,13 @@ use nalgebra::DMatrix;
 use super::elimination::starts;
 use super::{Cut, Elimination};
 use crate::algebra::{dot, form};
-use crate::model::Model;
+use crate::model::{Model, Step};
 use crate::network::BusId;
 
 impl Elimination<'_> {
     /// `log det M(t)`. The target must have been reached.
     pub fn log_determinant(&self) -> f64 {
-        let of_step = |(index, step): (usize, &crate::model::Step)| {
+        let of_step = |(index, step): (usize, &Step)| {
             let pivot = |own| self.eliminated(index)[form::at(own, own)].ln();
             (step.shared..step.size).map(pivot).sum::<f64>()
         };
@@ -49,6 +49,8 @@ pub(crate) struct Inverse<'a> {
     changes: Vec<f64>,
     passed_up: Vec<f64>,
     passed_down: Vec<f64>,
+    /// Made when first needed.
+    shortcuts: Vec<Shortcut>,
 }
 
 /// `form::add_mapped` takes a matrix row by row, so with the columns of `A` it adds `A F Aᵀ`.
@@ -61,6 +63,31 @@ struct Block {
     maps: Vec<DMatrix<f64>>,
     /// The form of each unit.
     units: Vec<Vec<f64>>,
+}
+
+/// A step in its shared variables alone. That is enough where nothing changes at or below it,
+/// which for one unit is nearly everywhere.
+struct Shortcut {
+    maps: Vec<DMatrix<f64>>,
+    /// [`doubled`], as is the form of each unit.
+    mass: Vec<f64>,
+    units: Vec<Vec<f64>>,
+}
+
+impl Shortcut {
+    fn new(step: &Step, block: &Block) -> Self {
+        let on_shared = |own: &Vec<f64>| {
+            let mut shared = vec![0.0; form::len(step.shared)];
+            add_between(&mut shared, &block.regression_rows, own, &mut Vec::new());
+            doubled(&mut shared, step.shared);
+            shared
+        };
+        Self {
+            maps: block.maps.iter().map(|map| map * &block.regression).collect(),
+            mass: on_shared(&step.mass),
+            units: block.units.iter().map(on_shared).collect(),
+        }
+    }
 }
 
 impl<'a> Inverse<'a> {
@@ -99,7 +126,15 @@ impl<'a> Inverse<'a> {
         blocks.reverse();
         let starts = starts(model.steps.iter().map(|step| form::len(step.size)));
         let zeros = || vec![0.0; starts[blocks.len()]];
-        Self { changes: zeros(), passed_up: zeros(), passed_down: zeros(), model, blocks, starts }
+        Self {
+            changes: zeros(),
+            passed_up: zeros(),
+            passed_down: zeros(),
+            shortcuts: Vec::new(),
+            model,
+            blocks,
+            starts,
+        }
     }
 
     /// A blend of the cuts of all modes, the worst weighing most, and the trace `tr(Σ LᵀL)` by
@@ -143,20 +178,40 @@ impl<'a> Inverse<'a> {
             add_between(&mut self.passed_up[range], &block.regression_rows, change, &mut scratch);
         }
 
+        if self.shortcuts.is_empty() && bus.is_some() {
+            self.shortcuts.extend(
+                steps.iter().zip(&self.blocks).map(|(step, block)| Shortcut::new(step, block)),
+            );
+        }
         let (mut traces, mut effect) = (self.no_traces(), Vec::new());
         self.passed_down.fill(0.0);
         for (index, (step, block)) in steps.iter().zip(&self.blocks).enumerate().rev() {
             let start = self.starts[index];
-            let from_above = &mut self.passed_down[start..][..form::len(step.shared)];
+            let (lower, from_above) = self.passed_down.split_at_mut(start);
+            let from_above = &mut from_above[..form::len(step.shared)];
+            if !is_changed[index] {
+                let Shortcut { maps, mass, units } = &self.shortcuts[index];
+                for (input, map) in step.inputs.iter().zip(maps) {
+                    add_between(
+                        &mut lower[self.starts[input.step]..],
+                        map,
+                        from_above,
+                        &mut scratch,
+                    );
+                }
+                traces.mass += dot(mass, from_above);
+                for ((bus, _), unit) in step.units.iter().zip(units) {
+                    traces.units[*bus] += dot(unit, from_above);
+                }
+                continue;
+            }
             effect.clear();
             effect.resize(form::len(step.size), 0.0);
-            if is_changed[index] {
-                add_between(&mut effect, &block.covariance, &self.changes[start..], &mut scratch);
-                // What went up has come back with the rest, and must not count twice.
-                let own = &mut self.passed_up[start..][..from_above.len()];
-                own.iter_mut().for_each(|x| *x = -*x);
-                add_between(from_above, &block.shared_covariance, own, &mut scratch);
-            }
+            add_between(&mut effect, &block.covariance, &self.changes[start..], &mut scratch);
+            // What went up has come back with the rest, and must not count twice.
+            let own = &mut self.passed_up[start..][..from_above.len()];
+            own.iter_mut().for_each(|x| *x = -*x);
+            add_between(from_above, &block.shared_covariance, own, &mut scratch);
             add_between(&mut effect, &block.regression, from_above, &mut scratch);
             for (input, map) in step.inputs.iter().zip(&block.maps) {
                 let below = &mut self.passed_down[self.starts[input.step]..];
@@ -171,16 +226,21 @@ impl<'a> Inverse<'a> {
         Traces { units: index_vec![0.0; self.model.steps_of.len()], mass: 0.0 }
     }
 
-    /// Leaves `matrix` doubled off its diagonal, so that its dot product with a form is a trace.
+    /// Leaves `matrix` [`doubled`].
     fn add_traces(&self, index: usize, matrix: &mut [f64], traces: &mut Traces) {
         let step = &self.model.steps[index];
-        for row in 1..step.size {
-            matrix[form::len(row)..][..row].iter_mut().for_each(|x| *x *= 2.0);
-        }
+        doubled(matrix, step.size);
         traces.mass += dot(&step.mass, matrix);
         for ((bus, _), unit) in step.units.iter().zip(&self.blocks[index].units) {
             traces.units[*bus] += dot(unit, matrix);
         }
+    }
+}
+
+/// Doubles a form off its diagonal, so that its dot product with another is their product's trace.
+fn doubled(form: &mut [f64], size: usize) {
+    for row in 1..size {
+        form[form::len(row)..][..row].iter_mut().for_each(|x| *x *= 2.0);
     }
 }
 

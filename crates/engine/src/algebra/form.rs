@@ -5,7 +5,7 @@
 
 use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 
-use super::Rows;
+use super::{Rows, panels};
 
 pub(crate) const fn len(size: usize) -> usize {
     size * (size + 1) / 2
@@ -40,6 +40,9 @@ pub(crate) fn eliminate(form: &mut [f64], size: usize, kept: usize) -> bool {
 
 #[inline(always)]
 pub(crate) fn eliminate_inline(form: &mut [f64], size: usize, kept: usize) -> bool {
+    if size > 8 {
+        return panels::eliminate(form, size, kept);
+    }
     let form = &mut form[..len(size)];
     for last in (0..size).rev() {
         if last < kept {
@@ -98,12 +101,16 @@ pub(crate) fn add_mapped(
     scratch: &mut Vec<f64>,
 ) {
     match (inner_size, size) {
+        (2, 2) => add_mapped_fixed::<2, 2>(form, inner, map),
         (2, 4) => add_mapped_fixed::<2, 4>(form, inner, map),
         (2, 6) => add_mapped_fixed::<2, 6>(form, inner, map),
+        (4, 2) => add_mapped_fixed::<4, 2>(form, inner, map),
         (4, 4) => add_mapped_fixed::<4, 4>(form, inner, map),
         (4, 6) => add_mapped_fixed::<4, 6>(form, inner, map),
         (4, 8) => add_mapped_fixed::<4, 8>(form, inner, map),
+
         (6, 12) => add_mapped_fixed::<6, 12>(form, inner, map),
+
         (8, 8) => add_mapped_fixed::<8, 8>(form, inner, map),
         (8, 10) => add_mapped_fixed::<8, 10>(form, inner, map),
         (12, 12) => add_mapped_fixed::<12, 12>(form, inner, map),

@@ -1,6 +1,7 @@
 //! Small dense kernels. Everything large is sparse, and built from these.
 
 pub(crate) mod form;
+mod panels;
 mod rows;
 mod wide;
 

@@ -7,6 +7,7 @@ mod explain;
 mod heuristics;
 mod ledger;
 mod place;
+mod probing;
 mod problem;
 mod rivals;
 mod target;
@@ -22,6 +23,7 @@ pub use watch::Watch;
 
 use crate::Result;
 use crate::scenario::Method;
+use probing::Probing;
 
 /// What `auto` stands for on this problem.
 fn chosen(method: Method, problem: &Problem) -> Method {

@@ -8,25 +8,26 @@
 mod cuts;
 mod master;
 
-use super::{Ledger, heuristics};
+use super::{Ledger, Probing, heuristics};
 use cuts::Separator;
 use master::{Master, Verdict};
 
-/// The effort, in cuts examined, of the first turn of the main tree.
-const FIRST_TURN: u64 = 2_000_000;
+/// The effort, in cuts examined, of a turn of the main tree, and of the first turn of the others.
+const TURN: u64 = 100_000;
 
 pub(super) fn search(ledger: &mut Ledger) {
     heuristics::warm_start(ledger);
     let mut separator = Separator::new(ledger.problem, ledger.clock);
     let mut main = Master::new(ledger.problem, Vec::new());
-    let mut turn = FIRST_TURN;
+    let (mut probing, mut probing_turn) = (Probing::default(), TURN);
     while !ledger.is_over() {
-        if main.explore(ledger, &mut separator, 0.0, turn) == Verdict::Empty {
+        if main.explore(ledger, &mut separator, 0.0, TURN) == Verdict::Empty {
             ledger.rule_out(ledger.target());
-        } else if !ledger.is_deciding() {
-            lower_bound(ledger, &mut separator, &main, turn / 2);
+        } else if let Some(started_s) = probing.start(ledger) {
+            lower_bound(ledger, &mut separator, &main, probing_turn);
+            probing.finish(ledger, started_s);
+            probing_turn = probing_turn.saturating_add(probing_turn / 2);
         }
-        turn += turn / 2;
     }
 }
 

@@ -7,6 +7,8 @@ use crate::search::Clock;
 
 /// The sites with the largest shares have their exact Hessian; any others only its diagonal.
 const MAX_EXACT: usize = 2000;
+/// Between two looks at the clock.
+const PIVOTS_PER_LOOK: usize = 12;
 
 /// A value for each free site's share, and one for the target.
 pub(super) struct Point {
@@ -51,9 +53,9 @@ impl Hessian {
             // The second term outweighs the rounding in the subtraction above.
             eliminated[form::at(row, row)] += of_box(at) + 1e-13 * traces.units[sites[at]];
         }
-        for size in (1..=exact.len()).rev() {
-            let is_up = size > 64 && clock.is_up();
-            (!is_up && form::eliminate(&mut eliminated, size, size - 1)).then_some(())?;
+        for size in (1..=exact.len()).rev().step_by(PIVOTS_PER_LOOK) {
+            let (is_up, kept) = (size > 64 && clock.is_up(), size.saturating_sub(PIVOTS_PER_LOOK));
+            (!is_up && form::eliminate(&mut eliminated, size, kept)).then_some(())?;
         }
         let diagonal = (0..sites.len()).map(|at| of_box(at) + gains[at].powi(2)).collect();
         Some(Self { of_target: of_mass.mass, target_slopes, diagonal, exact, eliminated })

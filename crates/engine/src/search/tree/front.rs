@@ -79,6 +79,11 @@ impl Front {
         })
     }
 
+    /// The entries stay, since they lead back to a placement.
+    pub fn forget_forms(&mut self) {
+        *self = Self { entries: std::mem::take(&mut self.entries), ..Self::default() };
+    }
+
     pub fn bytes(&self) -> usize {
         let losses = size_of_val(&*self.loss_forms) + size_of_val(&*self.loss_ranges);
         size_of::<Self>() + size_of_val(&*self.forms) + size_of_val(&*self.entries) + losses
@@ -87,3 +92,7 @@ impl Front {
 
 /// For each step, a front for each setting of its open sites.
 pub(super) type Fronts = Vec<Vec<Front>>;
+
+pub(super) fn bytes(fronts: &[Vec<Front>]) -> usize {
+    fronts.iter().flatten().map(Front::bytes).sum()
+}

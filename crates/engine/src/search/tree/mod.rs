@@ -20,7 +20,7 @@ mod thin;
 
 pub(crate) use plan::Plan;
 
-use super::{Ledger, benders, heuristics};
+use super::{Ledger, Probing, benders, heuristics};
 use crate::network::BusId;
 use crate::{Error, Result};
 use front::Fronts;
@@ -33,10 +33,8 @@ const SLACK_PER_ROUND: f64 = 0.25;
 const WIDTH_PER_ROUND: usize = 2;
 /// Less slack than this is lost in rounding.
 const LEAST_SLACK: f64 = 1e-12;
-/// Most searches end sooner, and never need a bound on the way.
-const QUIET_S: f64 = 0.25;
-/// The share of the time that goes to that bound.
-const PROBING_SHARE: f64 = 0.25;
+/// For all the fronts that a search holds at once.
+const MAX_BYTES: usize = 500 << 20;
 
 pub(super) fn search(ledger: &mut Ledger) -> Result<()> {
     let refusal = || {
@@ -48,15 +46,7 @@ pub(super) fn search(ledger: &mut Ledger) -> Result<()> {
     } else if !ledger.is_deciding() {
         heuristics::spend(ledger, 1);
     }
-    let mut search = Search {
-        plan,
-        thinning: FIRST_ROUND,
-        outside: Vec::new(),
-        unprovable: 0.0,
-        probing_s: 0.0,
-        ledger,
-    };
-    match search.rounds() {
+    match Search::new(ledger, plan, MAX_BYTES).rounds() {
         Err(Halt::Empty) => ledger.rule_out(ledger.target()),
         Err(Halt::OutOfMemory) => benders::search(ledger),
         Err(Halt::OutOfTime) | Ok(()) => {}
@@ -72,17 +62,31 @@ struct Search<'l, 'a> {
     outside: Fronts,
     /// A target that this round's slack is too coarse to rule out.
     unprovable: f64,
-    probing_s: f64,
+    probing: Probing,
+    max_bytes: usize,
 }
 
-impl<'a> Search<'_, 'a> {
+impl<'l, 'a> Search<'l, 'a> {
+    fn new(ledger: &'l mut Ledger<'a>, plan: &'a Plan, max_bytes: usize) -> Self {
+        let (thinning, outside) = (FIRST_ROUND, Vec::new());
+        Self {
+            ledger,
+            plan,
+            thinning,
+            outside,
+            unprovable: 0.0,
+            probing: Probing::default(),
+            max_bytes,
+        }
+    }
+
     /// [`Halt::Empty`] is the proof that nothing reaches the ledger's target.
     fn rounds(&mut self) -> Result<(), Halt> {
         if self.ledger.is_over() {
             return Ok(());
         }
         self.outside = self.proving(self.ledger.target()).generous_outside()?;
-        let mut is_near = self.ledger.is_deciding();
+        let mut is_near = self.ledger.is_deciding() || self.plan.is_wide();
         while self.thinning.slack > LEAST_SLACK {
             self.find(is_near)?;
             if self.ledger.is_settled() {
@@ -106,6 +110,7 @@ impl<'a> Search<'_, 'a> {
             target,
             budget: problem.budget,
             thinning: self.thinning,
+            room_bytes: self.max_bytes.saturating_sub(front::bytes(&self.outside)),
         }
     }
 
@@ -122,7 +127,8 @@ impl<'a> Search<'_, 'a> {
     /// Looks for better placements by bisection on the target. If the best so far `is_near` the
     /// optimum, it starts with small steps from there.
     fn find(&mut self, is_near: bool) -> Result<(), Halt> {
-        let thinning = Thinning { lift: false, slack: 0.3 * self.thinning.slack, ..self.thinning };
+        let width = FIRST_ROUND.width.max(self.thinning.width / WIDTH_PER_ROUND);
+        let thinning = Thinning { lift: false, slack: 0.3 * self.thinning.slack, width };
         // It is no use to know the best more closely than the slack can tell.
         let resolution = 1.0 + thinning.slack;
         let (mut leap, mut missed) = (if is_near { 1.0 } else { f64::INFINITY }, f64::INFINITY);
@@ -131,7 +137,7 @@ impl<'a> Search<'_, 'a> {
             let target =
                 (least * leap).min((least * missed.min(self.ledger.bound())).sqrt()).max(least);
             let pass = Pass { thinning, ..self.proving(target) };
-            match pass.inside(&self.outside).map(|inside| pass.placement(&inside)) {
+            match pass.cheapest(&self.outside) {
                 Ok(placement) if self.offer(placement.clone()) => {
                     // The objective grows roughly as the budget to the power 1.5.
                     let unspent = (pass.budget + 1) as f64
@@ -148,31 +154,41 @@ impl<'a> Search<'_, 'a> {
     }
 
     /// Sweeps up and down with lifted fronts, which leaves a tighter outside for the next round.
+    /// If there is no room for that, the old outside is still valid, and still serves for a proof.
     fn prune(&mut self) -> Result<(), Halt> {
         let pass = self.proving(self.ledger.target());
-        let inside = pass.inside(&self.outside)?;
+        let inside = match pass.inside(&self.outside) {
+            Err(Halt::OutOfMemory) => {
+                self.offer(pass.cheapest(&self.outside)?);
+                return Ok(());
+            }
+            swept => swept?,
+        };
         self.offer(pass.placement(&inside));
         if !self.ledger.is_settled() {
-            self.outside = self.proving(self.ledger.target()).outside(&inside)?;
+            match self.proving(self.ledger.target()).outside(inside) {
+                Err(Halt::OutOfMemory) => {}
+                swept => self.outside = swept?,
+            }
         }
         Ok(())
     }
 
     /// Lowers the bound by bisection, in a long search. It never changes the placement found.
     fn probe(&mut self) {
-        while !self.ledger.is_deciding() && !self.ledger.is_over() {
-            let (now, bound) = (self.ledger.clock.seconds(), self.ledger.bound());
+        while let Some(started_s) = self.probing.start(self.ledger) {
+            let bound = self.ledger.bound();
             let low = self.unprovable.max(self.ledger.target());
             let is_worthwhile = (bound / low).ln() > 0.2 * (bound / self.ledger.objective()).ln();
-            if !is_worthwhile || now < QUIET_S || self.probing_s > PROBING_SHARE * now {
+            if !is_worthwhile {
                 return;
             }
             let pass = self.proving((low * bound).sqrt());
-            match pass.inside(&self.outside) {
+            match pass.cheapest(&self.outside) {
                 Err(Halt::Empty) => self.ledger.rule_out(pass.target),
                 _ => self.unprovable = pass.target,
             }
-            self.probing_s += self.ledger.clock.seconds() - now;
+            self.probing.finish(self.ledger, started_s);
         }
     }
 }

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::sync::LazyLock;
 
 use super::combine::Combiner;
-use super::front::{Front, Fronts};
+use super::front::{self, Front, Fronts};
 use super::pairing::Job;
 use super::plan::{Plan, UP};
 use super::survive::Survivor;
@@ -16,9 +16,6 @@ use crate::algebra::form;
 use crate::model::Model;
 use crate::network::BusId;
 use crate::search::Clock;
-
-/// For the fronts of one sweep. A search holds at most four sets.
-const MAX_BYTES: usize = 150 << 20;
 
 /// What stands at a port with nothing behind it.
 static NOTHING: LazyLock<[Front; 1]> = LazyLock::new(|| [Front::free(&[])]);
@@ -45,6 +42,8 @@ pub(super) struct Pass<'a> {
     pub target: f64,
     pub budget: u64,
     pub thinning: Thinning,
+    /// For the fronts that it builds.
+    pub room_bytes: usize,
 }
 
 /// One front to build.
@@ -61,10 +60,15 @@ impl Pass<'_> {
     }
 
     pub fn inside(&self, outside: &Fronts) -> Result<Fronts, Halt> {
-        self.among_threads(|| self.sweep_up(outside))
+        self.among_threads(|| self.sweep_up(outside, true))
     }
 
-    pub fn outside(&self, inside: &Fronts) -> Result<Fronts, Halt> {
+    /// The [`placement`](Self::placement) of the [`inside`](Self::inside), in far less memory.
+    pub fn cheapest(&self, outside: &Fronts) -> Result<Vec<BusId>, Halt> {
+        Ok(self.placement(&self.among_threads(|| self.sweep_up(outside, false))?))
+    }
+
+    pub fn outside(&self, inside: Fronts) -> Result<Fronts, Halt> {
         self.among_threads(|| self.sweep_down(inside))
     }
 
@@ -77,28 +81,45 @@ impl Pass<'_> {
         sweep()
     }
 
-    fn sweep_up(&self, outside: &Fronts) -> Result<Fronts, Halt> {
+    fn sweep_up(&self, outside: &Fronts, keeps_forms: bool) -> Result<Fronts, Halt> {
         let (mut inside, mut bytes) = (vec![Vec::new(); outside.len()], 0);
         for steps in &self.plan.heights {
             let tasks: Vec<_> = steps.iter().flat_map(|&step| self.tasks(step, UP)).collect();
             let fronts = self.build(&tasks, &inside, outside)?;
             self.store(&tasks, fronts, &mut inside, &mut bytes)?;
+            if !keeps_forms {
+                bytes -= self.release(steps, &mut inside);
+            }
         }
         Ok(inside)
     }
 
-    fn sweep_down(&self, inside: &Fronts) -> Result<Fronts, Halt> {
-        let (mut outside, mut bytes) = (vec![Vec::new(); inside.len()], 0);
+    fn sweep_down(&self, mut inside: Fronts) -> Result<Fronts, Halt> {
+        let (mut outside, mut bytes) = (vec![Vec::new(); inside.len()], front::bytes(&inside));
         outside[inside.len() - 1] = NOTHING.to_vec();
         for steps in self.plan.heights.iter().rev() {
             let ports = steps.iter().flat_map(|&step| {
                 (1..=self.model.steps[step].inputs.len()).map(move |port| (step, port))
             });
             let tasks: Vec<_> = ports.flat_map(|(step, port)| self.tasks(step, port)).collect();
-            let fronts = self.build(&tasks, inside, &outside)?;
+            let fronts = self.build(&tasks, &inside, &outside)?;
             self.store(&tasks, fronts, &mut outside, &mut bytes)?;
+            bytes -= self.release(steps, &mut inside);
         }
         Ok(outside)
+    }
+
+    /// Frees the forms of these steps' inputs, which no other step reads. Returns their bytes.
+    fn release(&self, steps: &[usize], inside: &mut Fronts) -> usize {
+        let mut freed = 0;
+        for input in steps.iter().flat_map(|&step| &self.model.steps[step].inputs) {
+            for front in &mut inside[input.step] {
+                let held = front.bytes();
+                front.forget_forms();
+                freed += held - front.bytes();
+            }
+        }
+        freed
     }
 
     /// The outside of each step with a unit at every site, free of charge: a first bound on it.
@@ -219,6 +240,6 @@ impl Pass<'_> {
         }) {
             return Err(Halt::Empty);
         }
-        if *bytes > MAX_BYTES { Err(Halt::OutOfMemory) } else { Ok(()) }
+        if *bytes > self.room_bytes { Err(Halt::OutOfMemory) } else { Ok(()) }
     }
 }

@@ -2,12 +2,15 @@
 
 use rand::Rng;
 
+use super::Search;
+use super::front::bytes;
 use super::pass::{Halt, Pass};
 use super::thin::Thinning;
 use crate::scenario::Question;
 use crate::search::tests::{all_placements, best_within};
-use crate::search::{Problem, Watch};
+use crate::search::{Ledger, Problem, Standing, Watch};
 use crate::testing::{Case, Kind};
+use crate::{Study, builtin};
 
 #[test]
 fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
@@ -28,6 +31,7 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
             target,
             budget: problem.budget,
             thinning: Thinning { slack, width, lift },
+            room_bytes: usize::MAX,
         };
         let reached = optimum / (1.0 + problem.model.rounding);
         let generous = pass(reached, 1.0, 1, true).generous_outside().unwrap();
@@ -45,11 +49,10 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
             let label = format!("{kind:?}, seed {seed}, slack {slack}");
             let lifted = pass(reached, slack, width, true);
             assert!(lifted.inside(&generous).is_ok(), "{label}");
-            outside = lifted.outside(&lifted.inside(&outside).expect(&label)).expect(&label);
+            outside = lifted.outside(lifted.inside(&outside).expect(&label)).expect(&label);
 
             let real = pass(0.9 * optimum, slack, width, false);
-            if let Ok(inside) = real.inside(&real.generous_outside().unwrap()) {
-                let placement = real.placement(&inside);
+            if let Ok(placement) = real.cheapest(&real.generous_outside().unwrap()) {
                 assert!(
                     placement.len() <= units
                         && study.elimination(&placement).reaches_at(0.9 * reached),
@@ -62,5 +65,29 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
             Some(Halt::Empty),
             "{kind:?}, seed {seed}"
         );
+    }
+}
+
+#[test]
+fn a_sweep_with_no_room_for_its_forms_still_finds_and_proves() {
+    let study =
+        Study::new(&builtin::feeder("synthetic-150").unwrap(), &Default::default()).unwrap();
+    let question = Question::units(6);
+    let optimum = study.place(&question, &Default::default(), &mut Watch::default()).unwrap();
+    let problem = Problem::new(&study, &question).unwrap();
+    for (share, verdict) in [(0.9, Ok(())), (1.5, Err(Halt::Empty))] {
+        let (clock, mut listener) = (Watch::default().clock(f64::INFINITY), |_: &Standing| {});
+        let goal = share * optimum.objective;
+        let mut ledger = Ledger::new(&problem, &[], 1e-4, clock, &mut listener).deciding(goal);
+        let mut search = Search::new(&mut ledger, problem.plan().unwrap(), usize::MAX);
+        search.thinning = Thinning { slack: 0.01, width: 100, lift: true };
+        let roomy = search.proving(0.9 * optimum.objective);
+        search.outside = roomy.generous_outside().unwrap();
+        search.max_bytes =
+            bytes(&search.outside) + bytes(&roomy.inside(&search.outside).unwrap()) * 2 / 3;
+
+        assert_eq!(search.proving(goal).inside(&search.outside).err(), Some(Halt::OutOfMemory));
+        assert_eq!(search.prune(), verdict);
+        assert_eq!(ledger.placement().is_empty(), verdict.is_err());
     }
 }

@@ -54,10 +54,14 @@ pub(super) fn is_definite(
     size: usize,
     scratch: &mut [f64],
 ) -> bool {
-    unrolled!(size in [2, 4, 12] => {
+    unrolled!(size in [2, 4] => {
         let (a, b) = (&a[..form::len(size)], &b[..form::len(size)]);
-        let mut is_positive = true;
-        (0..size).for_each(|i| is_positive &= a[at(i, i)] + sign * b[at(i, i)] > 0.0);
+        let holds = |i| a[at(i, i)] + sign * b[at(i, i)] > 0.0;
+        // A branch costs more than the whole diagonal of a small form.
+        let is_positive = match size {
+            ..=4 => (0..size).fold(true, |all, i| all & holds(i)),
+            _ => (0..size).rev().all(holds),
+        };
         let mut small = [0.0; form::len(4)];
         let sum = if size <= 4 { &mut small[..a.len()] } else { &mut scratch[..a.len()] };
         is_positive && {

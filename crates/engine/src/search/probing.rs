@@ -1,0 +1,25 @@
+//! The time that a long search gives to ruling out high targets, for a bound on the way.
+
+use super::Ledger;
+
+/// Most searches end sooner, and never need such a bound.
+const QUIET_S: f64 = 0.25;
+const SHARE: f64 = 0.25;
+
+#[derive(Default)]
+pub(super) struct Probing {
+    spent_s: f64,
+}
+
+impl Probing {
+    /// The time now, if a probe is due.
+    pub fn start(&self, ledger: &Ledger) -> Option<f64> {
+        let now_s = ledger.clock.seconds();
+        let is_due = now_s >= QUIET_S && self.spent_s <= SHARE * now_s;
+        (is_due && !ledger.is_deciding() && !ledger.is_over()).then_some(now_s)
+    }
+
+    pub fn finish(&mut self, ledger: &Ledger, started_s: f64) {
+        self.spent_s += ledger.clock.seconds() - started_s;
+    }
+}
