@@ -51,8 +51,12 @@ pub fn screen(app: App) -> AnyView {
         let is_chosen = Signal::derive(move || study.read().as_deref() == name);
         option(label, about, is_chosen, Box::new(choose))
     };
-    let about_open =
-        move || format!("{}, with its meters and noise", open_feeder().unwrap_or_default());
+    let about_open = move || {
+        format!(
+            "{}, with its meters and noise, but no costs or forbidden sites",
+            open_feeder().unwrap_or_default()
+        )
+    };
     let mut studies = vec![run_on(None, "The feeder in the planner", Signal::derive(about_open))];
     studies.extend(STUDIES.map(|(name, label, about)| run_on(Some(name), label, about.into())));
     let limit =
