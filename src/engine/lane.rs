@@ -2,7 +2,7 @@
 //!
 //! A busy worker reads no messages, so the only way to cancel an order is to end the worker.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
 use std::time::Duration;
@@ -16,6 +16,12 @@ use wasm_bindgen_futures::spawn_local;
 use web_sys::{MessageEvent, Worker};
 
 use super::program::Program;
+use crate::browser::now_ms;
+
+/// A click asks for new colours and for a new search. With few cores the search would halve the
+/// speed of the first, so it waits for that answer to be drawn, but not for long.
+const LONGEST_WAIT_MS: f64 = 120.0;
+const DRAWING_MS: f64 = 25.0;
 
 /// Each lane has a worker of its own, so that nothing slow holds up anything in another lane.
 #[derive(Clone, Copy, PartialEq)]
@@ -62,7 +68,9 @@ struct State {
 
 thread_local! {
     static LANES: [RefCell<State>; 6] = Default::default();
-    /// The last feeder sent to any worker, with its JSON.
+    /// No search starts before this time.
+static SEARCH_FROM_MS: Cell<f64> = const { Cell::new(0.0) };
+/// The last feeder sent to any worker, with its JSON.
     static FEEDER_JSON: RefCell<Option<(FeederChoice, JsValue)>> = const { RefCell::new(None) };
 }
 
@@ -83,7 +91,12 @@ impl Lane {
             state.queue.push_back(Entry { ticket, order, attachment, listener });
             ticket
         });
-        self.advance();
+        if self == Self::Search {
+            // The quick order of the same click may be still to come.
+            set_timeout(move || self.advance(), Duration::ZERO);
+        } else {
+            self.advance();
+        }
         ticket
     }
 
@@ -153,6 +166,9 @@ impl Lane {
 
     fn receive(self, reply: Reply, mut value: JsValue) {
         let listener = self.with(|state| state.running.as_ref().and_then(|run| run.1.clone()));
+        if self == Self::Quick {
+            SEARCH_FROM_MS.set(SEARCH_FROM_MS.get().min(now_ms() + DRAWING_MS));
+        }
         match reply {
             Reply::Progress => {}
             Reply::Done | Reply::Refused => self.with(|state| state.running = None),
@@ -173,6 +189,9 @@ impl Lane {
         if self.with(|state| state.worker.is_none() && !state.queue.is_empty()) {
             return self.start();
         }
+        if self == Self::Search && now_ms() < SEARCH_FROM_MS.get() {
+            return set_timeout(move || self.advance(), Duration::from_millis(5));
+        }
         self.with(|state| {
             let (Some(worker), None) = (&state.worker, &state.running) else { return };
             let Some(entry) = state.queue.pop_front() else { return };
@@ -186,6 +205,9 @@ impl Lane {
             let message = Array::of2(&entry.order.into(), &attachment);
             worker.post_message(&message).expect("text and blobs can be sent");
             state.running = Some((entry.ticket, Some(entry.listener)));
+            if self == Self::Quick {
+                SEARCH_FROM_MS.set(now_ms() + LONGEST_WAIT_MS);
+            }
         });
     }
 
