@@ -4,15 +4,11 @@ mod accuracy;
 mod algebra;
 pub mod builtin;
 mod clock;
-mod error;
 mod estimator;
 pub mod experiments;
 mod export;
-mod feeder;
 pub mod formats;
 mod model;
-mod network;
-mod powerflow;
 pub mod reports;
 pub mod scenario;
 mod search;
@@ -20,7 +16,6 @@ mod study;
 #[cfg(test)]
 mod testing;
 
-pub use error::{Error, Result};
-pub use feeder::Feeder;
+pub use pmuplan_grid::{Error, Feeder, Result};
 pub use search::Watch;
 pub use study::{Study, survey};

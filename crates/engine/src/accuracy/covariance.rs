@@ -1,10 +1,10 @@
 //! The diagonal blocks of `E_post`, from the root down.
 
 use nalgebra::{DMatrix, Matrix2};
+use pmuplan_grid::network::NodeId;
 
 use super::Elimination;
 use crate::algebra::form;
-use crate::network::NodeId;
 
 impl Elimination<'_> {
     /// The covariance of the real and imaginary error at each node of the state, in order.

@@ -1,11 +1,11 @@
 //! The test of one placement against one target: is `M(t)` positive definite?
 
 use index_vec::{IndexVec, index_vec};
+use pmuplan_grid::network::BusId;
 
 use crate::algebra::form;
 use crate::clock::Clock;
 use crate::model::Model;
-use crate::network::BusId;
 
 /// `M(t)`, factorised on demand. Moving a unit redoes only the steps from it to the root.
 #[derive(Clone, Debug)]

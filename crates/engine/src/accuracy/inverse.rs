@@ -2,12 +2,12 @@
 
 use index_vec::{IndexVec, index_vec};
 use nalgebra::DMatrix;
+use pmuplan_grid::network::BusId;
 
 use super::elimination::starts;
 use super::{Cut, Elimination};
 use crate::algebra::{dot, form};
 use crate::model::{Model, Step};
-use crate::network::BusId;
 
 impl Elimination<'_> {
     /// `log det M(t)`. The target must have been reached.

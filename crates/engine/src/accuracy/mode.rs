@@ -1,11 +1,11 @@
 //! The subproblem (eq. 17): its value is an extreme eigenvalue, and its dual the eigenvector.
 
 use index_vec::{IndexVec, index_vec};
+use pmuplan_grid::network::BusId;
 
 use super::{Elimination, Vector};
 use crate::algebra::{dot, form};
 use crate::model::Model;
-use crate::network::BusId;
 
 const TOLERANCE: f64 = 1e-10;
 /// A mode is worth this much time even after the clock is up.

@@ -2,11 +2,11 @@
 
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
+use pmuplan_grid::double_double::DoubleDouble;
+use pmuplan_grid::feeder::{BranchModel, Feeder, GROUND, Leg, Terminal};
+use pmuplan_grid::network::{BusId, Element, NodeId};
 
 use crate::Study;
-use crate::algebra::Wide;
-use crate::feeder::{BranchModel, Feeder, GROUND, Leg, Terminal};
-use crate::network::{BusId, Element, NodeId};
 use crate::scenario::{Conditions, Noise};
 use crate::testing::{Case, Kind};
 use crate::{Error, builtin};
@@ -16,7 +16,7 @@ type Complex = DMatrix<Complex64>;
 /// The currents into an element, from the voltages of all nodes.
 fn currents(element: &Element, nodes: usize) -> Complex {
     let mut rows = Complex::zeros(element.conductors.len(), nodes);
-    let entries = element.admittance.map(Wide::rounded);
+    let entries = element.admittance.map(DoubleDouble::rounded);
     for row in 0..rows.nrows() {
         for (column, conductor) in element.conductors.iter().enumerate() {
             rows[(row, conductor.node.index())] +=

@@ -3,7 +3,5 @@
 pub(crate) mod form;
 mod panels;
 mod rows;
-mod wide;
 
 pub(crate) use rows::{Rows, dot, row_space};
-pub(crate) use wide::{Wide, inverse, real_matrix};

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use num_complex::Complex64;
+use pmuplan_formats::readings::{self, Kind, Measured, Record};
+use pmuplan_grid::network::BusId;
 
 use super::ChannelRef;
 use crate::Study;
-use crate::formats::readings::{self, Kind, Measured, Record};
 use crate::model::Quantity;
-use crate::network::BusId;
 use crate::reports::text_cell;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

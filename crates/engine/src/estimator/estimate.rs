@@ -3,13 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use num_complex::Complex64;
+use pmuplan_formats::readings::{self, Kind, Record, Unit};
+use pmuplan_grid::network::{BusId, listed};
 
 use super::addresses::Addresses;
 use super::{ChannelRef, Estimator, Sensor};
 use crate::accuracy::Elimination;
 use crate::algebra::dot;
-use crate::formats::readings::{self, Kind, Record, Unit};
-use crate::network::{BusId, listed};
 use crate::reports::Estimate;
 use crate::{Error, Result, Study};
 

@@ -11,11 +11,11 @@ mod tests;
 
 use index_vec::{IndexVec, index_vec};
 use num_complex::Complex64;
+use pmuplan_grid::network::NodeId;
 
 use crate::accuracy::{Elimination, Vector};
 use crate::algebra::{Rows, dot, form};
 use crate::model::{Channel, Meters, Model, Quantity, Step};
-use crate::network::NodeId;
 use crate::{Error, Result, Study};
 
 /// A channel, by its step in the model and its place there.

@@ -1,15 +1,15 @@
 //! The estimator on random loads, the true power flow and noisy readings.
 
 use num_complex::Complex64;
+use pmuplan_formats::readings::{self, Kind};
+use pmuplan_grid::network::BusId;
+use pmuplan_grid::powerflow::{Loading, Variations, Varied};
 use rand::Rng;
 use rand_pcg::Pcg32;
 
 use super::addresses::Addresses;
 use super::{ChannelRef, Estimator, Sensor};
-use crate::formats::readings::{self, Kind};
 use crate::model::Quantity;
-use crate::network::BusId;
-use crate::powerflow::{Loading, Variations, Varied};
 use crate::reports::Simulation;
 use crate::search::Clock;
 use crate::{Error, Result, Study, Watch};

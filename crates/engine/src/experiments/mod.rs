@@ -11,13 +11,12 @@ mod units;
 mod zero_injection;
 
 pub use findings::{Axis, Chart, Findings, Scale, Series, Style, Table};
-
+use published::Published;
 use serde::{Deserialize, Serialize};
 
 use crate::reports::Outcome;
 use crate::scenario::{Conditions, Method, Question, SearchSettings};
 use crate::{Error, Feeder, Result, Study, Watch};
-use published::Published;
 
 /// One of the paper's experiments; `docs/paper.md` has the results of each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,10 +2,10 @@
 
 use index_vec::IndexVec;
 use num_complex::Complex64;
+use pmuplan_grid::network::{BusId, ElementId, NodeId};
 
 use super::Step;
 use crate::algebra::{Rows, form};
-use crate::network::{BusId, ElementId, NodeId};
 use crate::scenario::Noise;
 
 /// Shares of the total load: the least current that relative noise scales with, and the

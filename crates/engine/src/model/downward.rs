@@ -4,11 +4,12 @@
 //! errors as [`Part::rotation`] turns them.
 
 use nalgebra::DMatrix;
+use pmuplan_grid::double_double::DoubleDouble;
+use pmuplan_grid::network::{ElementId, Pivot};
 
 use super::upward::Part;
 use super::{Channel, Grid, Input, LoadErrors, Meters, Quantity, Step, rows_among};
-use crate::algebra::{Rows, Wide, row_space};
-use crate::network::{ElementId, Pivot};
+use crate::algebra::{Rows, row_space};
 
 pub(super) fn steps(grid: &Grid, mut parts: Vec<Part>, meters: &Meters) -> Vec<Step> {
     let mut steps: Vec<Step> = parts.iter().map(|_| Step::default()).collect();
@@ -84,7 +85,7 @@ fn observe(
     let mut causes = boundary.clone().insert_rows(0, own, 0.0);
     causes.rows_mut(0, own).copy_from(&(&part.within * errors));
     let transfer = voltage_transfer(pivot);
-    let voltages = transfer.map(Wide::rounded) * &causes;
+    let voltages = transfer.map(DoubleDouble::rounded) * &causes;
 
     step.buses.clone_from(&cluster.buses);
     (step.voltages, step.responses) = (Rows::new(step.size), Rows::new(step.size));
@@ -135,7 +136,7 @@ fn observe(
     voltages
 }
 
-fn voltage_transfer(pivot: &Pivot) -> DMatrix<Wide> {
+fn voltage_transfer(pivot: &Pivot) -> DMatrix<DoubleDouble> {
     let mut transfer = DMatrix::identity(pivot.places.len(), pivot.places.len());
     transfer.view_mut((0, 0), pivot.inverse.shape()).copy_from(&pivot.inverse);
     transfer.view_mut((0, pivot.inverse.ncols()), pivot.back.shape()).copy_from(&pivot.back);
@@ -146,14 +147,14 @@ fn voltage_transfer(pivot: &Pivot) -> DMatrix<Wide> {
 fn current_transfer(
     grid: &Grid,
     pivot: &Pivot,
-    transfer: &DMatrix<Wide>,
+    transfer: &DMatrix<DoubleDouble>,
     id: ElementId,
 ) -> DMatrix<f64> {
     let element = &grid.network.elements[id];
     let row_of = |node| pivot.local(grid.blocks.of_node(grid.network, node));
     let rows: Vec<_> = element.conductors.iter().map(|conductor| row_of(conductor.node)).collect();
     let voltages = DMatrix::from_fn(2 * rows.len(), transfer.ncols(), |row, column| {
-        rows[row / 2].map_or(Wide::default(), |start| transfer[(start + row % 2, column)])
+        rows[row / 2].map_or(DoubleDouble::default(), |start| transfer[(start + row % 2, column)])
     });
-    (&element.admittance * voltages).map(Wide::rounded)
+    (&element.admittance * voltages).map(DoubleDouble::rounded)
 }

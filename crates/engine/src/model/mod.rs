@@ -14,14 +14,13 @@ mod prior;
 mod upward;
 
 pub(crate) use channels::{Channel, Meters, Quantity};
+use index_vec::{IndexVec, index_vec};
 pub(crate) use outline::{Link, Outline};
+use pmuplan_grid::network::{Blocks, BusId, Clusters, Factor, Network, NodeId};
+use pmuplan_grid::powerflow::Solution;
 pub(crate) use prior::Prior;
 
-use index_vec::{IndexVec, index_vec};
-
 use crate::algebra::{Rows, dot, form};
-use crate::network::{Blocks, BusId, Clusters, Factor, Network, NodeId};
-use crate::powerflow::Solution;
 use crate::{Error, Result};
 
 #[derive(Debug)]

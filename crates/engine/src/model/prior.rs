@@ -3,10 +3,10 @@
 use index_vec::IndexVec;
 use nalgebra::DMatrix;
 use num_complex::Complex64;
+use pmuplan_grid::network::{BusId, LegId, Network};
+use pmuplan_grid::powerflow::Solution;
 
 use crate::algebra::row_space;
-use crate::network::{BusId, LegId, Network};
-use crate::powerflow::Solution;
 
 /// Standard deviations, each as a share of the solved value.
 #[derive(Debug)]

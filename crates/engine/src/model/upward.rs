@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use nalgebra::DMatrix;
+use pmuplan_grid::double_double::DoubleDouble;
 
 use super::Grid;
 use super::prior::{BusErrors, Prior};
-use crate::algebra::{Wide, row_space};
+use crate::algebra::row_space;
 
 /// A step in the making. Its *errors* are the outgoing ones of each input, then its buses' own.
 pub(super) struct Part {
@@ -85,8 +86,8 @@ fn extend(
 
     let size = pivot.inverse.nrows();
     let within = injected.rows(0, size).into_owned();
-    let passed =
-        pivot.forward.map(Wide::rounded) * &within + injected.rows(size, pivot.places.len() - size);
+    let passed = pivot.forward.map(DoubleDouble::rounded) * &within
+        + injected.rows(size, pivot.places.len() - size);
     let weight = 1 + below.map_or(0, |input| parts[input].weight);
     let boundary = pivot.places[size..].to_vec();
     Part {

@@ -4,9 +4,8 @@ mod estimation;
 mod spreadsheet;
 
 pub use estimation::{Estimate, Simulation};
-pub use spreadsheet::{placement_csv, text_cell};
-
 use serde::{Deserialize, Serialize};
+pub use spreadsheet::{placement_csv, text_cell};
 
 use crate::scenario::Method;
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use pmuplan_grid::powerflow::Regulators;
 use serde::{Deserialize, Serialize};
 
 /// Buses go by the feeder's own names, in any letter case.
@@ -72,15 +73,4 @@ pub enum ZibMethod {
     Substitute,
     /// As `Exact`, but it cannot take a unit: the paper's "linear transformation".
     Eliminate,
-}
-
-/// Whether regulators and capacitor controls act.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Regulators {
-    #[default]
-    Control,
-    /// Taps and capacitors stay as the file gives them.
-    Fixed,
 }

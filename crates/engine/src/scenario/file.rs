@@ -40,7 +40,7 @@ impl Scenario {
 
     pub(super) fn checked(self, origin: &str) -> Result<Self> {
         match &self.feeder {
-            FeederChoice::Builtin(name) if !crate::builtin::has_feeder(name) => {
+            FeederChoice::Builtin(name) if pmuplan_grid::builtin::listed_name(name).is_none() => {
                 Err(Error::in_file(origin, format!("no built-in feeder is named '{name:.60}'")))
             }
             _ => Ok(self),

@@ -6,18 +6,19 @@ mod link;
 mod question;
 mod view;
 
-pub use conditions::{Conditions, Noise, Regulators, ZibMethod};
-pub use question::{Goal, Method, Question, SearchSettings};
-pub use view::{Explanation, Screen, Stopped, Tab, View};
-
 use std::fmt;
 use std::sync::Arc;
 
+pub use conditions::{Conditions, Noise, ZibMethod};
+use pmuplan_grid::builtin;
+pub use pmuplan_grid::powerflow::Regulators;
+pub use question::{Goal, Method, Question, SearchSettings};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
+pub use view::{Explanation, Screen, Stopped, Tab, View};
 
-use crate::{Feeder, Result, builtin};
+use crate::{Feeder, Result};
 
 /// The version of links and scenario files that this build writes.
 const VERSION: u64 = 1;

@@ -1,8 +1,9 @@
 //! Tries every placement that leaves no room for another unit.
 
+use pmuplan_grid::network::BusId;
+
 use super::{Ledger, Problem};
 use crate::accuracy::Elimination;
-use crate::network::BusId;
 use crate::{Error, Result};
 
 const MAX_PLACEMENTS: f64 = 1e8;

@@ -1,7 +1,8 @@
 //! Why a placement is what it is: the worth of each unit and each free site, and a roll-out.
 
+use pmuplan_grid::network::BusId;
+
 use super::{Problem, Watch, heuristics};
-use crate::network::BusId;
 use crate::reports::{SiteEffect, Stage, worst_error};
 use crate::scenario::{Goal, Question, SearchSettings};
 use crate::{Error, Result, Study};

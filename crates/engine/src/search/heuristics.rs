@@ -1,8 +1,9 @@
 //! Good placements without a proof: greedy, exchanges, and a quick way to spend a budget.
 
+use pmuplan_grid::network::BusId;
+
 use super::{Clock, Ledger, Problem};
 use crate::accuracy::{Elimination, Mode};
-use crate::network::BusId;
 
 /// Adds the best single site, again and again. Against a loss, it mends the worst one each time.
 pub(super) fn greedy(ledger: &mut Ledger) {

@@ -1,8 +1,9 @@
 //! The state that every search keeps: its best placement, its bound and its clock.
 
+use pmuplan_grid::network::BusId;
+
 use super::{Clock, Problem};
 use crate::accuracy::{Elimination, Mode};
-use crate::network::BusId;
 use crate::reports::Milestone;
 
 /// A placement must beat the best by more than the tolerance of the eigenvalues.

@@ -16,14 +16,14 @@ mod tests;
 mod tree;
 mod watch;
 
-pub(crate) use crate::clock::Clock;
 pub(crate) use ledger::{Ledger, Standing};
+use probing::Probing;
 pub(crate) use problem::Problem;
 pub use watch::Watch;
 
 use crate::Result;
+pub(crate) use crate::clock::Clock;
 use crate::scenario::Method;
-use probing::Probing;
 
 /// What `auto` stands for on this problem.
 fn chosen(method: Method, problem: &Problem) -> Method {

@@ -1,7 +1,8 @@
 //! From a question to its outcome.
 
+use pmuplan_grid::network::BusId;
+
 use super::{Ledger, Problem, Standing, Watch, chosen, gives_proof, run, target};
-use crate::network::BusId;
 use crate::reports::{Outcome, Status, worst_error};
 use crate::scenario::{Goal, Method, Question, SearchSettings};
 use crate::{Error, Result, Study};

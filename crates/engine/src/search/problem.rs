@@ -3,12 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use index_vec::{IndexVec, index_vec};
+use pmuplan_grid::network::BusId;
 
 use super::tree::Plan;
 use crate::accuracy::{Cut, Elimination, Mode};
 use crate::clock::Clock;
 use crate::model::Model;
-use crate::network::BusId;
 use crate::scenario::{Goal, Question};
 use crate::{Error, Result, Study};
 

@@ -1,8 +1,9 @@
 //! The cheapest placement that reaches a target, by asking a search about one budget after another.
 
+use pmuplan_grid::network::BusId;
+
 use super::{Clock, Ledger, Problem, Standing, run};
 use crate::Result;
-use crate::network::BusId;
 use crate::scenario::{Method, SearchSettings};
 
 pub(super) struct Cheapest {

@@ -2,11 +2,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use pmuplan_grid::network::BusId;
 use rand::Rng;
 
 use super::{Problem, Watch};
 use crate::Study;
-use crate::network::BusId;
 use crate::reports::{Outcome, Status};
 use crate::scenario::{Goal, Method, Question, SearchSettings};
 use crate::testing::{Case, Kind};

@@ -4,13 +4,14 @@ use std::collections::HashMap;
 
 use index_vec::{IndexVec, index_vec};
 use num_complex::Complex64;
+use pmuplan_grid::feeder::{Feeder, GROUND, Leg};
+use pmuplan_grid::network::{BusId, LegId, Names, Network};
+use pmuplan_grid::powerflow;
 
 use super::Solved;
-use crate::feeder::{Feeder, GROUND, Leg};
 use crate::model::{Meters, Prior};
-use crate::network::{BusId, LegId, Names, Network};
 use crate::scenario::{Conditions, ZibMethod};
-use crate::{Error, Result, powerflow};
+use crate::{Error, Result};
 
 /// The paper's stand-in for a zero injection.
 const SUBSTITUTE_PU: Complex64 = Complex64::new(1e-6, 1e-6);

@@ -1,12 +1,12 @@
 //! The accuracy of a given placement.
 
 use nalgebra::Vector2;
+use pmuplan_grid::network::{BusId, NodeId};
 
 use super::Study;
 use crate::Result;
 use crate::accuracy::Elimination;
 use crate::algebra::{Rows, dot};
-use crate::network::{BusId, NodeId};
 use crate::reports::{Cause, Evaluation, WorstPattern, worst_error};
 
 impl Study {

@@ -5,14 +5,14 @@ mod doubts;
 mod evaluate;
 mod overview;
 
-use crate::Result;
-use crate::feeder::Feeder;
-use crate::model::{Meters, Model, Prior};
-use crate::network::{BusId, Names, Network};
-use crate::powerflow::Solution;
-use crate::scenario::Conditions;
-
 pub use overview::survey;
+use pmuplan_grid::feeder::Feeder;
+use pmuplan_grid::network::{BusId, Names, Network};
+use pmuplan_grid::powerflow::Solution;
+
+use crate::Result;
+use crate::model::{Meters, Model, Prior};
+use crate::scenario::Conditions;
 
 /// A feeder with its power flow solved and its error model set up.
 #[derive(Debug)]

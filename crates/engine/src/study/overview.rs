@@ -2,12 +2,11 @@
 
 use indexmap::IndexSet;
 use num_complex::Complex64;
+use pmuplan_grid::feeder::{BusRef, Feeder};
+use pmuplan_grid::network::{BusId, LegId, NodeId};
 
 use super::{Solved, Study};
 use crate::Result;
-use crate::feeder::{BusRef, Feeder};
-
-use crate::network::{BusId, LegId, NodeId};
 use crate::reports::{BusOverview, ByNode, Flow, Overview};
 use crate::scenario::Conditions;
 

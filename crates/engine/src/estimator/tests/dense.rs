@@ -2,11 +2,11 @@
 
 use nalgebra::{DMatrix, DVector, RowDVector, Vector2};
 use num_complex::Complex64;
+use pmuplan_grid::double_double::DoubleDouble;
+use pmuplan_grid::network::{BusId, Element, NodeId};
 use rand::Rng;
 
 use crate::Study;
-use crate::algebra::Wide;
-use crate::network::{BusId, Element, NodeId};
 use crate::scenario::Noise;
 use crate::testing::{Case, Kind};
 
@@ -43,7 +43,7 @@ fn currents(study: &Study, element: &Element) -> DMatrix<f64> {
         |row: usize, column| column == 2 * element.conductors[row / 2].node.index() + row % 2;
     let picks =
         DMatrix::from_fn(element.admittance.nrows(), size(study), |r, c| f64::from(pick(r, c)));
-    element.admittance.map(Wide::rounded) * picks
+    element.admittance.map(DoubleDouble::rounded) * picks
 }
 
 fn admittance(study: &Study) -> DMatrix<f64> {

@@ -4,8 +4,8 @@ mod files;
 use std::sync::atomic::AtomicBool;
 
 use num_complex::Complex64;
+use pmuplan_grid::powerflow::{Loading, Variations};
 
-use crate::powerflow::{Loading, Variations};
 use crate::reports::Simulation;
 use crate::scenario::Conditions;
 use crate::testing::{Case, Kind};

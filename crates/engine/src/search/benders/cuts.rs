@@ -1,7 +1,8 @@
 //! The cuts that a failing placement gives.
 
+use pmuplan_grid::network::BusId;
+
 use crate::accuracy::{Cut, Elimination};
-use crate::network::BusId;
 use crate::search::{Clock, Ledger, Problem};
 
 /// Sites that weigh less are dropped, and what they could give is granted beforehand.

@@ -4,9 +4,9 @@
 //! is weaker than solving the relaxation and far quicker, and it depends on no solver's tolerance.
 
 use index_vec::{IndexVec, index_vec};
+use pmuplan_grid::network::BusId;
 
 use super::cuts::{Covering, Separator};
-use crate::network::BusId;
 use crate::search::{Ledger, Problem, heuristics};
 
 /// Keeps the cuts within some 150 MB; past it, a node branches on its cuts and forgets them.

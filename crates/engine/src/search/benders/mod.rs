@@ -8,9 +8,10 @@
 mod cuts;
 mod master;
 
-use super::{Ledger, Probing, heuristics};
 use cuts::Separator;
 use master::{Master, Verdict};
+
+use super::{Ledger, Probing, heuristics};
 
 /// The effort, in cuts examined, of a turn of the main tree, and of the first turn of the others.
 const TURN: u64 = 100_000;

@@ -3,10 +3,11 @@
 //! It maximises `weight·t + log det M(s, t) + Σ log s + Σ log(1 − s)` for a rising weight. `M⁻¹`
 //! at any point gives a cut, so the bound is valid however far the method gets.
 
+use pmuplan_grid::network::BusId;
+
 use super::newton::{Hessian, Point};
 use crate::accuracy::{Cut, Elimination, Inverse};
 use crate::algebra::dot;
-use crate::network::BusId;
 use crate::search::{Clock, Problem};
 
 const MAX_STEPS: usize = 200;

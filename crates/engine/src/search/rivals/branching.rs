@@ -3,10 +3,10 @@
 use std::collections::BinaryHeap;
 
 use index_vec::{IndexVec, index_vec};
+use pmuplan_grid::network::BusId;
 
 use super::barrier::Barrier;
 use crate::accuracy::Elimination;
-use crate::network::BusId;
 use crate::search::{Ledger, Problem};
 use crate::{Error, Result};
 

@@ -4,9 +4,9 @@
 //! that the fewest sites could lift far enough, and branches on those.
 
 use index_vec::{IndexVec, index_vec};
+use pmuplan_grid::network::BusId;
 
 use crate::accuracy::Cut;
-use crate::network::BusId;
 use crate::search::{Clock, Problem};
 
 /// Keeps the cuts, and their values down one branch, within some 400 MB.

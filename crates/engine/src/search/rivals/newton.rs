@@ -1,8 +1,9 @@
 //! The Newton system of the barrier, with the target eliminated and the budget kept spent.
 
+use pmuplan_grid::network::BusId;
+
 use crate::accuracy::Inverse;
 use crate::algebra::{dot, form};
-use crate::network::BusId;
 use crate::search::Clock;
 
 /// The sites with the largest shares have their exact Hessian; any others only its diagonal.

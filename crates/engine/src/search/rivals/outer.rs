@@ -1,8 +1,9 @@
 //! Outer approximation: solve the master, cut its answer off, and start again.
 
+use pmuplan_grid::network::BusId;
+
 use super::master::{Master, Solved};
 use crate::accuracy::{Cut, Elimination};
-use crate::network::BusId;
 use crate::search::Ledger;
 
 /// More make each master slower, and rarely save one.

@@ -18,14 +18,14 @@ mod survive;
 mod tests;
 mod thin;
 
-pub(crate) use plan::Plan;
-
-use super::{Ledger, Probing, benders, heuristics};
-use crate::network::BusId;
-use crate::{Error, Result};
 use front::Fronts;
 use pass::{Halt, Pass};
+pub(crate) use plan::Plan;
+use pmuplan_grid::network::BusId;
 use thin::Thinning;
+
+use super::{Ledger, Probing, benders, heuristics};
+use crate::{Error, Result};
 
 /// The figures here were tuned on the feeders of the benchmark; none affects what is proven.
 const FIRST_ROUND: Thinning = Thinning { slack: 0.3, width: 6, lift: true };

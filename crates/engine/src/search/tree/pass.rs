@@ -6,6 +6,8 @@
 use std::cell::RefCell;
 use std::sync::LazyLock;
 
+use pmuplan_grid::network::BusId;
+
 use super::combine::Combiner;
 use super::front::{self, Front, Fronts};
 use super::pairing::Job;
@@ -14,7 +16,6 @@ use super::survive::Survivor;
 use super::thin::Thinning;
 use crate::algebra::form;
 use crate::model::Model;
-use crate::network::BusId;
 use crate::search::Clock;
 
 /// What stands at a port with nothing behind it.

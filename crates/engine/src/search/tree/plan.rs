@@ -1,10 +1,10 @@
 //! What the passes of the tree search need of each step, and no target changes.
 
 use index_vec::{IndexVec, index_vec};
+use pmuplan_grid::network::BusId;
 
 use crate::algebra::{Rows, form};
 use crate::model::{Model, Step};
-use crate::network::BusId;
 use crate::search::Problem;
 
 /// Each undecided site on a boundary doubles the fronts, and each variable thickens them.

@@ -1,0 +1,288 @@
+//! The objects that a script has made so far, and the editing of them.
+
+use std::any::Any;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::assembly::Assembly;
+use super::classes::{Class, Role};
+use super::earlier::Earlier;
+use super::elements::Inert;
+use super::limits::{self, Budget};
+use super::notes::Notes;
+use super::options::Options;
+use super::syntax::{self, excerpt};
+use super::value::Value;
+use super::wiring::{Connection, Wiring};
+use super::{Outcome, classes};
+
+/// The properties and the behaviour of one class of object.
+pub trait Model: Any + Duplicate {
+    /// `property` is spelled in full. The object being edited is the circuit's active one.
+    fn set(&mut self, property: &str, value: &Value, circuit: &mut Circuit) -> Outcome;
+
+    /// At the end of each line of properties.
+    fn finish_edit(&mut self, _: &mut Circuit) -> Outcome {
+        Ok(())
+    }
+
+    /// `like=` has made this a copy; takes back from `before` what OpenDSS does not copy.
+    fn copied_over(&mut self, _before: &dyn Any) {}
+
+    /// The script has solved the circuit.
+    fn solved(&mut self) {}
+
+    fn phases(&self) -> usize {
+        1
+    }
+
+    /// For each terminal that it joins to others, numbers in proportion to its line voltage.
+    fn levels(&self, _: &Object) -> Vec<Level> {
+        Vec::new()
+    }
+
+    fn add_to(&self, _: &mut Assembly, _: &Object) -> Outcome {
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Level {
+    pub rated: f64,
+    /// With the taps and the source's setting.
+    pub unloaded: f64,
+}
+
+impl Level {
+    pub const SAME: Self = Self { rated: 1.0, unloaded: 1.0 };
+}
+
+pub trait Duplicate {
+    fn duplicate(&self) -> Box<dyn Model>;
+}
+
+impl<T: Model + Clone> Duplicate for T {
+    fn duplicate(&self) -> Box<dyn Model> {
+        Box::new(self.clone())
+    }
+}
+
+/// A position in [`Circuit::objects`].
+pub type ObjectRef = usize;
+
+#[derive(Clone, Default)]
+pub struct Place {
+    pub file: Rc<str>,
+    pub line: usize,
+}
+
+pub struct Object {
+    pub class: &'static Class,
+    pub name: String,
+    pub position: ObjectRef,
+    pub made_at: Place,
+    pub enabled: bool,
+    pub wiring: Wiring,
+    pub model: Box<dyn Model>,
+}
+
+impl Object {
+    pub fn title(&self) -> String {
+        format!("{}.{}", self.class.name, self.name)
+    }
+
+    /// A terminal that the script leaves unconnected has a bus of its own.
+    pub fn connection(&self, terminal: usize) -> Connection {
+        let own = || Connection::to_bus(format!("{}_{}", self.name, terminal + 1));
+        self.wiring.connection(terminal).cloned().unwrap_or_else(own)
+    }
+
+    pub fn model<T: Model>(&self) -> Option<&T> {
+        (&*self.model as &dyn Any).downcast_ref()
+    }
+}
+
+#[derive(Default)]
+pub struct Circuit {
+    /// In the order in which they were made.
+    pub objects: Vec<Object>,
+    by_name: HashMap<(&'static str, String), ObjectRef>,
+    by_class: HashMap<&'static str, Vec<ObjectRef>>,
+    pub active: Option<ObjectRef>,
+    pub options: Options,
+    pub notes: Notes,
+    pub budget: Budget,
+    /// Line-to-line, where the script gives a bus its own base.
+    pub base_kv: HashMap<String, f64>,
+    pub positions: HashMap<String, [f64; 2]>,
+    pub earlier: Earlier,
+}
+
+impl Circuit {
+    pub fn find(&self, class: &'static str, name: &str) -> Outcome<ObjectRef> {
+        let found = self.by_name.get(&(class, name.to_lowercase())).copied();
+        found.ok_or_else(|| format!("{class}.{} is not defined", excerpt(name)))
+    }
+
+    /// `class.name`, or a bare name in the class of the active object.
+    pub fn split_title<'a>(&self, title: &'a str) -> Outcome<(&'static Class, &'a str)> {
+        match (title.split_once('.'), self.active) {
+            (Some((class, name)), _) => Ok((classes::named(class)?, name)),
+            (None, Some(active)) if !title.is_empty() => Ok((self.objects[active].class, title)),
+            (None, _) => Err(format!("'{}' is not of the form class.name", excerpt(title))),
+        }
+    }
+
+    pub fn find_titled(&self, title: &str) -> Outcome<ObjectRef> {
+        match self.split_title(title)? {
+            _ if title.to_lowercase().starts_with("circuit.") => self.find("Vsource", "source"),
+            (class, name) => self.find(class.name, name),
+        }
+    }
+
+    pub fn of_class(&self, class: &str) -> Outcome<Vec<ObjectRef>> {
+        let members = self.by_class.get(class).cloned().unwrap_or_default();
+        self.budget.spend(members.len()).map(|()| members)
+    }
+
+    pub fn model<T: Model>(&self, object: ObjectRef) -> Outcome<&T> {
+        let object = &self.objects[object];
+        object.model().ok_or_else(|| format!("{} cannot be used here", object.title()))
+    }
+
+    pub fn model_mut<T: Model>(&mut self, object: ObjectRef) -> Outcome<&mut T> {
+        self.model::<T>(object)?;
+        (&mut *self.objects[object].model as &mut dyn Any).downcast_mut().ok_or_else(String::new)
+    }
+
+    /// Makes the object, unless there is one of that name already.
+    pub fn create(&mut self, class: &'static Class, name: &str, at: &Place) -> Outcome<ObjectRef> {
+        let name = limits::short(name)?.to_lowercase();
+        let in_circuit = class.role != Role::Data;
+        if name.is_empty() {
+            return Err(format!("the new {} has no name", class.name));
+        }
+        if let Ok(existing) = self.find(class.name, &name)
+            && !(in_circuit && self.options.allow_duplicates)
+        {
+            if in_circuit {
+                let remark = "defined twice; the second definition edits the first";
+                self.notes.add(&self.objects[existing].title(), remark);
+            }
+            return Ok(existing);
+        }
+        let position = self.objects.len();
+        if position == limits::OBJECTS {
+            return Err(format!("the model has more than {} objects", limits::OBJECTS));
+        }
+        self.by_name.insert((class.name, name.clone()), position);
+        self.by_class.entry(class.name).or_default().push(position);
+        let (model, wiring) = ((class.create)(&self.options), Wiring::default());
+        let made_at = at.clone();
+        self.objects.push(Object { class, name, position, made_at, enabled: true, wiring, model });
+        Ok(position)
+    }
+
+    /// Applies properties in order. One without a name is the next after the one before it.
+    pub fn edit(&mut self, object: ObjectRef, properties: &[(&str, Value)]) -> Outcome {
+        self.active = Some(object);
+        if self.objects[object].class.role != Role::Data {
+            self.earlier.circuit_changed();
+        }
+        // Taken out, so that it can look at the other objects while it changes.
+        let mut model = std::mem::replace(&mut self.objects[object].model, Box::new(Inert));
+        let outcome = self.apply(object, &mut model, properties);
+        self.objects[object].model = model;
+        outcome.map_err(|cause| format!("{}: {cause}", self.objects[object].title()))
+    }
+
+    fn apply(
+        &mut self,
+        object: ObjectRef,
+        model: &mut Box<dyn Model>,
+        properties: &[(&str, Value)],
+    ) -> Outcome {
+        let class = self.objects[object].class;
+        let mut next = 0;
+        for (at, (name, value)) in properties.iter().enumerate() {
+            if value.text.is_empty() {
+                if properties[at..].iter().any(|(_, value)| !value.text.is_empty()) {
+                    self.warn("as in OpenDSS, the properties after an empty value are ignored");
+                }
+                break;
+            }
+            self.budget.spend(1 + value.text.len() / 16 + model.phases().pow(2) / 8)?;
+            let found = match *name {
+                "" => class.properties.split(' ').enumerate().nth(next),
+                name => syntax::lookup(class.properties, classes::present_name(name)),
+            };
+            let Some((position, property)) = found else {
+                self.unknown_property(class, name, value)?;
+                continue;
+            };
+            next = position + 1;
+            let outcome = match property {
+                "like" => self.copy(class, model, value),
+                "enabled" => {
+                    self.objects[object].enabled = value.yes();
+                    Ok(())
+                }
+                _ if property.ends_with("units") && value.metres().is_err() => {
+                    let unit = excerpt(value.text);
+                    self.warn(&format!("'{unit}' is no unit to OpenDSS, and is read as none"));
+                    model.set(property, &Value { text: "none", ..*value }, self)
+                }
+                _ => model.set(property, value, self),
+            };
+            outcome.map_err(|cause| format!("{property}: {cause}"))?;
+        }
+        model.finish_edit(self)
+    }
+
+    fn unknown_property(&mut self, class: &Class, name: &str, value: &Value) -> Outcome {
+        if class.lists_only_some_properties() {
+            Ok(())
+        } else if name.is_empty() {
+            Err(format!("'{}' comes after the last property", excerpt(value.text)))
+        } else if classes::is_of_another_version(name) {
+            self.warn(&format!("the property {} is not modelled", name.to_lowercase()));
+            Ok(())
+        } else {
+            Err(format!("there is no property '{}'", excerpt(name)))
+        }
+    }
+
+    fn copy(&self, class: &Class, model: &mut Box<dyn Model>, name: &Value) -> Outcome {
+        let original = self.find(class.name, name.text)?;
+        if Some(original) != self.active {
+            let before = std::mem::replace(model, self.objects[original].model.duplicate());
+            model.copied_over(&*before);
+            self.budget.spend(model.phases().pow(2))?;
+        }
+        Ok(())
+    }
+
+    /// Connects a terminal of the active object.
+    pub fn connect(&mut self, terminal: usize, bus: &Value) -> Outcome {
+        let connection = Connection::parse(bus)?;
+        if let Some(active) = self.active {
+            self.objects[active].wiring.connect(terminal, Some(connection));
+        }
+        Ok(())
+    }
+
+    /// Opens or closes one conductor of a terminal, or else all of its phases.
+    pub fn switch(&mut self, object: ObjectRef, terminal: usize, only: Option<usize>, open: bool) {
+        let object = &mut self.objects[object];
+        let conductors = only.map_or(0..object.model.phases(), |only| only..only + 1);
+        object.wiring.switch(terminal, conductors, open);
+        self.earlier.circuit_changed();
+    }
+
+    /// About the active object.
+    pub fn warn(&mut self, remark: &str) {
+        if let Some(active) = self.active {
+            self.notes.add(&self.objects[active].title(), remark);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The classes of OpenDSS object: their defaults, their properties and their place in a feeder.
+
+mod cap_control;
+mod capacitor;
+mod conductor;
+mod curves;
+mod generator;
+mod geometry;
+mod hookup;
+mod inverter;
+mod line;
+mod line_code;
+mod line_constants;
+mod load;
+mod pv_system;
+mod reactor;
+mod reg_control;
+mod storage;
+mod switch;
+mod transformer;
+mod two_sided;
+mod vsource;
+
+pub use cap_control::CapControl;
+pub use capacitor::Capacitor;
+pub use conductor::{Conductor, Screen};
+pub use curves::{Curve, LoadShape};
+pub use generator::Generator;
+pub use geometry::{Geometry, Spacing};
+pub use line::Line;
+pub use line_code::LineCode;
+pub use line_constants::EarthModel;
+pub use load::Load;
+pub use pv_system::PvSystem;
+pub use reactor::Reactor;
+pub use reg_control::RegControl;
+pub use storage::Storage;
+pub use switch::Switch;
+pub use transformer::Transformer;
+pub use vsource::Vsource;
+
+/// What every class needs.
+mod prelude {
+    pub use std::any::Any;
+    pub use std::f64::consts::TAU;
+
+    pub use num_complex::Complex64;
+
+    pub(super) use super::super::assembly::Assembly;
+    pub(super) use super::super::circuit::{Circuit, Level, Model, Object, ObjectRef};
+    pub(super) use super::super::matrix::{self, Matrix};
+    pub(super) use super::super::options::Options;
+    pub(super) use super::super::value::Value;
+    pub(super) use super::super::{Outcome, limits};
+
+    pub const SQRT_3: f64 = 1.732_050_807_568_877_2;
+
+    /// The voltage across each phase of an element rated `kv`: that is line to line for two or
+    /// three phases, and otherwise the phase's own.
+    pub fn phase_volts(kv: f64, phases: usize, delta: bool) -> f64 {
+        if !delta && matches!(phases, 2 | 3) { kv * 1e3 / SQRT_3 } else { kv * 1e3 }
+    }
+
+    /// A negative power factor gives reactive power of the opposite sign.
+    pub fn kvar_at(kw: f64, power_factor: f64) -> f64 {
+        if kw == 0.0 {
+            0.0
+        } else {
+            kw * (power_factor.powi(-2) - 1.0).sqrt() * power_factor.signum()
+        }
+    }
+}
+
+use prelude::*;
+
+/// What cannot affect a snapshot.
+#[derive(Clone)]
+pub struct Inert;
+
+impl Model for Inert {
+    fn set(&mut self, _: &str, _: &Value, _: &mut Circuit) -> Outcome {
+        Ok(())
+    }
+}
+
+#[derive(Clone)]
+pub enum Unmodelled {
+    LeftOut,
+    /// It joins buses, so that the feeder would fall apart without it.
+    Refused,
+}
+
+impl Model for Unmodelled {
+    fn set(&mut self, _: &str, _: &Value, _: &mut Circuit) -> Outcome {
+        Ok(())
+    }
+
+    fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
+        let class = object.class.name;
+        match self {
+            Self::LeftOut => {
+                assembly.warn(object, &format!("{class} is not modelled, and is left out"))
+            }
+            Self::Refused => return Err(format!("{class} is not modelled; replace or disable it")),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,34 @@
+//! OpenDSS scripts.
+//!
+//! A script is run much as OpenDSS runs it: [`script`] carries out its commands on a
+//! [`circuit::Circuit`] of objects, whose classes are in [`elements`]. The circuit that is left at
+//! the end becomes a feeder in [`assembly`]. Defaults and meanings are those of DSS C-API 0.14.
+
+mod assembly;
+mod bases;
+mod circuit;
+mod classes;
+mod disk;
+mod earlier;
+mod elements;
+mod limits;
+mod masters;
+mod matrix;
+mod notes;
+mod options;
+mod script;
+mod syntax;
+mod value;
+mod wiring;
+
+pub(crate) use masters::masters;
+use pmuplan_grid::{Feeder, Result};
+
+use super::Files;
+
+/// A failure holds only the cause; the caller knows the file and the line.
+type Outcome<T = ()> = std::result::Result<T, String>;
+
+pub(crate) fn read(files: &dyn Files, master: &str) -> Result<Feeder> {
+    assembly::assemble(script::run(files, master)?, master)
+}

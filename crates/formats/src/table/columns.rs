@@ -1,0 +1,173 @@
+//! Settles which column holds what, and in which unit, asking where the table does not say.
+
+use pmuplan_grid::Error;
+
+use super::headings::{Heading, Role};
+use super::layout::Table;
+use super::numbers::Numbers;
+use super::sheet::Row;
+use crate::query::{OpenOptions, Reading, Topic};
+
+const NONE: &str = "none";
+const KILOMETRES: [(&str, f64); 5] =
+    [("km", 1.0), ("m", 1e-3), ("mi", 1.609_344), ("ft", 3.048e-4), ("kft", 0.3048)];
+const MEGAWATTS: [(&str, f64); 9] = [
+    ("kW", 1e-3),
+    ("MW", 1.0),
+    ("W", 1e-6),
+    ("kvar", 1e-3),
+    ("Mvar", 1.0),
+    ("var", 1e-6),
+    ("kVA", 1e-3),
+    ("MVA", 1.0),
+    ("VA", 1e-6),
+];
+/// The roles that the user can give to a column.
+const ASKED: [(Role, Topic, &str); 7] = [
+    (Role::From, Topic::FromColumn, "the bus at which each line starts"),
+    (Role::To, Topic::ToColumn, "the bus at which each line ends"),
+    (Role::Bus, Topic::BusColumn, "the bus of each load"),
+    (Role::Resistance, Topic::RColumn, "the resistance"),
+    (Role::Reactance, Topic::XColumn, "the reactance"),
+    (Role::Active, Topic::PColumn, "the active load"),
+    (Role::Reactive, Topic::QColumn, "the reactive load"),
+];
+
+/// A table being read. It keeps track of the columns that are used.
+pub(super) struct Columns<'a> {
+    pub table: &'a Table<'a>,
+    pub options: &'a OpenOptions,
+    used: Vec<usize>,
+    numbers: Numbers<'a>,
+}
+
+impl<'a> Columns<'a> {
+    pub fn new(table: &'a Table<'a>, options: &'a OpenOptions) -> Self {
+        let names = [Role::From, Role::To, Role::Bus, Role::Remark].map(Some);
+        let cells = table.rows.iter().flat_map(|row| row.cells.iter().zip(&table.headings));
+        let figures =
+            cells.filter(|(_, heading)| !names.contains(&heading.role)).map(|(cell, _)| cell);
+        Self {
+            table,
+            options,
+            used: Vec::new(),
+            numbers: Numbers::new(table.sheet, options, figures),
+        }
+    }
+
+    pub fn heading(&self, column: usize) -> &'a Heading {
+        &self.table.headings[column]
+    }
+
+    pub fn fault(&self, cause: impl Into<String>) -> Error {
+        Error::in_file(&self.table.sheet.origin, cause)
+    }
+
+    pub fn take(&mut self, column: usize) -> usize {
+        self.used.push(column);
+        column
+    }
+
+    /// The columns with figures or words that nothing has read.
+    pub fn unread(&self) -> Vec<usize> {
+        let is_unread = |at: &usize| {
+            !self.used.contains(at)
+                && self.heading(*at).role != Some(Role::Remark)
+                && self.table.rows.iter().any(|row| !row.text(*at).is_empty())
+        };
+        (0..self.table.headings.len()).filter(is_unread).collect()
+    }
+
+    /// The column with this role, if the table has one or the user has named one.
+    pub fn find(&mut self, role: Role) -> Reading<Option<usize>> {
+        let mut found = self.table.columns(role);
+        found.retain(|column| !self.used.contains(column));
+        let topic = ASKED.iter().find(|asked| asked.0 == role).map(|asked| asked.1);
+        match (&found[..], topic) {
+            (_, Some(topic)) if self.options.get(topic).is_some() => self.ask(role, &[], true),
+            ([], _) => Ok(None),
+            (&[only], _) => Ok(Some(self.take(only))),
+            (_, Some(_)) => self.ask(role, &found, false),
+            // The first serves; the others are reported as unread.
+            (&[first, ..], None) => Ok(Some(self.take(first))),
+        }
+    }
+
+    pub fn require(&mut self, role: Role) -> Reading<usize> {
+        let found = match self.find(role)? {
+            None => self.ask(role, &[], false)?,
+            found => found,
+        };
+        found.ok_or_else(|| self.fault("a column of buses, R or X cannot be left out").into())
+    }
+
+    /// Offers the columns `among`, or else all that are free.
+    pub fn ask(&mut self, role: Role, among: &[usize], may_lack: bool) -> Reading<Option<usize>> {
+        let Some(&(_, topic, what)) = ASKED.iter().find(|asked| asked.0 == role) else {
+            return Ok(None);
+        };
+        let is_answered = self.options.get(topic).is_some();
+        let mut columns = among.to_vec();
+        if columns.is_empty() || is_answered {
+            columns = (0..self.table.headings.len()).collect();
+            columns.retain(|column| is_answered || !self.used.contains(column));
+        }
+        let mut choices: Vec<_> = columns.iter().map(|&column| self.table.label(column)).collect();
+        choices.extend(may_lack.then(|| NONE.to_owned()));
+        if choices.is_empty() {
+            return Err(self.fault(format!("no column holds {what}")).into());
+        }
+        let first = self.table.rows.first().map(|row| row.filled().collect::<Vec<_>>().join(" | "));
+        let (sheet, first) = (&self.table.sheet.name, first.unwrap_or_default());
+        let prompt =
+            format!("Which column of '{sheet}' holds {what}? Its first row is: {first:.200}");
+        let chosen = self.options.choose(topic, &prompt, &choices)?;
+        Ok(columns.get(chosen).map(|&column| self.take(column)))
+    }
+
+    pub fn number(&self, row: &Row, column: usize) -> Reading<Option<f64>> {
+        self.numbers.read(row, column, || self.table.label(column))
+    }
+
+    pub fn required_number(&self, row: &Row, column: usize) -> Reading<f64> {
+        let blank =
+            || self.table.sheet.fault(row, format!("'{}' is blank", self.table.label(column)));
+        Ok(self.number(row, column)?.ok_or_else(blank)?)
+    }
+
+    /// The column's own unit; failing that the user's answer, or the unit of its `partner`.
+    pub fn unit(
+        &self,
+        column: usize,
+        partner: Option<usize>,
+        topic: Topic,
+        choices: &[&'a str],
+    ) -> Reading<&'a str> {
+        let partner = partner.filter(|_| self.options.get(topic).is_none());
+        let stated = [Some(column), partner].into_iter().flatten().map(|at| &self.heading(at).unit);
+        match stated.into_iter().find(|unit| !unit.is_empty()) {
+            Some(unit) => Ok(unit),
+            None => {
+                let prompt = format!("In what unit is '{}'?", self.table.label(column));
+                Ok(choices[self.options.choose(topic, &prompt, choices)?])
+            }
+        }
+    }
+
+    pub fn scale(&self, column: usize, unit: &str, scales: &[(&str, f64)]) -> Reading<f64> {
+        let unfit = || self.fault(format!("'{}' cannot be in {unit}", self.table.label(column)));
+        Ok(scales.iter().find(|scale| scale.0 == unit).ok_or_else(unfit)?.1)
+    }
+
+    pub fn kilometres(&self, column: usize, unit: &str) -> Reading<f64> {
+        self.scale(column, unit, &KILOMETRES)
+    }
+
+    /// `None` for per unit.
+    pub fn megawatts(&self, column: usize, partner: Option<usize>) -> Reading<Option<f64>> {
+        match self.unit(column, partner, Topic::PowerUnit, &["kW", "MW", "W", "pu"])? {
+            "pu" => Ok(None),
+            unit => self.scale(column, unit, &MEGAWATTS).map(Some),
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Lets regulators and capacitor controls act until none wants to.
+//!
+//! This is OpenDSS's static control mode. After each power flow every control says what it would
+//! do and after what delay, and those with the shortest delay do it.
+
+mod capacitor;
+mod instruments;
+mod reactive_limit;
+mod regulator;
+mod resume;
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use instruments::Instruments;
+use serde::{Deserialize, Serialize};
+
+use super::Solution;
+use crate::feeder::controls::{BranchEnd, Preset};
+use crate::feeder::{Control, Feeder};
+use crate::network::Network;
+use crate::{Error, Result};
+
+/// Whether regulators and capacitor controls act.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Regulators {
+    #[default]
+    Control,
+    /// Taps and capacitors stay as the file gives them.
+    Fixed,
+}
+
+/// OpenDSS gives up after 15 unless told otherwise; large feeders ask for up to this many.
+const MAX_ROUNDS: usize = 100;
+
+/// Where a control stands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+struct State {
+    /// A tap's bits, a count of closed steps, or which limit holds.
+    position: u64,
+    /// A regulator is reversed, or a bank has been opened.
+    flag: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Move {
+    to: State,
+    delay_s: f64,
+}
+
+trait Device {
+    fn name<'a>(&'a self, feeder: &'a Feeder) -> &'a str;
+
+    /// `None` if it refers to something that the feeder lacks.
+    fn start(&self, feeder: &Feeder) -> Option<State>;
+
+    fn next(&self, state: State, instruments: &Instruments) -> Option<Move>;
+
+    fn apply(&self, state: State, feeder: &mut Feeder);
+
+    /// Takes in what another control has done to the same equipment.
+    fn observe(&self, _: &mut State, _: &Feeder) {}
+
+    /// `None` if the next solution does not depend on it.
+    fn standing(&self, _: State) -> Option<Standing> {
+        None
+    }
+}
+
+/// Where a control has settled.
+pub enum Standing {
+    Regulator { name: String, tapped: BranchEnd, tap: f64, reversed: bool },
+    Bank { shunt: usize, steps_closed: u32 },
+}
+
+impl Preset {
+    /// `None` if it refers to something that the feeder lacks.
+    fn apply(&self, feeder: &mut Feeder) -> Option<()> {
+        match self {
+            Self::Tap { tapped, tap } => {
+                let branch = feeder.branches.get_mut(tapped.branch)?;
+                branch.terminals.get_mut(tapped.terminal)?.tap = tap.into();
+            }
+            Self::Bank { shunt, admittance_pu } => {
+                feeder.shunts.get_mut(*shunt)?.admittance_pu.clone_from(admittance_pu);
+            }
+        }
+        Some(())
+    }
+}
+
+/// The network as its controls leave it, and its power flow.
+pub fn settle(feeder: &Feeder, regulators: Regulators) -> Result<(Network, Solution)> {
+    act(feeder, regulators).map(|(network, solution, _)| (network, solution))
+}
+
+pub fn standings(feeder: &Feeder) -> Result<Vec<Standing>> {
+    act(feeder, Regulators::Control).map(|(.., standings)| standings)
+}
+
+fn act(feeder: &Feeder, regulators: Regulators) -> Result<(Network, Solution, Vec<Standing>)> {
+    let dangling =
+        || Error::network(&feeder.name, "a control refers to something that the feeder lacks");
+    let mut present = Cow::Borrowed(feeder);
+    for control in feeder.controls.iter().filter(|_| regulators != Regulators::Fixed) {
+        if let Control::Preset(preset) = control {
+            preset.apply(present.to_mut()).ok_or_else(dangling)?;
+        }
+    }
+    let devices = feeder.controls.iter().filter_map(|control| match control {
+        Control::ReactiveLimit(limit) => Some(limit as &dyn Device),
+        _ if regulators == Regulators::Fixed => None,
+        Control::Regulator(regulator) => Some(regulator),
+        Control::Capacitor(switch) => Some(switch),
+        Control::Preset(_) => None,
+    });
+    let devices: Vec<_> = devices.collect();
+    let states = devices.iter().map(|device| device.start(&present)).collect::<Option<Vec<_>>>();
+    let mut states = states.ok_or_else(dangling)?;
+    let (mut seen, mut last) = (HashSet::new(), None);
+    let (network, solution) = loop {
+        let mut network = Network::new(&present)?;
+        let solution = resume::solve_after(&mut network, last.take())?;
+        if devices.is_empty() {
+            break (network, solution);
+        }
+        let instruments = Instruments::new(feeder, &network, &solution);
+        let wanted = |at: usize| Some((at, devices[at].next(states[at], &instruments)?));
+        let mut moves: Vec<_> = (0..devices.len()).filter_map(wanted).collect();
+        let soonest_s = moves.iter().map(|(_, next)| next.delay_s).fold(f64::INFINITY, f64::min);
+        moves.retain(|(_, next)| next.delay_s <= soonest_s);
+        let Some(&(first, _)) = moves.first() else { break (network, solution) };
+        if !seen.insert(states.clone()) || seen.len() > MAX_ROUNDS {
+            let name = devices[first].name(feeder);
+            network.warnings.push(format!(
+                "{name} does not settle: its band may be too narrow. The controls are left \
+                 where they had got to."
+            ));
+            break (network, solution);
+        }
+        for (at, next) in moves {
+            states[at] = next.to;
+            devices[at].apply(next.to, present.to_mut());
+        }
+        devices.iter().zip(&mut states).for_each(|(device, state)| device.observe(state, &present));
+        last = Some(solution);
+    };
+    let standings = devices.iter().zip(states).filter_map(|(device, state)| device.standing(state));
+    Ok((network, solution, standings.collect()))
+}

@@ -1,0 +1,186 @@
+//! Newton's method on the current balance of each node, in rectangular coordinates.
+//!
+//! A bus whose generators hold its voltage has one more unknown, their extra reactive demand,
+//! and one more equation.
+
+use nalgebra::{DMatrix, DVector};
+use num_complex::Complex64;
+
+use super::start::Voltages;
+use super::{Solution, rounded};
+use crate::double_double::DoubleDouble;
+use crate::network::{Blocks, BusId, Clusters, Factor, Leg, Network, NodeId};
+
+const TOLERANCE_PU: f64 = 1e-12;
+/// Rounding can keep the steps above the tolerance where only stray shunts earth a section.
+const STALLED_TOLERANCE_PU: f64 = 1e-8;
+const LONGEST_STEP_PU: f64 = 0.4;
+const MAX_ITERATIONS: usize = 25;
+
+pub(super) type State = DVector<DoubleDouble>;
+
+pub(super) struct Equations<'a> {
+    network: &'a Network,
+    clusters: &'a Clusters,
+    blocks: Blocks,
+}
+
+impl<'a> Equations<'a> {
+    pub fn new(network: &'a Network, clusters: &'a Clusters) -> Self {
+        let held = |bus: BusId| {
+            network.buses[bus].legs.iter().any(|&leg| network.legs[leg].holds.is_some())
+        };
+        Self { network, clusters, blocks: Blocks::new(network, |bus| held(bus).into()) }
+    }
+
+    pub fn state(&self, voltages: &Voltages) -> State {
+        let mut state = State::zeros(self.blocks.total());
+        voltages
+            .iter_enumerated()
+            .for_each(|(node, &voltage)| self.add_at(&mut state, node, voltage));
+        state
+    }
+
+    pub fn solution(&self, state: &State) -> Solution {
+        let demand = |leg: &Leg| self.demand(state, leg, self.across(state, leg), 1.0);
+        Solution {
+            voltages: self.network.nodes.indices().map(|node| self.voltage(state, node)).collect(),
+            demands_pu: self.network.legs.iter().map(demand).collect(),
+        }
+    }
+
+    /// With `share` of every demand; `None` if it does not converge from `state`.
+    pub fn solve(&self, mut state: State, share: f64) -> Option<State> {
+        let (mut factor, mut last_length) = (None, f64::INFINITY);
+        for _ in 0..MAX_ITERATIONS {
+            let jacobian = match factor.take() {
+                Some(kept) => kept,
+                None => Factor::new(self.network, self.clusters, &self.blocks, |bus| {
+                    self.slopes(&state, bus, share)
+                })
+                .ok()?,
+            };
+            let mut step = self.mismatch(&state, share);
+            jacobian.solve(&mut step);
+            if step.iter().any(|value| !value.rounded().is_finite()) {
+                return None;
+            }
+            let lengths = self
+                .network
+                .nodes
+                .indices()
+                .map(|node| rounded(self.voltage(&step, node)).l1_norm());
+            let length = lengths.fold(0.0, f64::max);
+            state -= step * DoubleDouble::from((LONGEST_STEP_PU / length).min(1.0));
+            if length < TOLERANCE_PU
+                || (length < STALLED_TOLERANCE_PU && length > 0.5 * last_length)
+            {
+                return Some(state);
+            }
+            // Near the solution an old Jacobian serves nearly as well, at a fraction of the cost.
+            factor = (length < 0.02 && length < 0.1 * last_length).then_some(jacobian);
+            last_length = length;
+        }
+        None
+    }
+
+    fn voltage(&self, state: &State, node: NodeId) -> [DoubleDouble; 2] {
+        let place = self.blocks.of_node(self.network, node);
+        [state[place], state[place + 1]]
+    }
+
+    fn add_at(&self, vector: &mut State, node: NodeId, value: Complex64) {
+        let place = self.blocks.of_node(self.network, node);
+        vector[place] += value.re.into();
+        vector[place + 1] += value.im.into();
+    }
+
+    fn across(&self, state: &State, leg: &Leg) -> Complex64 {
+        leg.incidence().map(|(node, sign)| rounded(self.voltage(state, node)) * sign).sum()
+    }
+
+    /// The place of the extra unknown of a bus that holds its voltage.
+    fn reactive_place(&self, bus: BusId) -> usize {
+        self.blocks.of(bus).end - 1
+    }
+
+    fn demand(&self, state: &State, leg: &Leg, across: Complex64, share: f64) -> Complex64 {
+        let own = leg
+            .response
+            .as_ref()
+            .map_or(leg.demand_pu, |response| response.demand(leg.demand_pu, across.norm()));
+        let extra = leg
+            .holds
+            .map_or(0.0, |hold| hold.share * state[self.reactive_place(leg.bus)].rounded());
+        own * share + Complex64::I * extra
+    }
+
+    fn current(&self, state: &State, leg: &Leg, across: Complex64, share: f64) -> Complex64 {
+        (self.demand(state, leg, across, share) / across).conj()
+    }
+
+    /// The current that leaves each node, and each held voltage's excess; zero at the sources.
+    fn mismatch(&self, state: &State, share: f64) -> State {
+        let mut mismatch = State::zeros(state.len());
+        let mut places = Vec::new();
+        for element in &self.network.elements {
+            let starts = element
+                .conductors
+                .iter()
+                .map(|conductor| self.blocks.of_node(self.network, conductor.node));
+            places.clear();
+            places.extend(starts.flat_map(|start| [start, start + 1]));
+            for (column, &from) in element.admittance.as_slice().chunks(places.len()).zip(&places) {
+                column
+                    .iter()
+                    .zip(&places)
+                    .for_each(|(&admittance, &to)| mismatch[to] += admittance * state[from]);
+            }
+        }
+        for leg in &self.network.legs {
+            let across = self.across(state, leg);
+            let current = self.current(state, leg, across, share);
+            leg.incidence()
+                .for_each(|(node, sign)| self.add_at(&mut mismatch, node, current * sign));
+            if let Some(hold) = leg.holds {
+                mismatch[self.reactive_place(leg.bus)] += (across.norm() - hold.voltage_pu).into();
+            }
+        }
+        for (source, _) in self.network.buses.iter_enumerated().filter(|(_, bus)| bus.is_source) {
+            self.blocks.of(source).for_each(|place| mismatch[place] = DoubleDouble::default());
+        }
+        mismatch
+    }
+
+    /// What the legs of a bus add to the admittance matrix to make the Jacobian.
+    fn slopes(&self, state: &State, bus: BusId, share: f64) -> Option<DMatrix<f64>> {
+        let legs = &self.network.buses[bus].legs;
+        let size = self.blocks.of(bus).len();
+        let mut block = (!legs.is_empty()).then(|| DMatrix::zeros(size, size))?;
+        for leg in legs.iter().map(|&id| &self.network.legs[id]) {
+            let across = self.across(state, leg);
+            let slot = |node| 2 * self.network.slot(node);
+            let mut add = |column: usize, slope: Complex64| {
+                for (node, sign) in leg.incidence() {
+                    block[(slot(node), column)] += sign * slope.re;
+                    block[(slot(node) + 1, column)] += sign * slope.im;
+                }
+            };
+            // Central differences, so that a load model need only give its demand.
+            let nudge = 1e-6 * across.norm();
+            for (part, direction) in [Complex64::ONE, Complex64::I].into_iter().enumerate() {
+                let at = |offset: f64| self.current(state, leg, across + direction * offset, share);
+                let slope = (at(nudge) - at(-nudge)) / (2.0 * nudge);
+                leg.incidence().for_each(|(node, sign)| add(slot(node) + part, slope * sign));
+            }
+            if let Some(hold) = leg.holds {
+                add(size - 1, (Complex64::I * hold.share / across).conj());
+                for (node, sign) in leg.incidence() {
+                    block[(size - 1, slot(node))] += sign * across.re / across.norm();
+                    block[(size - 1, slot(node) + 1)] += sign * across.im / across.norm();
+                }
+            }
+        }
+        Some(block)
+    }
+}
