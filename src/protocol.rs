@@ -21,7 +21,7 @@ pub enum Request {
     /// [`Survey`]
     Survey,
     /// [`Appraisal`]
-    Appraise { placement: Vec<String>, survive_loss: bool },
+    Appraise(Vec<String>, Question),
     /// `()`, if every name and setting holds for this feeder.
     Admit { placements: Vec<Vec<String>>, question: Question },
     /// `Outcome`
@@ -75,6 +75,7 @@ pub struct Appraisal {
     pub worst_error: f64,
     /// In p.u., with every unit working.
     pub intact_error: f64,
+    pub cost: f64,
     pub errors: ByBus,
 }
 

@@ -1,9 +1,9 @@
 //! Says in words how good a placement is, and how sure that is.
 
-use pmuplan_engine::reports::{Outcome, Status};
+use pmuplan_engine::reports::{Outcome, Status, StoppedBy};
 use pmuplan_engine::scenario::{Goal, Question, Stopped};
 
-use crate::drawing::numbers::{duration, percent, short, significant, units};
+use crate::drawing::numbers::{duration, money, percent, significant, units};
 
 /// A search's best placement, and what is known about it.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,6 +15,8 @@ pub struct Best {
     /// On the objective.
     pub bound: Option<f64>,
     pub seconds: Option<f64>,
+    /// `None` for a search that a link has only the sites of.
+    pub cost: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +25,9 @@ pub enum Standing {
     Searching,
     Stopped,
     TimedOut,
+    /// Rounding errors are larger than the gap.
+    Imprecise,
+    OutOfMemory,
     Heuristic,
 }
 
@@ -33,13 +38,18 @@ impl Best {
         worst_error: None,
         bound: None,
         seconds: None,
+        cost: None,
     };
 
     pub fn from_outcome(outcome: &Outcome, finished: bool) -> Self {
         let standing = match outcome.status {
             _ if !finished => Standing::Searching,
             Status::Optimal => Standing::Proven,
-            Status::TimeLimit => Standing::TimedOut,
+            Status::TimeLimit => match outcome.stopped_by {
+                Some(StoppedBy::Precision) => Standing::Imprecise,
+                Some(StoppedBy::Memory) => Standing::OutOfMemory,
+                _ => Standing::TimedOut,
+            },
             _ => Standing::Heuristic,
         };
         Self {
@@ -48,6 +58,7 @@ impl Best {
             worst_error: Some(outcome.worst_error),
             bound: outcome.bound.filter(|bound| bound.is_finite()),
             seconds: Some(outcome.seconds),
+            cost: Some(outcome.cost),
         }
     }
 
@@ -58,6 +69,7 @@ impl Best {
             worst_error: stopped.worst_error,
             bound: stopped.bound,
             seconds: None,
+            cost: None,
         }
     }
 
@@ -97,13 +109,6 @@ pub enum Tone {
     Own,
 }
 
-/// What the sites of a placement cost together.
-pub fn cost(question: &Question, placement: &[String]) -> f64 {
-    let listed =
-        |bus: &String| question.costs.iter().find(|(name, _)| name.eq_ignore_ascii_case(bus));
-    placement.iter().fold(0.0, |sum, bus| sum + listed(bus).map_or(1.0, |(_, &cost)| cost))
-}
-
 impl Verdict {
     /// Of the search's own placement. `tolerance` is the gap at which a search stops.
     pub fn of_search(question: &Question, best: &Best, tolerance: f64) -> Self {
@@ -116,6 +121,8 @@ impl Verdict {
             Standing::Searching => (Tone::Working, "Searching"),
             Standing::Stopped => (Tone::Caution, "Stopped, not proven"),
             Standing::TimedOut => (Tone::Caution, "Out of time, not proven"),
+            Standing::Imprecise => (Tone::Caution, "Rounding prevents a proof"),
+            Standing::OutOfMemory => (Tone::Caution, "Out of memory, not proven"),
             Standing::Heuristic => (Tone::Caution, "Not proven"),
         };
         let sentence = match best.standing {
@@ -128,28 +135,31 @@ impl Verdict {
         Self { tone, label, sentence }
     }
 
-    /// Of a placement that the user made, whose worst-case error is `error`.
+    /// Of a placement that the user made, whose worst-case error is `error` and whose cost is `spent`.
     pub fn of_own(
         question: &Question,
         placement: &[String],
         error: f64,
+        spent: f64,
         best: Option<&Best>,
     ) -> Self {
-        let spent = cost(question, placement);
         let forbidden = |bus: &&String| question.forbid.iter().any(|f| f.eq_ignore_ascii_case(bus));
         let sentence = match (question.goal, best) {
             _ if placement.is_empty() => "No new units yet. Click a bus to place one.".into(),
             _ if let Some(bus) = placement.iter().find(forbidden) => {
                 format!("It has a unit at bus {bus}, which cannot be used.")
             }
-            (Goal::Budget(budget), _) if spent > budget * (1.0 + 1e-9) => {
-                format!("Yours costs {}, over the budget of {}.", short(spent), short(budget))
+            (Goal::Budget(budget), _) if spent > budget => {
+                format!("Yours costs {}, over the budget of {}.", money(spent), money(budget))
             }
             (Goal::Target(target), _) => {
                 let result = if error <= target { "meets" } else { "misses" };
                 let rival = best.filter(|best| best.standing == Standing::Proven);
                 let rival = rival.map(|best| proven(question, best)).unwrap_or_default();
-                format!("Yours {result} the target with {}. {rival}", outlay(question, placement))
+                format!(
+                    "Yours {result} the target with {}. {rival}",
+                    outlay(placement, Some(spent))
+                )
             }
             (_, Some(best @ Best { worst_error: Some(least), .. })) => {
                 let rival = match best.standing {
@@ -163,7 +173,7 @@ impl Verdict {
                     percent(*least)
                 )
             }
-            _ => format!("{}.", outlay(question, placement)),
+            _ => format!("{}.", outlay(placement, Some(spent))),
         };
         Self { tone: Tone::Own, label: "Your placement", sentence }
     }
@@ -189,23 +199,22 @@ fn misses_target(question: &Question, error: Option<f64>) -> bool {
 pub fn limit(question: &Question) -> String {
     match question.goal {
         Goal::Units(count) => format!("with {}", units(count)),
-        Goal::Budget(budget) => format!("for a budget of {}", short(budget)),
+        Goal::Budget(budget) => format!("for a budget of {}", money(budget)),
         Goal::Target(target) => format!("for a target of {}", percent(target)),
         _ => String::new(),
     }
 }
 
 /// "4 units", "4 units costing 7.5".
-fn outlay(question: &Question, placement: &[String]) -> String {
-    if question.costs.is_empty() {
-        units(placement.len())
-    } else {
-        format!("{} costing {}", units(placement.len()), short(cost(question, placement)))
+fn outlay(placement: &[String], cost: Option<f64>) -> String {
+    match cost.filter(|&cost| cost != placement.len() as f64) {
+        Some(cost) => format!("{} costing {}", units(placement.len()), money(cost)),
+        None => units(placement.len()),
     }
 }
 
 fn proven(question: &Question, best: &Best) -> String {
-    let outlay = outlay(question, &best.placement);
+    let outlay = outlay(&best.placement, best.cost);
     let claim = match question.goal {
         Goal::Target(target) if misses_target(question, best.worst_error) => format!(
             "No placement reaches {}. The best that can be reached is {}, with {outlay}.",
@@ -216,8 +225,8 @@ fn proven(question: &Question, best: &Best) -> String {
             format!("The feeder is within {} with no new unit.", percent(target))
         }
         Goal::Target(target) => {
-            let less =
-                if question.costs.is_empty() { "fewer cannot" } else { "nothing cheaper does" };
+            let is_counted = question.costs.is_empty() && question.default_cost > 0.0;
+            let less = if is_counted { "fewer cannot" } else { "nothing cheaper does" };
             format!("It takes {outlay} to reach {}; {less}.", percent(target))
         }
         Goal::Units(0) => "This is the feeder with no new unit.".into(),
@@ -231,7 +240,7 @@ fn proven(question: &Question, best: &Best) -> String {
 }
 
 fn unproven(question: &Question, best: &Best) -> String {
-    let outlay = outlay(question, &best.placement);
+    let outlay = outlay(&best.placement, best.cost);
     match (best.worst_error, best.floor().zip(best.gap())) {
         (None, _) if best.standing == Standing::Searching => {
             "Looking for a first placement.".into()
@@ -266,7 +275,14 @@ mod tests {
 
     fn best(standing: Standing) -> Best {
         let placement = vec!["3".into(), "8".into()];
-        Best { standing, placement, worst_error: Some(0.01), bound: Some(12_100.0), seconds: None }
+        Best {
+            standing,
+            placement,
+            worst_error: Some(0.01),
+            bound: Some(12_100.0),
+            seconds: None,
+            cost: None,
+        }
     }
 
     #[test]
@@ -274,7 +290,7 @@ mod tests {
         let question = Question::units(2);
         let own = ["4".into(), "5".into()];
         let sentence =
-            |standing| Verdict::of_own(&question, &own, 0.018, Some(&best(standing))).sentence;
+            |standing| Verdict::of_own(&question, &own, 0.018, 2.0, Some(&best(standing))).sentence;
         assert!(sentence(Standing::Proven).starts_with("Yours is 1.8 times the best possible"));
         for standing in
             [Standing::Searching, Standing::Stopped, Standing::TimedOut, Standing::Heuristic]
@@ -282,6 +298,14 @@ mod tests {
             assert!(sentence(standing).contains("best found so far"));
             assert_ne!(Verdict::of_search(&question, &best(standing), 1e-4).tone, Tone::Proven);
         }
+    }
+
+    #[test]
+    fn a_cent_over_a_large_budget_is_over_it() {
+        let mut question = Question::default();
+        question.goal = Goal::Budget(25e6);
+        let verdict = Verdict::of_own(&question, &["4".into()], 0.018, 25_000_000.01, None);
+        assert_eq!(verdict.sentence, "Yours costs 25,000,000.01, over the budget of 25,000,000.");
     }
 
     #[test]

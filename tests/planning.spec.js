@@ -28,6 +28,16 @@ test.describe("questions", () => {
     await expect(planner.sentence).toHaveText("Yours costs 7, over the budget of 4.");
   });
 
+  test("a budget is met to the cent, at a default price", async ({ planner }) => {
+    await planner.fill("Cost of other sites", "12000.07");
+    await planner.fill("Site costs", "33=1000000000000");
+    await planner.choose("Budget");
+    await planner.fill("Budget", "36000.21");
+    await expect(planner.sentence).toContainText("3 units costing 36,000.21");
+    await planner.fill("Budget", "36000.2");
+    await expect(planner.sentence).toContainText("2 units costing 24,000.14");
+  });
+
   test("a target, within reach and beyond it", async ({ planner }) => {
     await planner.choose("Target");
     await planner.fill("Target error", "0.2");

@@ -32,9 +32,10 @@ pub fn parse_number(text: &str, range: &RangeInclusive<f64>) -> Result<f64, Stri
     })
 }
 
-/// A number as [`parse_number`] reads it.
+/// A number as [`parse_number`] reads it. Fifteen digits keep any price that was typed, and hide
+/// the rounding of a share that is shown in percent.
 pub fn plain(number: f64) -> String {
-    short(number).replace(',', "")
+    format!("{number:.14e}").parse().unwrap_or(number).to_string()
 }
 
 impl Field {

@@ -13,16 +13,10 @@ pub fn significant(value: f64, digits: i32) -> String {
         return format!("{sign}{size:.*e}", (digits - 1) as usize);
     }
     let decimals = (digits - 1 - size.log10().floor() as i32).max(0) as usize;
-    let mut text = format!("{size:.decimals$}");
-    let mut point = text.find('.').unwrap_or(text.len());
-    while point > 3 {
-        point -= 3;
-        text.insert(point, ',');
-    }
-    format!("{sign}{text}")
+    format!("{sign}{}", grouped(format!("{size:.decimals$}")))
 }
 
-/// As [`significant`] to six digits, without trailing zeros: for ticks, costs and settings.
+/// As [`significant`] to six digits, without trailing zeros: for ticks and settings.
 pub fn short(value: f64) -> String {
     let text = significant(value, 6);
     let (digits, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
@@ -31,6 +25,20 @@ pub fn short(value: f64) -> String {
     } else {
         text
     }
+}
+
+/// An amount of money, with every digit that it has.
+pub fn money(amount: f64) -> String {
+    grouped(amount.to_string())
+}
+
+fn grouped(mut digits: String) -> String {
+    let mut point = digits.find('.').unwrap_or(digits.len());
+    while point > 3 {
+        point -= 3;
+        digits.insert(point, ',');
+    }
+    digits
 }
 
 /// A share, or an error in p.u., in percent.

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::reports::Milestone;
+use pmuplan_engine::scenario::Question;
 use pmuplan_page::drawing::chart::{Axis, Chart, Scale, Series, Style};
 use pmuplan_page::drawing::numbers::{count, percent, significant, units};
 use pmuplan_page::protocol::{Appraisal, Request};
@@ -141,10 +142,8 @@ pub(super) fn scada_meters(app: App) -> Option<String> {
 /// The units on screen, with the SCADA meters and without them.
 pub(super) fn scada_worth(app: App) -> AnyView {
     let without = Task::<Appraisal>::new(Lane::Background, move || {
-        let mut job = app.store.job(Request::Appraise {
-            placement: app.answers.placement.get()?,
-            survive_loss: false,
-        });
+        let mut job =
+            app.store.job(Request::Appraise(app.answers.placement.get()?, Question::default()));
         job.conditions.scada.clear();
         Some(job)
     });

@@ -86,8 +86,10 @@ impl Answers {
             store.own.get().or(hidden).or_else(|| Some(best.get()?.placement))
         });
         let appraise = move |placement: Option<Vec<String>>| {
-            let survive_loss = store.question.read().survive_loss;
-            Some(store.job(Request::Appraise { placement: placement?, survive_loss }))
+            // The goal plays no part, so a new one need not start it again.
+            let mut question = store.question.get();
+            question.goal = Goal::default();
+            Some(store.job(Request::Appraise(placement?, question)))
         };
         let appraisal_job = held_while(move || search.running(), move || appraise(placement.get()));
         let explained = move |explanation| {
@@ -179,7 +181,7 @@ fn curve_job(
         }
         let (mut question, mut settings) = (store.question.get(), store.search.get());
         question.goal = Goal::default();
-        question.costs.clear();
+        (question.costs, question.default_cost) = (Default::default(), 1.0);
         settings.method = Method::Auto;
         settings.time_limit_s = CURVE_POINT_LIMIT_S;
         let job = Some(store.job(Request::Sweep(question, settings, curve_counts(most))));

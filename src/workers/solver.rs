@@ -58,8 +58,8 @@ impl Case {
         let (study, watch) = (&self.study, &mut Watch::default());
         Ok(match request {
             Request::Survey => encode(&self.survey()?),
-            Request::Appraise { placement, survive_loss } => {
-                encode(&self.appraise(&placement, survive_loss)?)
+            Request::Appraise(placement, question) => {
+                encode(&self.appraise(&placement, &question)?)
             }
             Request::Admit { placements, mut question } => {
                 for placement in &placements {
@@ -101,7 +101,7 @@ impl Case {
     }
 
     fn survey(&self) -> Result<Survey> {
-        let baseline = self.appraise(&[], false)?;
+        let baseline = self.appraise(&[], &Question::default())?;
         let here = largest(&baseline.errors);
         // The scale is that of the bare feeder where it can be, so that a meter changes the
         // colours and not the scale.
@@ -113,15 +113,16 @@ impl Case {
         Ok(Survey { overview: self.overview.clone(), baseline, scale })
     }
 
-    fn appraise(&self, placement: &[String], survive_loss: bool) -> Result<Appraisal> {
+    fn appraise(&self, placement: &[String], question: &Question) -> Result<Appraisal> {
         let evaluation = self.study.evaluate(placement)?;
-        let losses = if survive_loss { self.study.losses(placement)? } else { Vec::new() };
+        let losses = if question.survive_loss { self.study.losses(placement)? } else { Vec::new() };
         Ok(Appraisal {
             worst_error: losses
                 .iter()
                 .map(|loss| loss.worst_error)
                 .fold(evaluation.worst_error, f64::max),
             intact_error: evaluation.worst_error,
+            cost: self.study.cost(placement, question)?,
             errors: self.by_bus(&evaluation.errors),
             placement: evaluation.placement,
         })

@@ -35,9 +35,12 @@ pub struct SearchFlags {
     /// Sites that cannot take a unit
     #[arg(long, value_name = "BUSES")]
     forbid: Vec<Buses>,
-    /// What a unit costs at a bus; 1 unless listed
+    /// What a unit costs at a bus
     #[arg(long, value_name = "BUS=C")]
     cost: Vec<Values>,
+    /// What it costs at the buses that are not listed [default: 1]
+    #[arg(long, value_name = "C", allow_negative_numbers = true)]
+    default_cost: Option<f64>,
     /// Judge a placement by what remains after the worst loss of one new unit
     #[arg(long)]
     survive_loss: bool,
@@ -53,6 +56,7 @@ impl SearchFlags {
     pub fn apply(&self, Scenario { question, search, .. }: &mut Scenario) {
         set(&mut question.forbid, buses(&self.forbid));
         set(&mut question.costs, values(&self.cost));
+        set(&mut question.default_cost, self.default_cost);
         question.survive_loss |= self.survive_loss;
         set(&mut search.gap, self.gap);
         set(&mut search.time_limit_s, self.time_limit);

@@ -1,6 +1,6 @@
 //! The pieces of the short tables that a person reads.
 
-use pmuplan_engine::reports::{Outcome, Status};
+use pmuplan_engine::reports::{Outcome, Status, StoppedBy};
 
 /// Aligns the columns, each to the left.
 pub fn columns<const N: usize>(
@@ -42,9 +42,13 @@ pub fn gap(outcome: &Outcome) -> String {
 }
 
 pub fn status(outcome: &Outcome) -> &'static str {
-    match outcome.status {
-        Status::Optimal => "proven optimal",
-        Status::Heuristic => "heuristic",
+    match (outcome.status, outcome.stopped_by) {
+        (Status::Optimal, _) => "proven optimal",
+        (Status::Heuristic, _) => "heuristic",
+        (_, Some(StoppedBy::Time)) => "not proven (out of time)",
+        (_, Some(StoppedBy::User)) => "not proven (stopped)",
+        (_, Some(StoppedBy::Precision)) => "not proven (rounding exceeds the gap)",
+        (_, Some(StoppedBy::Memory)) => "not proven (out of memory)",
         _ => "not proven",
     }
 }

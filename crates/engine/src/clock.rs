@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use web_time::Instant;
 
+use crate::reports::StoppedBy;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Clock<'a> {
     started: Instant,
@@ -23,7 +25,14 @@ impl<'a> Clock<'a> {
 
     /// Out of time, or told to stop.
     pub fn is_up(&self) -> bool {
-        self.stop.is_some_and(|flag| flag.load(Ordering::Relaxed)) || self.seconds() >= self.limit_s
+        self.stopped_by().is_some()
+    }
+
+    pub fn stopped_by(&self) -> Option<StoppedBy> {
+        if self.stop.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Some(StoppedBy::User);
+        }
+        (self.seconds() >= self.limit_s).then_some(StoppedBy::Time)
     }
 
     /// The same clock, with only this share of the time that is left.

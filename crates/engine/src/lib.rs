@@ -1,21 +1,25 @@
 //! Provably optimal micro-PMU placement on distribution feeders.
 
-mod accuracy;
 mod algebra;
 pub mod builtin;
 mod clock;
+mod criterion;
 mod estimator;
 pub mod experiments;
 mod export;
 pub mod formats;
+mod lmi;
 mod model;
+mod money;
 pub mod reports;
 pub mod scenario;
 mod search;
+mod sensors;
 mod study;
 #[cfg(test)]
 mod testing;
+mod watch;
 
 pub use pmuplan_grid::{Error, Feeder, Result};
-pub use search::Watch;
 pub use study::{Study, survey};
+pub use watch::Watch;

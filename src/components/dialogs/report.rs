@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use leptos::prelude::*;
 use pmuplan_engine::scenario::{Noise, Regulators, Scenario, ZibMethod};
-use pmuplan_page::drawing::numbers::{degrees, percent, short, significant};
+use pmuplan_page::drawing::numbers::{degrees, money, percent, significant};
 use pmuplan_page::protocol::largest;
-use pmuplan_page::verdict::{cost, limit};
+use pmuplan_page::verdict::limit;
 
 use super::share::figure;
 use crate::components::panel::feeder::summary;
@@ -33,7 +33,7 @@ fn sheet(app: App) -> Option<AnyView> {
         ("With no new unit", percent(score.baseline)),
         ("Largest at one bus", format!("{}, {}", percent(magnitude), degrees(angle))),
         ("Objective", significant(score.error.powi(-2), 5)),
-        ("Cost", short(cost(&scenario.question, &shown.placement))),
+        ("Cost", money(shown.cost)),
     ];
     let mut about_feeder = summary(grid.overview());
     about_feeder.push(("Notes on the file", grid.overview().warnings.len().to_string()));
@@ -103,7 +103,8 @@ fn assumptions(
         ("Buses with no load", treatment.into()),
         ("Regulators", regulators.into()),
         ("Forbidden sites", names(&question.forbid)),
-        ("Costs other than 1", pairs(&question.costs, short)),
+        ("Cost of a site", money(question.default_cost)),
+        ("Sites with their own cost", pairs(&question.costs, money)),
         ("Search", format!("{}, to a gap of {}", search.method.name(), percent(search.gap))),
     ]
 }

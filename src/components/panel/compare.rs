@@ -1,9 +1,8 @@
 //! The figures of two placements side by side.
 
 use leptos::prelude::*;
-use pmuplan_page::drawing::numbers::{degrees, percent, short};
+use pmuplan_page::drawing::numbers::{degrees, money, percent};
 use pmuplan_page::protocol::{Appraisal, largest};
-use pmuplan_page::verdict::cost;
 
 use crate::components::widgets::{block, button, live, section, table, when};
 use crate::state::App;
@@ -29,7 +28,6 @@ pub(super) fn comparison(app: App) -> AnyView {
 
 fn figures(app: App) -> Option<AnyView> {
     let (kept, current) = (app.answers.compared.latest()?, app.answers.drawn()?);
-    let question = app.store.question.get();
     let column = |this: &Appraisal, other: &Appraisal| {
         let [magnitude, angle] = largest(&this.errors);
         let only: Vec<&str> = this
@@ -43,7 +41,7 @@ fn figures(app: App) -> Option<AnyView> {
             percent(magnitude),
             degrees(angle),
             this.placement.len().to_string(),
-            short(cost(&question, &this.placement)),
+            money(this.cost),
             if only.is_empty() { "–".into() } else { only.join(", ") },
         ]
     };

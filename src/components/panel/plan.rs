@@ -2,8 +2,7 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::scenario::Goal;
-use pmuplan_page::drawing::numbers::{short, significant};
-use pmuplan_page::verdict::cost;
+use pmuplan_page::drawing::numbers::{money, significant};
 
 use super::lists::{Values, bus_list, value_list};
 use super::{bus_chip, compare, curve, feeder};
@@ -53,7 +52,13 @@ fn question(app: App) -> AnyView {
         let step = 10_f64.powf(error.log10().floor() - 1.0);
         app.set_goal(match limit {
             Limit::Units => Goal::Units(shown.len().max(1)),
-            Limit::Budget => Goal::Budget(cost(&app.store.question.read(), &shown).max(1.0)),
+            Limit::Budget => Goal::Budget(
+                app.answers
+                    .drawn()
+                    .map(|shown| shown.cost)
+                    .filter(|&cost| cost > 0.0)
+                    .unwrap_or(app.store.question.read().default_cost),
+            ),
             Limit::Target => Goal::Target((error / step).ceil() * step),
         });
     };
@@ -65,9 +70,9 @@ fn question(app: App) -> AnyView {
         field(
             "Budget",
             "",
-            "The best placement that costs no more. A site costs 1 unless it is listed below.",
+            "The best placement that costs no more. The costs of the sites are below.",
         )
-        .number(0.0..=1e9, amount, move |budget| app.set_goal(Goal::Budget(budget)))
+        .number(0.0..=1e15, amount, move |budget| app.set_goal(Goal::Budget(budget)))
     };
     let target = move || {
         field(
@@ -141,9 +146,9 @@ fn placement(app: App) -> AnyView {
             .filter(|_| store.own.read().is_none() && !matches!(question.goal, Goal::Target(_)));
         figures
             .extend(best.and_then(|best| best.bound).map(|bound| ("Bound", significant(bound, 5))));
-        figures.push(match question.costs.is_empty() {
+        figures.push(match appraisal.cost == appraisal.placement.len() as f64 {
             true => ("Units", appraisal.placement.len().to_string()),
-            false => ("Cost", short(cost(&question, &appraisal.placement))),
+            false => ("Cost", money(appraisal.cost)),
         });
         Some(block("figures", vec![facts(figures)]))
     });
@@ -169,7 +174,7 @@ fn constraints(app: App) -> AnyView {
     let costs = Values {
         part: |scenario| &mut scenario.question.costs,
         factor: 1.0,
-        range: 0.0..=1e9,
+        range: 0.0..=1e12,
         of_loads: false,
     };
     section(
@@ -193,10 +198,11 @@ fn constraints(app: App) -> AnyView {
                 field("Forbidden sites", "", "Buses that cannot take a unit."),
                 Tool::Forbid,
             ),
-            value_list(
-                app,
-                field("Site costs", "", "As in 6=2.5, 18=4. Other sites cost 1."),
-                costs,
+            value_list(app, field("Site costs", "", "As in 6=2.5, 18=4."), costs),
+            field("Cost of other sites", "", "").number(
+                0.0..=1e12,
+                move || store.question.read().default_cost,
+                move |cost| store.edit(|scenario| scenario.question.default_cost = cost),
             ),
         ],
     )

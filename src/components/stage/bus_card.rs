@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use pmuplan_page::drawing::marks::Mark;
-use pmuplan_page::drawing::numbers::{degrees, percent, power, short, significant};
+use pmuplan_page::drawing::numbers::{degrees, money, percent, power, significant};
 
 use super::canvas::Scene;
 use super::paint::gain;
@@ -81,7 +81,7 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
         costs
             .iter()
             .find(|(name, _)| grid.find(name) == Some(index))
-            .map(|(_, &cost)| ("Cost", short(cost))),
+            .map(|(_, &cost)| ("Cost", money(cost))),
     );
     let additions = app.answers.additions.current().filter(|_| scene.editable).unwrap_or_default();
     if let Some(site) = additions.iter().find(|site| site.bus == bus.name) {

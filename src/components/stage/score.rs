@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use pmuplan_engine::scenario::Goal;
 use pmuplan_page::drawing::numbers::{percent, significant, units};
-use pmuplan_page::verdict::{Standing, Tone, Verdict, limit};
+use pmuplan_page::verdict::{Best, Standing, Tone, Verdict, limit};
 
 use crate::components::icons::{self, icon};
 use crate::components::widgets::{block, button, steady, when};
@@ -33,9 +33,16 @@ impl Score {
             );
             Verdict { tone: Tone::Own, label: "Challenge", sentence }
         } else if store.own.read().is_some() {
-            Verdict::of_own(&question, placement, error, answers.best.get().as_ref())
+            Verdict::of_own(
+                &question,
+                placement,
+                error,
+                appraisal.cost,
+                answers.best.get().as_ref(),
+            )
         } else {
-            Verdict::of_search(&question, &answers.best.get()?, store.search.read().gap)
+            let best = Best { cost: Some(appraisal.cost), ..answers.best.get()? };
+            Verdict::of_search(&question, &best, store.search.read().gap)
         };
         let title = if question.survive_loss {
             "Worst-case error, one unit lost"

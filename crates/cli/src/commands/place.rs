@@ -54,12 +54,9 @@ fn table(outcome: &Outcome, question: &Question) -> String {
         _ => String::new(),
     };
     text += &format!("Units at          {}\n", sites(&outcome.placement));
-    if !matches!(question.goal, Goal::Units(_)) || !question.costs.is_empty() {
-        text += &format!(
-            "Cost              {} for {} units\n",
-            (outcome.cost * 1e6).round() / 1e6,
-            outcome.placement.len()
-        );
+    if !matches!(question.goal, Goal::Units(_)) || outcome.cost != outcome.placement.len() as f64 {
+        text +=
+            &format!("Cost              {} for {} units\n", outcome.cost, outcome.placement.len());
     }
     let condition = if question.survive_loss { " after the worst loss of one unit" } else { "" };
     text += &format!(

@@ -5,16 +5,8 @@
 
 use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 
+pub(crate) use super::triangle::{at, len};
 use super::{Rows, panels};
-
-pub(crate) const fn len(size: usize) -> usize {
-    size * (size + 1) / 2
-}
-
-/// The place of an entry; `column ≤ row`.
-pub(crate) const fn at(row: usize, column: usize) -> usize {
-    len(row) + column
-}
 
 /// Compiles `$body` once for each listed value of `$size`, so that its loops unroll.
 macro_rules! unrolled {

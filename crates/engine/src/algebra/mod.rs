@@ -3,5 +3,6 @@
 pub(crate) mod form;
 mod panels;
 mod rows;
+mod triangle;
 
 pub(crate) use rows::{Rows, dot, row_space};

@@ -3,7 +3,7 @@
 //! A row then stays in registers while all of them act on it, and a form that is not definite
 //! fails before most of the work. The arithmetic is that of one pivot at a time, to the last bit.
 
-use super::form::len;
+use super::triangle::len;
 
 /// The most pivots at a time, and the longest piece of a row that the registers hold.
 const WIDTH: usize = 12;

@@ -6,9 +6,8 @@ use num_complex::Complex64;
 use pmuplan_formats::readings::{self, Kind, Measured, Record};
 use pmuplan_grid::network::BusId;
 
-use super::ChannelRef;
 use crate::Study;
-use crate::model::Quantity;
+use crate::model::{ChannelId, Phasor};
 use crate::reports::text_cell;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,25 +22,25 @@ struct Address {
 pub(super) struct Addresses<'a> {
     study: &'a Study,
     /// Several where circuits run side by side, in the feeder's order.
-    channels: HashMap<Address, Vec<ChannelRef>>,
+    channels: HashMap<Address, Vec<ChannelId>>,
 }
 
 impl<'a> Addresses<'a> {
     pub fn new(study: &'a Study) -> Self {
         let mut addresses = Self { study, channels: HashMap::new() };
-        for channel in study.channels() {
+        for &channel in study.model.channels_of.iter().flatten() {
             let address = addresses.of(channel);
             addresses.channels.entry(address).or_default().push(channel);
         }
         addresses
     }
 
-    fn of(&self, at: ChannelRef) -> Address {
-        let (network, channel) = (&self.study.solved.network, self.study.channel(at));
-        let (measured, node, toward) = match channel.quantity {
-            Quantity::Voltage(node) => (Measured::Voltage, node, None),
-            Quantity::Injection(node) => (Measured::Injection, node, None),
-            Quantity::Branch(element, conductor) => {
+    fn of(&self, at: ChannelId) -> Address {
+        let (network, channel) = (&self.study.solved.network, self.study.model.channel(at));
+        let (measured, node, toward) = match channel.phasor {
+            Phasor::Voltage(node) => (Measured::Voltage, node, None),
+            Phasor::Injection(node) => (Measured::Injection, node, None),
+            Phasor::Branch(element, conductor) => {
                 let element = &network.elements[element];
                 let far = element.buses.iter().copied().find(|&bus| bus != channel.bus);
                 (Measured::Current, element.conductors[conductor].node, far)
@@ -51,13 +50,13 @@ impl<'a> Addresses<'a> {
     }
 
     /// Counts from 1; `None` if the address has no other channel.
-    fn circuit(&self, at: ChannelRef) -> Option<usize> {
+    fn circuit(&self, at: ChannelId) -> Option<usize> {
         let channels = Some(&self.channels[&self.of(at)]).filter(|all| all.len() > 1)?;
         channels.iter().position(|&other| other == at).map(|index| index + 1)
     }
 
     /// A row of the file; a SCADA meter's `value_pu` is real.
-    pub fn row(&self, kind: Kind, at: ChannelRef, value_pu: Complex64) -> String {
+    pub fn row(&self, kind: Kind, at: ChannelId, value_pu: Complex64) -> String {
         let (names, address) = (&self.study.solved.names, self.of(at));
         let (magnitude, angle) = match kind {
             Kind::Pmu => (value_pu.norm(), format!("{:.10}", value_pu.arg().to_degrees())),
@@ -77,7 +76,7 @@ impl<'a> Addresses<'a> {
     }
 
     /// In words, as in "the current at 6 toward 7".
-    pub fn describe(&self, at: ChannelRef) -> String {
+    pub fn describe(&self, at: ChannelId) -> String {
         let (solved, address) = (&self.study.solved, self.of(at));
         let mut text =
             format!("the {} at {}", address.measured.name(), solved.names.of(address.bus));
@@ -88,7 +87,7 @@ impl<'a> Addresses<'a> {
     }
 
     /// `None` for the voltage or injection of a source, which the model does not estimate.
-    pub fn find(&self, record: &Record) -> Result<Option<ChannelRef>, String> {
+    pub fn find(&self, record: &Record) -> Result<Option<ChannelId>, String> {
         let network = &self.study.solved.network;
         let (bus, name) = (self.bus(&record.bus)?, &record.bus);
         let numbers: Vec<_> =

@@ -6,11 +6,13 @@ use num_complex::Complex64;
 use pmuplan_formats::readings::{self, Kind, Record, Unit};
 use pmuplan_grid::network::{BusId, listed};
 
+use super::Estimator;
 use super::addresses::Addresses;
-use super::{ChannelRef, Estimator, Sensor};
-use crate::accuracy::Elimination;
 use crate::algebra::dot;
+use crate::lmi::Lmi;
+use crate::model::ChannelId;
 use crate::reports::Estimate;
+use crate::sensors::{self, Device, Meter, Reads, Sensor};
 use crate::{Error, Result, Study};
 
 /// Readings that stray this many times further than the model expects are worth a warning.
@@ -26,18 +28,19 @@ impl Study {
         for record in readings::read(file, bytes)? {
             gathered.add(&record).map_err(|cause| Error::at_line(file, record.line, cause))?;
         }
-        let mut warnings = gathered.warnings(&self.new_units(placement)?);
+        let mut warnings = gathered.warnings(&self.new_meters(placement)?);
         let Gathered { sensors, readings_pu, lines, .. } = gathered;
         if sensors.is_empty() {
             let cause = std::iter::once("it has no reading to use.".to_owned()).chain(warnings);
             return Err(Error::in_file(file, cause.collect::<Vec<_>>().join(" ")));
         }
-        let model = self.model_with(&sensors)?;
-        let mut estimator = Estimator::new(self, &sensors, Elimination::new(&model))?;
+        let (mut model, none) = (self.solved.unmetered_model(&self.prior)?, self.units(Vec::new()));
+        sensors::install(&mut model, &sensors);
+        let mut estimator = Estimator::new(self, &sensors, Lmi::new(&model, &none.candidates))?;
         let fit = estimator.fit(&readings_pu);
 
         let residuals = estimator.residuals(&fit);
-        let misfit = (dot(&residuals, &fit.surprises).max(0.0) / sensors.len() as f64).sqrt();
+        let misfit = (dot(&residuals, &fit.innovations).max(0.0) / sensors.len() as f64).sqrt();
         let worst = residuals.iter().zip(&lines).max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
         if let Some((_, line)) =
             worst.filter(|worst| misfit > SUSPECT_MISFIT || worst.0.abs() > 6.0)
@@ -52,7 +55,7 @@ impl Study {
             nodes: self
                 .solved
                 .by_node(voltages.map(|(node, v)| (node, [v.norm(), v.arg().to_degrees()]))),
-            errors: self.solved.by_node(self.deviations(&mut estimator.elimination)),
+            errors: self.solved.by_node(self.deviations(&mut estimator.lmi)),
             readings: lines.iter().collect::<HashSet<_>>().len(),
             misfit,
             warnings,
@@ -82,7 +85,7 @@ struct Gathered<'a> {
     sensors: Vec<Sensor>,
     readings_pu: Vec<f64>,
     lines: Vec<usize>,
-    line_of: HashMap<(Kind, ChannelRef), usize>,
+    line_of: HashMap<(Kind, ChannelId), usize>,
     losses: Vec<(Loss, usize)>,
 }
 
@@ -113,23 +116,23 @@ impl<'a> Gathered<'a> {
             self.losses.push((Loss::Blank, line));
             return Ok(());
         };
-        let magnitude = magnitude / self.base(record.unit, study.channel(at).bus)?;
-        let phasor = Sensor::phasor(study, at);
-        match (record.kind, record.angle_degrees, Sensor::magnitude(study, at)) {
-            (Kind::Pmu, Some(angle), _) => {
-                let value = Complex64::from_polar(magnitude, angle.to_radians());
-                self.sensors.extend(phasor);
-                self.readings_pu.extend([value.re, value.im]);
-            }
-            (_, _, None) => self.losses.push((Loss::NoGradient, line)),
-            (kind, _, Some(mut sensor)) => {
-                if kind == Kind::Pmu {
-                    sensor.deviation_pu = phasor[0].deviation_pu;
-                    self.losses.push((Loss::NoAngle, line));
-                }
-                self.sensors.push(sensor);
-                self.readings_pu.push(magnitude);
-            }
+        let magnitude = magnitude / self.base(record.unit, study.model.channel(at).bus)?;
+        let (mut device, earlier) = (study.device_of(record.kind), self.sensors.len());
+        if record.angle_degrees.is_none() {
+            device = Device { reads: Reads::Magnitude, ..device };
+        }
+        self.sensors.extend(device.sensors(&study.model, at));
+        let phasor =
+            Complex64::from_polar(magnitude, record.angle_degrees.unwrap_or_default().to_radians());
+        // Noise can make the reading of a small magnitude negative.
+        let read = |sensor: &Sensor| {
+            if device.reads == Reads::Phasor { sensor.value(phasor) } else { magnitude }
+        };
+        self.readings_pu.extend(self.sensors[earlier..].iter().map(read));
+        if self.sensors.len() == earlier {
+            self.losses.push((Loss::NoGradient, line));
+        } else if (record.kind, device.reads) == (Kind::Pmu, Reads::Magnitude) {
+            self.losses.push((Loss::NoAngle, line));
         }
         self.lines.resize(self.sensors.len(), line);
         Ok(())
@@ -152,7 +155,7 @@ impl<'a> Gathered<'a> {
         })
     }
 
-    fn warnings(&self, units: &[BusId]) -> Vec<String> {
+    fn warnings(&self, units: &[Meter]) -> Vec<String> {
         let mut warnings = Vec::new();
         for (loss, text) in LOSSES {
             let lines = self.losses.iter().filter(|own| own.0 == loss);
@@ -160,14 +163,21 @@ impl<'a> Gathered<'a> {
             warnings.extend((!lines.is_empty()).then(|| format!("{text}: {lines}.")));
         }
         let study = self.study;
-        let in_file: HashSet<_> =
-            self.line_of.keys().map(|&(kind, at)| (kind, study.channel(at).bus)).collect();
-        let expected = study.meter_channels(|kind, bus| {
-            in_file.contains(&(kind, bus)) || study.has_meter(kind, bus, units)
-        });
-        let missing = expected.into_iter().filter(|key| !self.line_of.contains_key(key));
+        let in_file = self.line_of.keys().map(|&(kind, at)| (kind, study.model.channel(at).bus));
+        let in_file: HashSet<_> = in_file.collect();
+        let in_file: Vec<_> = in_file
+            .into_iter()
+            .map(|(kind, bus)| Meter { bus, device: study.device_of(kind) })
+            .collect();
+        let expected = study.readings_of(in_file.iter().chain(&study.meters).chain(units));
+        let mut missing: Vec<_> =
+            expected.into_iter().map(|(kind, sensors)| (kind, sensors[0].channel)).collect();
+        missing.retain(|key| !self.line_of.contains_key(key));
+        missing.dedup();
         let missing = listed(
-            missing.map(|(kind, at)| format!("{} ({})", self.addresses.describe(at), kind.name())),
+            missing
+                .into_iter()
+                .map(|(kind, at)| format!("{} ({})", self.addresses.describe(at), kind.name())),
         );
         if !missing.is_empty() {
             warnings.push(format!("The estimate and its deviations do without {missing}."));

@@ -2,16 +2,16 @@
 
 use num_complex::Complex64;
 use pmuplan_formats::readings::{self, Kind};
-use pmuplan_grid::network::BusId;
 use pmuplan_grid::powerflow::{Loading, Variations, Varied};
 use rand::Rng;
 use rand_pcg::Pcg32;
 
+use super::Estimator;
 use super::addresses::Addresses;
-use super::{ChannelRef, Estimator, Sensor};
-use crate::model::Quantity;
+use crate::clock::Clock;
+use crate::model::Phasor;
 use crate::reports::Simulation;
-use crate::search::Clock;
+use crate::sensors::{Meter, Sensor};
 use crate::{Error, Result, Study, Watch};
 
 /// If the first this many draws have no power flow, few ever will.
@@ -42,11 +42,11 @@ impl Study {
         if trials == 0 {
             return Err(Error::setting("trials", "there must be at least one"));
         }
-        let sites = self.new_units(placement)?;
-        let mut world = World::new(self, &sites, seed)?;
+        let units = self.units(self.new_meters(placement)?);
+        let mut world = World::new(self, &units.meters.raw, seed)?;
         let sensors: Vec<_> = world.meters.iter().flat_map(|meter| meter.1.clone()).collect();
-        let mut estimator = Estimator::new(self, &sensors, self.elimination(&sites))?;
-        let predicted = self.deviations(&mut estimator.elimination);
+        let mut estimator = Estimator::new(self, &sensors, self.evaluator(&units).lmi)?;
+        let predicted = self.deviations(&mut estimator.lmi);
         let mut squares: Vec<_> = predicted.iter().map(|&(node, _)| (node, [0.0; 2])).collect();
         let (mut solved, mut unsolved) = (0, 0);
         while solved + unsolved < trials
@@ -60,7 +60,7 @@ impl Study {
                     *angle += (estimate * truth.conj()).arg().to_degrees().powi(2);
                 }
             });
-            *(if outcome.is_some() { &mut solved } else { &mut unsolved }) += 1;
+            if outcome.is_some() { solved += 1 } else { unsolved += 1 }
         }
         if solved == 0 {
             return Err(no_power_flow(unsolved));
@@ -68,7 +68,7 @@ impl Study {
         let rms =
             |(node, sums): (_, [f64; 2])| (node, sums.map(|sum| (sum / solved as f64).sqrt()));
         Ok(Simulation {
-            placement: self.names_of(&sites),
+            placement: self.buses_of(&units.meters),
             trials: solved,
             unsolved,
             predicted: self.solved.by_node(predicted),
@@ -79,7 +79,7 @@ impl Study {
     /// The readings of the first trial of [`simulate`](Self::simulate), as a file for
     /// [`estimate`](Self::estimate).
     pub fn simulated_readings(&self, placement: &[String], seed: u64) -> Result<String> {
-        let mut world = World::new(self, &self.new_units(placement)?, seed)?;
+        let mut world = World::new(self, &self.new_meters(placement)?, seed)?;
         let readings = (0..HOPELESS).find_map(|_| world.draw(|_, readings| readings.to_vec()));
         let mut readings = readings.ok_or_else(|| no_power_flow(HOPELESS))?.into_iter();
         let (addresses, mut file) = (Addresses::new(self), readings::heading());
@@ -89,34 +89,6 @@ impl Study {
             file += &addresses.row(*kind, sensors[0].channel, value);
         }
         Ok(file)
-    }
-
-    pub(super) fn has_meter(&self, kind: Kind, bus: BusId, new_units: &[BusId]) -> bool {
-        match kind {
-            Kind::Pmu => self.meters.installed[bus] || new_units.binary_search(&bus).is_ok(),
-            Kind::Scada => self.meters.scada[bus],
-        }
-    }
-
-    /// What such meters would read.
-    pub(super) fn meter_channels(
-        &self,
-        has: impl Fn(Kind, BusId) -> bool,
-    ) -> Vec<(Kind, ChannelRef)> {
-        let both = |at| [(Kind::Pmu, at), (Kind::Scada, at)];
-        let is_read = |&(kind, at): &(Kind, ChannelRef)| {
-            has(kind, self.channel(at).bus) && !self.sensors(kind, at).is_empty()
-        };
-        self.channels().into_iter().flat_map(both).filter(is_read).collect()
-    }
-
-    fn sensors(&self, kind: Kind, at: ChannelRef) -> Vec<Sensor> {
-        let mut sensors = match kind {
-            Kind::Pmu => Sensor::phasor(self, at).to_vec(),
-            Kind::Scada => Sensor::magnitude(self, at).into_iter().collect(),
-        };
-        sensors.retain(|sensor| sensor.deviation_pu > 0.0);
-        sensors
     }
 }
 
@@ -135,16 +107,12 @@ struct World<'a> {
 }
 
 impl<'a> World<'a> {
-    fn new(study: &'a Study, sites: &[BusId], seed: u64) -> Result<Self> {
-        let channels = study.meter_channels(|kind, bus| study.has_meter(kind, bus, sites));
+    fn new(study: &'a Study, units: &[Meter], seed: u64) -> Result<Self> {
         let sources_vary = study.prior.source_sigma > 0.0;
         Ok(Self {
             study,
             variations: Variations::new(&study.solved.network, &study.solved.flow, sources_vary)?,
-            meters: channels
-                .into_iter()
-                .map(|(kind, at)| (kind, study.sensors(kind, at)))
-                .collect(),
+            meters: study.readings_of(study.meters.iter().chain(units)),
             loads: Pcg32::new(seed, 1),
             noise: Pcg32::new(seed, 2),
         })
@@ -155,20 +123,20 @@ impl<'a> World<'a> {
         let loading = self.loading();
         let truth = self.variations.solve(&loading)?;
         let mut readings = Vec::new();
-        for (kind, sensors) in &self.meters {
-            let channel = self.study.channel(sensors[0].channel);
-            let value = match channel.quantity {
-                Quantity::Voltage(node) => truth.voltage_pu(node),
-                Quantity::Injection(node) => truth.injection_pu(node),
-                Quantity::Branch(id, conductor) => {
+        for (_, sensors) in &self.meters {
+            let channel = self.study.model.channel(sensors[0].channel);
+            let value = match channel.phasor {
+                Phasor::Voltage(node) => truth.voltage_pu(node),
+                Phasor::Injection(node) => truth.injection_pu(node),
+                Phasor::Branch(id, conductor) => {
                     channel.value_pu + truth.extra_current_pu(id, conductor)
                 }
             };
-            let noise = normal_pair(&mut self.noise) * sensors[0].deviation_pu;
-            match kind {
-                Kind::Pmu => readings.extend([value.re + noise.re, value.im + noise.im]),
-                Kind::Scada => readings.push(value.norm() + noise.re),
-            }
+            let noise = normal_pair(&mut self.noise);
+            let noisy = sensors.iter().zip([noise.re, noise.im]);
+            readings.extend(
+                noisy.map(|(sensor, noise)| sensor.value(value) + noise * sensor.deviation_pu),
+            );
         }
         Some(observe(&truth, &readings))
     }

@@ -39,18 +39,16 @@ pub(super) fn run(run: &mut Run) -> Result<(), Halt> {
             if units == SHOWN_UNITS {
                 run.findings.tables[0]
                     .add(meters, [sites(&added), sites(&outcome.placement), objective(&outcome)]);
-                next = study
-                    .new_units(&outcome.placement)?
-                    .into_iter()
-                    .find(|&bus| !study.meters.scada[bus]);
+                next =
+                    outcome.placement.iter().find(|bus| !conditions.scada.contains(bus)).cloned();
             }
             row.push(percent);
             run.step();
         }
         rows.push(row);
         let Some(next) = next else { break };
-        added.extend(study.names_of(&[next]));
-        conditions.scada.extend(study.names_of(&[next]));
+        added.push(next.clone());
+        conditions.scada.push(next);
     }
 
     run.findings.steps = run.findings.done;

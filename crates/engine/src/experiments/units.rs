@@ -4,7 +4,7 @@ use super::findings::{beats, figure, objective, sites, span};
 use super::published::{self, Published};
 use super::{Axis, Chart, Halt, Run, Style, Table};
 use crate::Study;
-use crate::model::Quantity;
+use crate::model::Phasor;
 use crate::reports::{Outcome, Status, worst_error};
 use crate::scenario::{Conditions, Method};
 
@@ -145,12 +145,12 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
 
 fn scada_readings(study: &Study, published: Published) -> Table {
     let mut counts = [0; 3];
-    let channels = study.model.steps.iter().flat_map(|step| &step.channels);
-    for channel in channels.filter(|channel| study.meters.scada[channel.bus]) {
-        counts[match channel.quantity {
-            Quantity::Voltage(_) => 0,
-            Quantity::Injection(_) => 1,
-            Quantity::Branch(..) => 2,
+    let meters = study.meters.iter().filter(|meter| meter.device == study.solved.scada());
+    for &channel in meters.flat_map(|meter| &study.model.channels_of[meter.bus]) {
+        counts[match study.model.channel(channel).phasor {
+            Phasor::Voltage(_) => 0,
+            Phasor::Injection(_) => 1,
+            Phasor::Branch(..) => 2,
         }] += 1;
     }
     let mut table =

@@ -12,8 +12,8 @@ use std::fmt::Write;
 
 use nalgebra::DMatrix;
 
-use crate::accuracy::Elimination;
 use crate::algebra::form;
+use crate::lmi::Lmi;
 use crate::model::Model;
 use crate::scenario::{Goal, Question};
 use crate::search::Problem;
@@ -32,39 +32,40 @@ impl Study {
             let cause = "surviving a loss would take a matrix for every site; export it without";
             return Err(Error::setting("export", cause));
         }
-        let problem = Problem::new(self, question)?;
+        let (units, prices) = self.offer(question)?;
+        let problem = self.problem(&units, &prices, question)?;
         let sites = problem.affordable(&[]);
         check_size(&problem)?;
-        let mut reference = problem.elimination();
+        let mut reference = problem.lmi();
         let share = (problem.budget as f64 / problem.cost(&sites) as f64).min(1.0);
         sites.iter().for_each(|&site| reference.weigh(site, share));
         let (scale, needed) = match question.goal {
             Goal::Target(error) => (error.powi(-2), true),
             _ => (10f64.powf(reference.mode().objective.log10().floor() - 1.0), false),
         };
-        reference.reaches_at(0.0);
+        reference.factorize(0.0);
         let basis = Basis::new(&self.model, &reference);
 
-        let (mut known, mut mass) = (Triangle::new(), Triangle::new());
-        for (index, step) in self.model.steps.iter().enumerate() {
-            basis.add(&mut known, index, &step.known, 1.0);
-            basis.add(&mut mass, index, &step.mass, -scale);
+        let (mut information, mut gramian) = (Triangle::new(), Triangle::new());
+        for (index, node) in self.model.nodes.iter().enumerate() {
+            basis.add(&mut information, index, &node.information, 1.0);
+            basis.add(&mut gramian, index, &node.gramian, -scale);
         }
         let mut matrices = Block::default();
-        matrices.add_triangle("0 0", &mass);
+        matrices.add_triangle("0 0", &gramian);
         for (variable, &site) in (1..).zip(&sites) {
             let mut readings = Triangle::new();
-            for &index in &self.model.steps_of[site] {
-                let step = &self.model.steps[index];
-                let mut unit = vec![0.0; form::len(step.size)];
-                let own = step.units.iter().filter(|unit| unit.0 == site);
-                own.for_each(|(_, rows)| form::add_squares(&mut unit, rows, 1.0));
-                basis.add(&mut readings, index, &unit, 1.0);
+            for term in
+                units.candidates.list[site].terms.iter().map(|&term| &units.candidates.terms[term])
+            {
+                let mut squares = vec![0.0; form::len(self.model.nodes[term.node].size)];
+                form::add_squares(&mut squares, &term.rows, 1.0);
+                basis.add(&mut readings, term.node, &squares, 1.0);
             }
             matrices.add_triangle(&format!("0 {variable}"), &readings);
         }
         let mut constant = Block::default();
-        constant.add_triangle("0", &known);
+        constant.add_triangle("0", &information);
 
         // Row 0 is the budget, or holds variable 0 at the target; the others keep sites to 1.
         let [mut objective, mut rows, mut limits, mut integers] =
@@ -84,10 +85,11 @@ impl Study {
         for (variable, &site) in (1..).zip(&sites) {
             file += &format!(
                 "# Variable {variable} is 1 for a unit at bus {}\n",
-                plain(self.solved.names.of(site))
+                plain(self.solved.names.of(problem.bus(site)))
             );
             match needed {
-                true => objective.add(format_args!("{variable} {}", problem.prices[site])),
+                true => objective
+                    .add(format_args!("{variable} {}", prices.amount(prices.costs[site.index()]))),
                 false => rows.add(format_args!("0 {variable} -{}", problem.costs[site])),
             }
             rows.add(format_args!("{variable} {variable} -1"));
@@ -113,19 +115,19 @@ fn plain(name: &str) -> String {
 }
 
 fn check_size(problem: &Problem) -> Result<()> {
-    let steps = &problem.model.steps;
-    let mut depths = vec![0; steps.len()];
-    for (index, step) in steps.iter().enumerate().rev() {
-        depths[index] = step.size - step.shared + step.parent.map_or(0, |parent| depths[parent]);
+    let nodes = &problem.model.nodes;
+    let mut depths = vec![0; nodes.len()];
+    for (index, node) in nodes.iter().enumerate().rev() {
+        depths[index] = node.size - node.shared + node.parent.map_or(0, |parent| depths[parent]);
     }
     // Buses that cannot take a unit count too: they cost as much to add to the constant matrix.
-    let entries: f64 = (steps.iter().zip(depths).filter(|(step, _)| !step.buses.is_empty()))
-        .map(|(step, depth)| step.buses.len() as f64 * 0.5 * depth as f64 * (depth + 1) as f64)
+    let entries: f64 = (nodes.iter().zip(depths).filter(|(node, _)| !node.buses.is_empty()))
+        .map(|(node, depth)| node.buses.len() as f64 * 0.5 * depth as f64 * (depth + 1) as f64)
         .sum();
     if entries <= MAX_ENTRIES as f64 {
         return Ok(());
     }
-    let size: usize = steps.iter().map(|step| step.size - step.shared).sum();
+    let size: usize = nodes.iter().map(|node| node.size - node.shared).sum();
     let cause = format!(
         "the matrix has {size} rows, and its file would hold about {:.1} million entries; the limit \
          is {} million",
@@ -135,7 +137,7 @@ fn check_size(problem: &Problem) -> Result<()> {
     Err(Error::setting("export", cause))
 }
 
-/// `T`: each step's variables, from the new ones of that step and those above it.
+/// `T`: each node's variables, from the new ones of that node and those above it.
 struct Basis {
     size: usize,
     /// Rising.
@@ -144,29 +146,29 @@ struct Basis {
 }
 
 impl Basis {
-    fn new(model: &Model, reference: &Elimination) -> Self {
-        let count = model.steps.len();
+    fn new(model: &Model, reference: &Lmi) -> Self {
+        let count = model.nodes.len();
         let (mut variables, mut maps) =
             (vec![Vec::new(); count], vec![DMatrix::zeros(0, 0); count]);
         let mut size = 0;
-        for (index, step) in model.steps.iter().enumerate().rev() {
-            let (above, own) = (variables[index].len(), step.size - step.shared);
+        for (index, node) in model.nodes.iter().enumerate().rev() {
+            let (above, own) = (variables[index].len(), node.size - node.shared);
             variables[index].extend(size..size + own);
             size += own;
-            let mut causes = maps[index].clone().resize(step.size, above + own, 0.0);
-            (0..own).for_each(|new| causes[(step.shared + new, above + new)] = 1.0);
+            let mut causes = maps[index].clone().resize(node.size, above + own, 0.0);
+            (0..own).for_each(|new| causes[(node.shared + new, above + new)] = 1.0);
             maps[index] = reference.whitening(index) * causes;
-            for input in &step.inputs {
-                let map = DMatrix::from_row_slice(input.shared, step.size, input.map());
-                maps[input.step] = map * &maps[index];
-                variables[input.step] = variables[index].clone();
+            for input in &node.inputs {
+                let map = DMatrix::from_row_slice(input.shared, node.size, input.map());
+                maps[input.node] = map * &maps[index];
+                variables[input.node] = variables[index].clone();
             }
         }
         Self { size, variables, maps }
     }
 
-    fn add(&self, sum: &mut Triangle, step: usize, packed: &[f64], weight: f64) {
-        let (map, variables) = (&self.maps[step], &self.variables[step]);
+    fn add(&self, sum: &mut Triangle, node: usize, packed: &[f64], weight: f64) {
+        let (map, variables) = (&self.maps[node], &self.variables[node]);
         let entry = |i: usize, j: usize| weight * packed[form::at(i.max(j), i.min(j))];
         let image = DMatrix::from_fn(map.nrows(), map.nrows(), entry) * map;
         for (i, &row) in variables.iter().enumerate() {

@@ -99,7 +99,7 @@ fn costs_forbidden_sites_and_targets_carry_over() {
     let study = built_in("paper-33");
     let costs = [("3".to_owned(), 2.5)].into();
     let mut question =
-        Question { goal: Goal::Budget(3.6), forbid: names("8"), costs, survive_loss: false };
+        Question { goal: Goal::Budget(3.6), forbid: names("8"), costs, ..Question::default() };
     let program = Program::new(&study.export(&question).unwrap());
     assert_eq!((program.buses.len(), program.entries("INT").len()), (31, 31));
     assert!(!program.buses.contains(&"8".into()));

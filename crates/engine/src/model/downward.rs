@@ -1,6 +1,6 @@
-//! From the root down: the voltages and channels of each step in its own variables.
+//! From the root down: the voltages and channels of each tree node in its own variables.
 //!
-//! A step's variables are first the errors from without that its boundary feels, then its own
+//! A tree node's variables are first the errors from without that its boundary feels, then its own
 //! errors as [`Part::rotation`] turns them.
 
 use nalgebra::DMatrix;
@@ -8,11 +8,11 @@ use pmuplan_grid::double_double::DoubleDouble;
 use pmuplan_grid::network::{ElementId, Pivot};
 
 use super::upward::Part;
-use super::{Channel, Grid, Input, LoadErrors, Meters, Quantity, Step, rows_among};
+use super::{Channel, Grid, Input, LoadErrors, Phasor, TreeNode, rows_among};
 use crate::algebra::{Rows, row_space};
 
-pub(super) fn steps(grid: &Grid, mut parts: Vec<Part>, meters: &Meters) -> Vec<Step> {
-    let mut steps: Vec<Step> = parts.iter().map(|_| Step::default()).collect();
+pub(super) fn tree(grid: &Grid, mut parts: Vec<Part>) -> Vec<TreeNode> {
+    let mut tree: Vec<TreeNode> = parts.iter().map(|_| TreeNode::default()).collect();
     // The voltages at each part's boundary, in the variables that it shares.
     let mut seen = vec![DMatrix::zeros(0, 0); parts.len()];
     while let Some(part) = parts.pop() {
@@ -24,8 +24,12 @@ pub(super) fn steps(grid: &Grid, mut parts: Vec<Part>, meters: &Meters) -> Vec<S
         unturned
             .view_mut((outer, outer), part.rotation.shape())
             .copy_from(&part.rotation.transpose());
-        let mut step =
-            Step { size, shared: boundary.ncols(), parent: steps[index].parent, ..Step::default() };
+        let mut tree_node = TreeNode {
+            size,
+            shared: boundary.ncols(),
+            parent: tree[index].parent,
+            ..TreeNode::default()
+        };
 
         let boundary = boundary.resize_horizontally(size, 0.0);
         let (places, voltages) = match part.cluster {
@@ -34,7 +38,7 @@ pub(super) fn steps(grid: &Grid, mut parts: Vec<Part>, meters: &Meters) -> Vec<S
                 let errors = unturned.rows(outer, size - outer).into_owned();
                 (
                     &grid.factor.pivots[cluster].places,
-                    observe(grid, &part, cluster, &boundary, &errors, &mut step),
+                    observe(grid, &part, cluster, &boundary, &errors, &mut tree_node),
                 )
             }
         };
@@ -44,14 +48,13 @@ pub(super) fn steps(grid: &Grid, mut parts: Vec<Part>, meters: &Meters) -> Vec<S
             let felt = voltages.select_rows(&rows_among(places, &child.boundary));
             let (basis, shared) = shared_basis(&felt, &unturned, first, count);
             seen[input] = felt * basis.rows(0, shared).transpose();
-            steps[input].parent = Some(index);
-            step.inputs.push(Input { step: input, shared, basis: Rows::from(&basis) });
+            tree[input].parent = Some(index);
+            tree_node.inputs.push(Input { node: input, shared, basis: Rows::from(&basis) });
             first += count;
         }
-        meters.weigh(&mut step);
-        steps[index] = step;
+        tree[index] = tree_node;
     }
-    steps
+    tree
 }
 
 /// A basis that starts with an input's shared variables: the other errors as far as they move
@@ -69,14 +72,14 @@ fn shared_basis(
     (basis, rank + count)
 }
 
-/// Fills in what a step with a cluster can observe, and returns the voltages over its front.
+/// Fills in what a tree node with a cluster can observe, and returns the voltages over its front.
 fn observe(
     grid: &Grid,
     part: &Part,
     cluster: usize,
     boundary: &DMatrix<f64>,
     errors: &DMatrix<f64>,
-    step: &mut Step,
+    tree_node: &mut TreeNode,
 ) -> DMatrix<f64> {
     let Grid { network, flow, .. } = grid;
     let (pivot, cluster) = (&grid.factor.pivots[cluster], &grid.clusters.list[cluster]);
@@ -87,8 +90,8 @@ fn observe(
     let transfer = voltage_transfer(pivot);
     let voltages = transfer.map(DoubleDouble::rounded) * &causes;
 
-    step.buses.clone_from(&cluster.buses);
-    (step.voltages, step.responses) = (Rows::new(step.size), Rows::new(step.size));
+    tree_node.buses.clone_from(&cluster.buses);
+    tree_node.responses = Rows::new(tree_node.size);
     let push_pair = |rows: &mut Rows, matrix: &DMatrix<f64>, first: usize| {
         (first..first + 2).for_each(|row| rows.push(matrix.row(row).iter().copied()));
     };
@@ -99,26 +102,24 @@ fn observe(
         let (bus, whitened) = (own.bus, errors.rows(column, own.injected.ncols()).into_owned());
         let injected = &own.injected * &whitened;
         for (slot, node) in network.buses[bus].nodes().enumerate() {
-            step.channels.push(Channel {
+            tree_node.channels.push(Channel {
                 bus,
-                quantity: Quantity::Voltage(node),
+                phasor: Phasor::Voltage(node),
                 value_pu: flow.voltage_pu(node),
             });
-            push_pair(&mut step.responses, &voltages, row);
+            push_pair(&mut tree_node.responses, &voltages, row);
             if !network.buses[bus].is_source {
-                step.nodes.push(node);
-                push_pair(&mut step.voltages, &voltages, row);
-                step.channels.push(Channel {
+                tree_node.channels.push(Channel {
                     bus,
-                    quantity: Quantity::Injection(node),
+                    phasor: Phasor::Injection(node),
                     value_pu: flow.injection_pu(network, node),
                 });
-                push_pair(&mut step.responses, &injected, 2 * slot);
+                push_pair(&mut tree_node.responses, &injected, 2 * slot);
             }
             row += 2;
         }
         column += whitened.nrows();
-        step.loads.push(LoadErrors {
+        tree_node.loads.push(LoadErrors {
             bus,
             demand_pu: Rows::from(&(&own.demand_pu * &whitened)),
             whitened: Rows::from(&whitened),
@@ -129,8 +130,8 @@ fn observe(
         for (index, conductor) in network.elements[id].conductors.iter().enumerate() {
             let (bus, value_pu) =
                 (network.nodes[conductor.node].bus, flow.current_pu(network, id, index));
-            step.channels.push(Channel { bus, quantity: Quantity::Branch(id, index), value_pu });
-            push_pair(&mut step.responses, &currents, 2 * index);
+            tree_node.channels.push(Channel { bus, phasor: Phasor::Branch(id, index), value_pu });
+            push_pair(&mut tree_node.responses, &currents, 2 * index);
         }
     }
     voltages

@@ -1,20 +1,22 @@
-//! The linear error model, as a tree of small steps.
+//! The linear error model, on an elimination tree.
 //!
-//! All load errors together are a standard normal vector `u`. A placement reaches the objective
-//! `t` when `|u|² + Σ|A u|² − t·|L u|²` is positive for every `u`, where `A` gives the readings,
-//! each over its deviation, and `L` the voltages. A part of the network and the rest see each
-//! other through only a few combinations of `u`: two per boundary node from within, and two from
-//! without. So `u` is turned, by orthogonal maps alone, into variables that each belong to one
-//! [`Step`], and the test becomes a Gaussian elimination from the leaves up.
+//! All load errors together are a standard normal vector `u`. `A u` gives the readings, each over
+//! its deviation, and `L u` the outputs that the criterion judges. A part of the network and the
+//! rest see each other through only a few combinations of `u`: two per boundary node from within,
+//! and two from without. So `u` is turned, by orthogonal maps alone, into variables that each
+//! belong to one [`TreeNode`], and `I + AᵀA − t·LᵀL` is factorised from the leaves up.
 
-mod channels;
+mod candidates;
+mod channel;
 mod downward;
 mod outline;
 mod prior;
 mod upward;
 
-pub(crate) use channels::{Channel, Meters, Quantity};
+pub(crate) use candidates::{Candidate, CandidateId, Candidates, Term, TermId};
+pub(crate) use channel::{Channel, ChannelId, Phasor};
 use index_vec::{IndexVec, index_vec};
+use num_complex::Complex64;
 pub(crate) use outline::{Link, Outline};
 use pmuplan_grid::network::{Blocks, BusId, Clusters, Factor, Network, NodeId};
 use pmuplan_grid::powerflow::Solution;
@@ -26,44 +28,42 @@ use crate::{Error, Result};
 #[derive(Debug)]
 pub(crate) struct Model {
     /// Children before their parent; the last is the root.
-    pub steps: Vec<Step>,
+    pub nodes: Vec<TreeNode>,
     pub outline: Outline,
-    /// The steps in which a unit at each bus has readings.
-    pub steps_of: IndexVec<BusId, Vec<usize>>,
+    /// In the order of their phasors.
+    pub channels_of: IndexVec<BusId, Vec<ChannelId>>,
+    /// `Σ|S|` over all load connections.
+    pub total_mva: f64,
     /// An estimate, on the safe side, of the relative rounding error in an objective.
     pub rounding: f64,
 }
 
-/// Either joins two parts of the network, or adds a cluster of buses to at most one.
-///
-/// Every row and form here is in the step's own variables.
+/// A node of the elimination tree. It either joins two parts of the network, or adds a cluster
+/// of buses to at most one. Every row and form here is in its own variables.
 #[derive(Debug, Default)]
-pub(crate) struct Step {
+pub(crate) struct TreeNode {
     pub size: usize,
     /// The first variables are all that the rest of the network sees; the others end here.
     pub shared: usize,
     pub parent: Option<usize>,
     pub inputs: Vec<Input>,
     pub buses: Vec<BusId>,
-    /// Its part of the state, and the real and imaginary error of each.
-    pub nodes: Vec<NodeId>,
-    pub voltages: Rows,
     /// What a meter could read, and the real and imaginary error of each.
     pub channels: Vec<Channel>,
     pub responses: Rows,
-    /// The prior of the variables that end here, and the readings of the meters that exist.
-    pub known: Vec<f64>,
-    /// The sum of the squared voltage errors.
-    pub mass: Vec<f64>,
-    /// The readings of a new unit, each over its deviation.
-    pub units: Vec<(BusId, Rows)>,
+    /// Its part of the information matrix: the prior of the variables that end here, and the
+    /// readings of the meters that exist.
+    pub information: Vec<f64>,
+    /// Its rows of `L`, and its part of the output Gramian `LᵀL`.
+    pub outputs: Rows,
+    pub gramian: Vec<f64>,
     pub loads: Vec<LoadErrors>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Input {
-    pub step: usize,
-    /// How many variables that step shares.
+    pub node: usize,
+    /// How many variables that node shares.
     pub shared: usize,
     /// Orthogonal; its first rows give those variables.
     pub basis: Rows,
@@ -85,49 +85,70 @@ pub(crate) struct LoadErrors {
 }
 
 impl Model {
-    pub fn new(network: &Network, flow: &Solution, prior: &Prior, meters: &Meters) -> Result<Self> {
+    /// With no meter. `outputs` gives the axes along which a channel's error is judged.
+    pub fn new(
+        network: &Network,
+        flow: &Solution,
+        prior: &Prior,
+        outputs: impl Fn(&Channel) -> Vec<Complex64>,
+    ) -> Result<Self> {
         let clusters = Clusters::new(network, prior.source_sigma > 0.0)?;
         let blocks = Blocks::new(network, |_| 0);
         let factor = Factor::new(network, &clusters, &blocks, |_| None)
             .map_err(|_| Error::network(&network.name, "its admittance matrix is singular"))?;
         let grid = Grid { network, flow, clusters: &clusters, blocks: &blocks, factor: &factor };
-        let steps = downward::steps(&grid, upward::parts(&grid, prior), meters);
+        let mut nodes = downward::tree(&grid, upward::parts(&grid, prior));
 
-        let magnitude = |form: &[f64]| form.iter().map(|x| x.abs()).sum::<f64>();
-        if !steps.iter().map(|step| magnitude(&step.mass)).sum::<f64>().is_normal() {
-            let cause = "no voltage is uncertain, so there is nothing to measure: it has no load or generation \
-                         away from its sources, or their deviation is zero";
-            return Err(Error::network(&network.name, cause));
+        let mut channels_of: IndexVec<BusId, Vec<_>> = index_vec![Vec::new(); network.buses.len()];
+        for (at, node) in nodes.iter_mut().enumerate() {
+            let mut rows = Rows::new(node.size);
+            for (index, channel) in node.channels.iter().enumerate() {
+                channels_of[channel.bus].push(ChannelId { node: at, index });
+                outputs(channel).into_iter().for_each(|axis| rows.push(node.along(index, axis)));
+            }
+            node.information = vec![0.0; form::len(node.size)];
+            node.gramian = node.information.clone();
+            (node.shared..node.size).for_each(|own| node.information[form::at(own, own)] = 1.0);
+            form::add_squares(&mut node.gramian, &rows, 1.0);
+            node.outputs = rows;
         }
-        let rounding = steps.iter().map(Step::rounding).fold(1e-10, f64::max);
-        let mut steps_of = index_vec![Vec::new(); network.buses.len()];
-        for (index, step) in steps.iter().enumerate() {
-            step.units.iter().for_each(|&(bus, _)| steps_of[bus].push(index));
+        for channels in &mut channels_of {
+            channels.sort_by_key(|id| nodes[id.node].channels[id.index].phasor);
         }
-        Ok(Self { outline: Outline::new(&steps), steps, steps_of, rounding })
+        let total_mva = flow.demands_pu.iter().map(|demand| demand.norm()).sum::<f64>()
+            * network.mva_per_unit();
+        Ok(Self { outline: Outline::new(&nodes), nodes, channels_of, total_mva, rounding: 1e-10 })
     }
 
-    /// Under the prior alone, with the standard deviation of its voltage.
-    pub fn least_certain_node(&self) -> Option<(NodeId, f64)> {
-        let deviations = self.steps.iter().flat_map(|step| {
-            let variance = |row: usize| dot(step.voltages.row(row), step.voltages.row(row));
-            step.nodes.iter().enumerate().map(move |(slot, &node)| {
-                (node, (variance(2 * slot) + variance(2 * slot + 1)).sqrt())
-            })
-        });
-        deviations.max_by(|a, b| a.1.total_cmp(&b.1))
+    pub fn channel(&self, id: ChannelId) -> &Channel {
+        &self.nodes[id.node].channels[id.index]
+    }
+
+    /// The channel of each node's voltage, in the order of the nodes.
+    pub fn voltages(&self) -> impl Iterator<Item = (NodeId, ChannelId)> {
+        self.channels_of.iter().flatten().filter_map(|&id| match self.channel(id).phasor {
+            Phasor::Voltage(node) => Some((node, id)),
+            _ => None,
+        })
+    }
+
+    /// The rows of a channel's real and imaginary error.
+    pub fn response(&self, id: ChannelId) -> [&[f64]; 2] {
+        [0, 1].map(|part| self.nodes[id.node].responses.row(2 * id.index + part))
+    }
+
+    /// A channel's error, given the variables of its node.
+    pub fn error(&self, id: ChannelId, variables: &[f64]) -> Complex64 {
+        let [re, im] = self.response(id).map(|row| dot(row, variables));
+        Complex64::new(re, im)
     }
 }
 
-impl Step {
-    /// The prior is 1 in every direction, and is added to and taken from the largest entry.
-    fn rounding(&self) -> f64 {
-        let rows = || self.units.iter().flat_map(|(_, rows)| rows.iter());
-        let diagonal =
-            |i: usize| self.known[form::at(i, i)] + rows().map(|row| row[i] * row[i]).sum::<f64>();
-        let largest =
-            (0..self.size).map(diagonal).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
-        if largest.is_nan() { f64::INFINITY } else { 4.0 * f64::EPSILON * largest }
+impl TreeNode {
+    /// The row of a channel's error along an axis.
+    pub fn along(&self, channel: usize, axis: Complex64) -> impl Iterator<Item = f64> {
+        let [real, imaginary] = [0, 1].map(|part| self.responses.row(2 * channel + part));
+        real.iter().zip(imaginary).map(move |(re, im)| axis.re * re + axis.im * im)
     }
 }
 

@@ -10,7 +10,7 @@ use super::Grid;
 use super::prior::{BusErrors, Prior};
 use crate::algebra::row_space;
 
-/// A step in the making. Its *errors* are the outgoing ones of each input, then its buses' own.
+/// A node in the making. Its *errors* are the outgoing ones of each input, then its buses' own.
 pub(super) struct Part {
     pub inputs: Vec<usize>,
     /// `None` if it only joins its inputs.

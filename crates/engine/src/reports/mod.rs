@@ -101,6 +101,21 @@ pub enum Status {
     Heuristic,
 }
 
+/// Why a search ended before it had finished.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum StoppedBy {
+    /// The time limit.
+    Time,
+    /// The flag of its [`Watch`](crate::Watch).
+    User,
+    /// Rounding errors are larger than the gap.
+    Precision,
+    /// The method's limit on memory.
+    Memory,
+}
+
 /// The result of a search, or its state on the way.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -114,6 +129,9 @@ pub struct Outcome {
     /// No placement within the limit has a higher objective. Only `greedy` gives none.
     pub bound: Option<f64>,
     pub status: Status,
+    /// Given when a search has ended with the status `time-limit`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stopped_by: Option<StoppedBy>,
     /// The method that ran; never `auto`.
     pub method: Method,
     pub seconds: f64,

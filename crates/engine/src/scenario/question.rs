@@ -5,17 +5,36 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 /// A planning question.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Question {
     pub goal: Goal,
     /// Buses that cannot take a unit.
     pub forbid: Vec<String>,
-    /// What a unit costs at a bus; 1 unless listed. [`Goal::Units`] counts units instead.
+    /// What a unit costs at a bus. [`Goal::Units`] counts units instead.
     pub costs: BTreeMap<String, f64>,
+    /// What it costs at a bus that is not listed. Default 1.
+    #[serde(skip_serializing_if = "is_one")]
+    pub default_cost: f64,
     /// Judge a placement by what remains after the worst loss of one new unit.
     pub survive_loss: bool,
+}
+
+impl Default for Question {
+    fn default() -> Self {
+        Self {
+            goal: Goal::default(),
+            forbid: Vec::new(),
+            costs: BTreeMap::new(),
+            default_cost: 1.0,
+            survive_loss: false,
+        }
+    }
+}
+
+fn is_one(value: &f64) -> bool {
+    *value == 1.0
 }
 
 impl Question {

@@ -1,17 +1,31 @@
 //! Tries every placement that leaves no room for another unit.
 
-use pmuplan_grid::network::BusId;
-
-use super::{Ledger, Problem};
-use crate::accuracy::Elimination;
+use super::{Problem, SearchState};
+use crate::criterion::Evaluator;
+use crate::model::CandidateId;
+use crate::money::Cost;
 use crate::{Error, Result};
 
 const MAX_PLACEMENTS: f64 = 1e8;
 
-pub(super) fn search(ledger: &mut Ledger) -> Result<()> {
-    let problem = ledger.problem;
-    let mut sites = problem.affordable(&[]);
-    sites.sort_by_key(|&bus| std::cmp::Reverse(problem.costs[bus]));
+/// The candidates at one bus, and the least and the most that they cost.
+struct Site<'a> {
+    options: &'a [CandidateId],
+    least: Cost,
+    most: Cost,
+}
+
+pub(super) fn search(state: &mut SearchState) -> Result<()> {
+    let (problem, mut affordable) = (state.problem, state.problem.affordable(&[]));
+    affordable.sort_by_key(|&id| (problem.bus(id), problem.costs[id]));
+    let sites =
+        affordable.chunk_by(|&a, &b| problem.bus(a) == problem.bus(b)).map(|options| Site {
+            options,
+            least: problem.costs[options[0]],
+            most: problem.costs[options[options.len() - 1]],
+        });
+    let mut sites: Vec<_> = sites.collect();
+    sites.sort_by_key(|site| std::cmp::Reverse(site.least));
     let count = count(problem, &sites);
     if count > MAX_PLACEMENTS {
         let count = if count < 1e15 {
@@ -24,70 +38,72 @@ pub(super) fn search(ledger: &mut Ledger) -> Result<()> {
         );
         return Err(Error::setting("method", cause));
     }
-    let mut walk =
-        Walk { elimination: problem.elimination(), placement: Vec::new(), tried: 0, ledger };
-    if walk.extend(&sites, problem.budget, problem.cost(&sites), u64::MAX) {
-        let best = ledger.objective() * (1.0 + 2e-9);
-        ledger.rule_out(if ledger.is_deciding() { ledger.target() } else { best });
+    let mut walk = Walk { evaluator: problem.evaluator(), placement: Vec::new(), tried: 0, state };
+    if walk.extend(&sites, problem.budget, sites.iter().map(|site| site.most).sum(), Cost::MAX) {
+        let best = state.objective() * (1.0 + 2e-9);
+        state.rule_out(if state.is_deciding() { state.target() } else { best });
     }
     Ok(())
 }
 
-/// Exact for equal costs; otherwise the sets of the commonest size that the budget allows.
-fn count(problem: &Problem, dearest_first: &[BusId]) -> f64 {
-    let fitting = |sites: &mut dyn Iterator<Item = &BusId>| {
+/// Exact for one candidate at each bus and equal costs; otherwise an estimate, from the sets of
+/// the commonest size that the budget allows.
+fn count(problem: &Problem, dearest_first: &[Site]) -> f64 {
+    let fitting = |sites: &mut dyn Iterator<Item = &Site>| {
         sites
-            .scan(problem.budget, |left, &bus| {
-                left.checked_sub(problem.costs[bus]).map(|rest| *left = rest)
+            .scan(problem.budget, |left, site| {
+                left.checked_sub(site.least).map(|rest| *left = rest)
             })
             .count()
     };
     let (fewest, most) =
         (fitting(&mut dearest_first.iter()), fitting(&mut dearest_first.iter().rev()));
     let (total, size) = (dearest_first.len(), (dearest_first.len() / 2).clamp(fewest, most));
-    (0..size.min(total - size))
-        .fold(1.0, |count, taken| count * (total - taken) as f64 / (taken + 1) as f64)
+    let options =
+        dearest_first.iter().map(|site| site.options.len()).sum::<usize>() as f64 / total as f64;
+    (0..size.min(total - size)).fold(options.powi(size as i32), |count, taken| {
+        count * (total - taken) as f64 / (taken + 1) as f64
+    })
 }
 
-struct Walk<'l, 'a> {
-    ledger: &'l mut Ledger<'a>,
-    elimination: Elimination<'a>,
-    placement: Vec<BusId>,
+struct Walk<'s, 'a> {
+    state: &'s mut SearchState<'a>,
+    evaluator: Evaluator<'a>,
+    placement: Vec<CandidateId>,
     tried: u64,
 }
 
 impl Walk<'_, '_> {
-    /// `sites`, dearest first, cost `rest` together; `passed` is the cheapest site left out so
-    /// far. False if the search was cut short.
-    fn extend(&mut self, sites: &[BusId], left: u64, mut rest: u64, mut passed: u64) -> bool {
-        let problem = self.ledger.problem;
-        for (index, &site) in sites.iter().enumerate() {
+    /// `sites`, dearest first, cost at most `rest` together; `passed` is the cheapest site left
+    /// empty so far. False if the search was cut short.
+    fn extend(&mut self, sites: &[Site], left: Cost, mut rest: Cost, mut passed: Cost) -> bool {
+        let costs = &self.state.problem.costs;
+        for (index, site) in sites.iter().enumerate() {
             if left.saturating_sub(rest) >= passed {
                 return true;
             }
-            let cost = problem.costs[site];
-            rest -= cost;
-            if cost <= left {
-                self.placement.push(site);
-                self.elimination.set(site, true);
-                let complete = self.extend(&sites[index + 1..], left - cost, rest, passed);
-                self.elimination.set(site, false);
+            rest -= site.most;
+            for &option in site.options.iter().filter(|&&option| costs[option] <= left) {
+                self.placement.push(option);
+                self.evaluator.lmi.set(option, true);
+                let complete = self.extend(&sites[index + 1..], left - costs[option], rest, passed);
+                self.evaluator.lmi.set(option, false);
                 self.placement.pop();
                 if !complete {
                     return false;
                 }
             }
-            passed = cost;
+            passed = site.least;
         }
         left >= passed || self.try_placement()
     }
 
     fn try_placement(&mut self) -> bool {
-        self.elimination.aim(self.ledger.objective() * (1.0 + 1e-9));
-        if self.ledger.problem.shortfall(&mut self.elimination, &self.placement).is_none() {
-            self.ledger.offer(&self.placement);
+        let target = self.state.objective() * (1.0 + 1e-9);
+        if self.evaluator.shortfall(&self.placement, target).is_none() {
+            self.state.offer(&self.placement);
         }
         self.tried += 1;
-        !(self.tried.is_multiple_of(16) && self.ledger.clock.is_up())
+        !(self.tried.is_multiple_of(16) && self.state.clock.is_up())
     }
 }

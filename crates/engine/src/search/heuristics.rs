@@ -1,156 +1,140 @@
 //! Good placements without a proof: greedy, exchanges, and a quick way to spend a budget.
 
-use pmuplan_grid::network::BusId;
+use super::{Problem, SearchState};
+use crate::clock::Clock;
+use crate::criterion::{Assessment, Evaluator};
+use crate::lmi::Cut;
+use crate::model::CandidateId;
+use crate::money::Cost;
 
-use super::{Clock, Ledger, Problem};
-use crate::accuracy::{Elimination, Mode};
-
-/// Adds the best single site, again and again. Against a loss, it mends the worst one each time.
-pub(super) fn greedy(ledger: &mut Ledger) {
-    grow_greedily(ledger, |ledger, placement| {
-        if !ledger.offer(placement) && ledger.placement().iter().all(|bus| placement.contains(bus))
+/// Adds the best single unit, again and again. Against a loss, it mends the worst one each time.
+pub(super) fn greedy(state: &mut SearchState) {
+    grow_greedily(state, |state, placement| {
+        if !state.offer(placement) && state.placement().iter().all(|unit| placement.contains(unit))
         {
-            ledger.adopt(placement);
+            state.adopt(placement);
         }
     });
 }
 
-fn grow_greedily(ledger: &mut Ledger, mut grown: impl FnMut(&mut Ledger, &[BusId])) -> Vec<BusId> {
-    let problem = ledger.problem;
-    let (mut placement, mut elimination) = (Vec::new(), problem.hurried_elimination(ledger.clock));
-    while !ledger.is_over() {
-        let worst = problem.judge(&mut elimination, &placement, 0.0);
-        let Some(site) = best_addition(
-            problem,
-            &mut elimination,
-            &worst,
-            problem.affordable(&placement),
-            ledger.clock,
-        ) else {
+fn grow_greedily(
+    state: &mut SearchState,
+    mut grown: impl FnMut(&mut SearchState, &[CandidateId]),
+) -> Vec<CandidateId> {
+    let problem = state.problem;
+    let (mut placement, mut evaluator) = (Vec::new(), problem.evaluator().until(state.clock));
+    while !state.is_over() {
+        let (present, options) =
+            (evaluator.assess(&placement, 0.0), problem.affordable(&placement));
+        let Some(unit) = best_addition(&mut evaluator, &present, options, state.clock) else {
             break;
         };
-        placement.push(site);
-        grown(ledger, &placement);
+        placement.push(unit);
+        grown(state, &placement);
     }
     placement
 }
 
 /// Something to show at once, then greedy and exchanges, for part of the time only.
-pub(super) fn warm_start(ledger: &mut Ledger) {
-    let (clock, is_fresh) = (ledger.clock, ledger.placement().is_empty());
-    spend(ledger, 8);
+pub(super) fn warm_start(state: &mut SearchState) {
+    let (clock, is_fresh) = (state.clock, state.placement().is_empty());
+    spend(state, 8);
     if is_fresh {
-        ledger.clock = clock.portion(0.2);
-        let placement = grow_greedily(ledger, |_, _| {});
-        ledger.clock = clock;
-        if !ledger.is_over() {
-            ledger.offer(&padded(ledger, placement));
+        state.clock = clock.portion(0.2);
+        let placement = grow_greedily(state, |_, _| {});
+        state.clock = clock;
+        if !state.is_over() {
+            state.offer(&padded(state, placement));
         }
     }
-    ledger.clock = clock.portion(0.3);
-    exchange(ledger);
-    ledger.clock = clock;
+    state.clock = clock.portion(0.3);
+    exchange(state);
+    state.clock = clock;
 }
 
-/// The site that most raises the objective of the placement in `elimination`, as it was
-/// [judged](Problem::judge).
-pub(super) fn best_addition(
-    problem: &Problem,
-    elimination: &mut Elimination,
-    (mode, lost): &(Mode, Option<BusId>),
-    mut sites: Vec<BusId>,
+/// The option that most raises the objective of the placement that the evaluator has assessed.
+pub(crate) fn best_addition(
+    evaluator: &mut Evaluator,
+    Assessment { objective, cut, lost }: &Assessment,
+    mut options: Vec<CandidateId>,
     clock: Clock,
-) -> Option<BusId> {
-    lost.iter().for_each(|&bus| elimination.set(bus, false));
-    let cut = mode.cut(problem.model);
-    sites.sort_by(|&a, &b| cut.gains[b].total_cmp(&cut.gains[a]));
-    let mut best = (*sites.first()?, mode.objective);
-    for site in sites {
+) -> Option<CandidateId> {
+    lost.iter().for_each(|&unit| evaluator.lmi.set(unit, false));
+    options.sort_by(|&a, &b| cut.gains[b].total_cmp(&cut.gains[a]));
+    let mut best = (*options.first()?, *objective);
+    for option in options {
         let target = best.1 * (1.0 + 1e-9);
-        if cut.base + cut.gains[site] <= target || clock.is_up() {
+        if objective + cut.gains[option] <= target || clock.is_up() {
             break;
         }
-        elimination.aim(target);
-        if elimination.reaches_with(site) {
-            elimination.set(site, true);
-            best = (site, elimination.mode_above(target).objective);
-            elimination.set(site, false);
-        }
+        evaluator.toggled(option, |with| {
+            if with.exceeds(target) {
+                best = (option, with.assess_whole(target).objective);
+            }
+        });
     }
     Some(best.0)
 }
 
-/// Moves one unit of the best placement at a time, for as long as that helps.
-pub(super) fn exchange(ledger: &mut Ledger) {
-    let mut elimination = ledger.problem.elimination();
+/// Moves one unit of the incumbent at a time, for as long as that helps.
+pub(super) fn exchange(state: &mut SearchState) {
+    let mut evaluator = state.problem.evaluator();
     let (mut slot, mut unimproved) = (0, 0);
-    while unimproved < ledger.placement().len() && !ledger.is_over() {
-        slot = (slot + 1) % ledger.placement().len();
-        unimproved = if move_unit(ledger, &mut elimination, slot) { 0 } else { unimproved + 1 };
+    while unimproved < state.placement().len() && !state.is_over() {
+        slot = (slot + 1) % state.placement().len();
+        unimproved = if move_unit(state, &mut evaluator, slot) { 0 } else { unimproved + 1 };
     }
 }
 
-fn move_unit(ledger: &mut Ledger, elimination: &mut Elimination, slot: usize) -> bool {
-    let (problem, mut placement) = (ledger.problem, ledger.placement().to_vec());
+fn move_unit(state: &mut SearchState, evaluator: &mut Evaluator, slot: usize) -> bool {
+    let (mut placement, target) = (state.placement().to_vec(), state.objective() * (1.0 + 1e-5));
     placement.swap_remove(slot);
-    elimination.place(&placement);
-    elimination.aim(ledger.objective() * (1.0 + 1e-5));
-    for site in problem.affordable(&placement) {
-        placement.push(site);
-        elimination.set(site, true);
-        if problem.shortfall(elimination, &placement).is_none() {
-            return ledger.offer(&placement);
+    evaluator.lmi.place(&placement);
+    for option in state.problem.affordable(&placement) {
+        placement.push(option);
+        if evaluator.toggled(option, |with| with.shortfall(&placement, target).is_none()) {
+            return state.offer(&placement);
         }
-        if ledger.clock.is_up() {
+        if state.clock.is_up() {
             break;
         }
-        elimination.set(site, false);
         placement.pop();
     }
     false
 }
 
-/// Spends what the best placement leaves of the budget: first all at once, so that a stop finds
-/// it spent, then in rounds that each look at the worst mode anew. Far quicker than greedy.
-pub(super) fn spend(ledger: &mut Ledger, rounds: u64) {
-    let (problem, mut placement) = (ledger.problem, ledger.placement().to_vec());
+/// Spends what the incumbent leaves of the budget: first all at once, so that a stop finds it
+/// spent, then in rounds that each take a new cut. Far quicker than greedy.
+pub(super) fn spend(state: &mut SearchState, rounds: Cost) {
+    let (problem, mut placement) = (state.problem, state.placement().to_vec());
     if problem.affordable(&placement).is_empty() {
         return;
     }
-    let mut mode = ledger.mode().clone();
-    ledger.adopt(&padded(ledger, placement.clone()));
-    let mut elimination = problem.hurried_elimination(ledger.clock);
+    let (mut objective, mut cut) = (state.objective(), state.cut().clone());
+    state.adopt(&padded(state, placement.clone()));
+    let mut evaluator = problem.evaluator().until(state.clock);
     for parts in (2..=rounds).rev() {
-        if ledger.clock.is_up() {
+        if state.clock.is_up() {
             return;
         }
-        pad(problem, &mode, &mut placement, parts);
-        mode = problem.judge(&mut elimination, &placement, mode.objective).0;
+        pad(problem, &cut, &mut placement, parts);
+        Assessment { objective, cut, .. } = evaluator.assess(&placement, objective);
     }
-    if rounds > 1 && !ledger.clock.is_up() {
-        pad(problem, &mode, &mut placement, 1);
-        ledger.offer(&placement);
+    if rounds > 1 && !state.clock.is_up() {
+        pad(problem, &cut, &mut placement, 1);
+        state.offer(&placement);
     }
 }
 
-/// With the rest of the budget spent on what the best placement sees least well.
-pub(super) fn padded(ledger: &Ledger, mut placement: Vec<BusId>) -> Vec<BusId> {
-    pad(ledger.problem, ledger.mode(), &mut placement, 1);
+/// With the rest of the budget spent on what the incumbent sees least well.
+pub(super) fn padded(state: &SearchState, mut placement: Vec<CandidateId>) -> Vec<CandidateId> {
+    pad(state.problem, state.cut(), &mut placement, 1);
     placement
 }
 
-/// Spends one of `parts` equal parts of what is left, on the sites that see most of a mode.
-fn pad(problem: &Problem, mode: &Mode, placement: &mut Vec<BusId>, parts: u64) {
-    let sites = problem.affordable(placement);
-    if sites.is_empty() {
-        return;
-    }
-    let mut left = problem.budget - problem.cost(placement);
-    let saved = left - left.div_ceil(parts);
-    for site in problem.by_value(&mode.cut(problem.model), sites) {
-        if problem.costs[site] <= left && (left > saved || problem.costs[site] == 0) {
-            left -= problem.costs[site];
-            placement.push(site);
-        }
-    }
+/// Spends one of `parts` equal parts of what is left, on the candidates that a cut favours.
+fn pad(problem: &Problem, cut: &Cut, placement: &mut Vec<CandidateId>, parts: Cost) {
+    let left = problem.budget - problem.cost(placement);
+    let ranking = problem.by_value(cut, problem.affordable(placement));
+    problem.fill(placement, &ranking, left - left.div_ceil(parts));
 }

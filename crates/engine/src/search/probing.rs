@@ -1,6 +1,6 @@
 //! The time that a long search gives to ruling out high targets, for a bound on the way.
 
-use super::Ledger;
+use super::SearchState;
 
 /// Most searches end sooner, and never need such a bound.
 const QUIET_S: f64 = 0.25;
@@ -13,13 +13,13 @@ pub(super) struct Probing {
 
 impl Probing {
     /// The time now, if a probe is due.
-    pub fn start(&self, ledger: &Ledger) -> Option<f64> {
-        let now_s = ledger.clock.seconds();
+    pub fn start(&self, state: &SearchState) -> Option<f64> {
+        let now_s = state.clock.seconds();
         let is_due = now_s >= QUIET_S && self.spent_s <= SHARE * now_s;
-        (is_due && !ledger.is_deciding() && !ledger.is_over()).then_some(now_s)
+        (is_due && !state.is_deciding() && !state.is_over()).then_some(now_s)
     }
 
-    pub fn finish(&mut self, ledger: &Ledger, started_s: f64) {
-        self.spent_s += ledger.clock.seconds() - started_s;
+    pub fn finish(&mut self, state: &SearchState, started_s: f64) {
+        self.spent_s += state.clock.seconds() - started_s;
     }
 }

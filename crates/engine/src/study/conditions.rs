@@ -9,8 +9,9 @@ use pmuplan_grid::network::{BusId, LegId, Names, Network};
 use pmuplan_grid::powerflow;
 
 use super::Solved;
-use crate::model::{Meters, Prior};
+use crate::model::Prior;
 use crate::scenario::{Conditions, ZibMethod};
+use crate::sensors::{Device, Meter, Reads};
 use crate::{Error, Result};
 
 /// The paper's stand-in for a zero injection.
@@ -71,17 +72,28 @@ impl Solved {
         })
     }
 
-    pub(super) fn meters(&self) -> Result<Meters> {
-        let Conditions { noise, pmu_sigma, scada_sigma, .. } = self.conditions;
-        Ok(Meters {
-            noise,
-            pmu_sigma,
-            scada_sigma,
-            total_mva: self.flow.demands_pu.iter().map(|demand| demand.norm()).sum::<f64>()
-                * self.network.mva_per_unit(),
-            scada: self.names.flags("SCADA meters", &self.conditions.scada)?,
-            installed: self.names.flags("installed units", &self.conditions.installed)?,
-        })
+    pub fn pmu(&self) -> Device {
+        Device {
+            reads: Reads::Phasor,
+            level: self.conditions.pmu_sigma,
+            noise: self.conditions.noise,
+        }
+    }
+
+    pub fn scada(&self) -> Device {
+        Device {
+            reads: Reads::Magnitude,
+            level: self.conditions.scada_sigma,
+            noise: self.conditions.noise,
+        }
+    }
+
+    pub(super) fn meters(&self) -> Result<Vec<Meter>> {
+        let at =
+            |buses: Vec<BusId>, device| buses.into_iter().map(move |bus| Meter { bus, device });
+        let scada = at(self.names.find_all("SCADA meters", &self.conditions.scada)?, self.scada());
+        let installed = self.names.find_all("installed units", &self.conditions.installed)?;
+        Ok(at(installed, self.pmu()).chain(scada).collect())
     }
 }
 

@@ -1,7 +1,8 @@
 //! Warnings and refusals for an error model that is unlikely to be what the user meant.
 
 use super::Solved;
-use crate::model::Model;
+use crate::algebra::{dot, form};
+use crate::model::{ChannelId, Model};
 use crate::scenario::SearchSettings;
 use crate::{Error, Result};
 
@@ -9,7 +10,32 @@ use crate::{Error, Result};
 const MAX_ROUNDING: f64 = 1e-2;
 
 impl Solved {
+    /// The prior is 1 in every direction, and is added to and taken from the largest entry of the
+    /// information matrix, which is at most that with a unit everywhere.
+    pub(super) fn rounding(&self, model: &Model) -> f64 {
+        let mut largest = 0.0;
+        for (at, node) in model.nodes.iter().enumerate() {
+            let mut diagonal: Vec<_> =
+                (0..node.size).map(|i| node.information[form::at(i, i)]).collect();
+            let channels = (0..node.channels.len()).map(|index| ChannelId { node: at, index });
+            for sensor in channels.flat_map(|channel| self.pmu().sensors(model, channel)) {
+                diagonal.iter_mut().zip(sensor.row(model)).for_each(|(sum, x)| *sum += x * x);
+            }
+            largest = diagonal
+                .into_iter()
+                .map(|x| if x.is_nan() { f64::INFINITY } else { x })
+                .fold(largest, f64::max);
+        }
+        (4.0 * f64::EPSILON * largest).max(model.rounding)
+    }
+
     pub(super) fn doubts(&self, model: &Model) -> Result<Vec<String>> {
+        let gramian = model.nodes.iter().flat_map(|node| &node.gramian);
+        if !gramian.map(|x| x.abs()).sum::<f64>().is_normal() {
+            let cause = "no voltage is uncertain, so there is nothing to measure: it has no load or generation \
+                         away from its sources, or their deviation is zero";
+            return Err(Error::network(&self.network.name, cause));
+        }
         match self.unearthed(model) {
             Some(cause) if model.rounding > MAX_ROUNDING => {
                 Err(Error::network(&self.network.name, cause))
@@ -26,7 +52,10 @@ impl Solved {
 
     /// The prior holds currents fixed, so one to ground where nothing is earthed has no way back.
     fn unearthed(&self, model: &Model) -> Option<String> {
-        let (node, deviation_pu) = model.least_certain_node().filter(|least| least.1 > 2.0)?;
+        let deviation = |id| model.response(id).map(|row| dot(row, row)).iter().sum::<f64>().sqrt();
+        let deviations = self.state(model).map(|(node, id)| (node, deviation(id)));
+        let (node, deviation_pu) =
+            deviations.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|least| least.1 > 2.0)?;
         let name = self.names.of_node(&self.network, node).next()?;
         Some(format!(
             "Before any meter, the voltage at {name} is uncertain by {deviation_pu:.0} p.u., which \

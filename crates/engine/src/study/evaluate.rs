@@ -1,23 +1,26 @@
 //! The accuracy of a given placement.
 
-use nalgebra::Vector2;
-use pmuplan_grid::network::{BusId, NodeId};
+use nalgebra::{DVector, Vector2};
+use num_complex::Complex64;
+use pmuplan_grid::network::NodeId;
 
-use super::Study;
+use super::{Study, Units};
 use crate::Result;
-use crate::accuracy::Elimination;
 use crate::algebra::{Rows, dot};
+use crate::criterion::Evaluator;
+use crate::lmi::Lmi;
+use crate::model::{Channel, Phasor};
 use crate::reports::{Cause, Evaluation, WorstPattern, worst_error};
 
 impl Study {
     /// With new units at these buses, besides the installed ones.
     pub fn evaluate(&self, placement: &[String]) -> Result<Evaluation> {
-        let sites = self.new_units(placement)?;
-        let mut elimination = self.elimination(&sites);
-        let errors = self.solved.by_node(self.deviations(&mut elimination));
-        let objective = elimination.mode().objective;
+        let units = self.units(self.new_meters(placement)?);
+        let mut evaluator = self.evaluator(&units);
+        let errors = self.solved.by_node(self.deviations(&mut evaluator.lmi));
+        let objective = evaluator.assess_whole(0.0).objective;
         Ok(Evaluation {
-            placement: self.names_of(&sites),
+            placement: self.buses_of(&units.meters),
             objective,
             worst_error: worst_error(objective),
             errors,
@@ -26,37 +29,30 @@ impl Study {
 
     /// The combination of voltage errors that the placement sees least well, and its causes.
     pub fn worst_pattern(&self, placement: &[String]) -> Result<WorstPattern> {
-        let mode = self.elimination(&self.new_units(placement)?).mode();
-        let steps = || {
-            self.model.steps.iter().enumerate().map(|(index, step)| (step, mode.errors.at(index)))
+        let units = self.units(self.new_meters(placement)?);
+        let mode = self.evaluator(&units).lmi.mode();
+        let loads = || {
+            let nodes = self.model.nodes.iter().enumerate();
+            nodes
+                .flat_map(|(at, node)| node.loads.iter().map(move |load| (load, at)))
+                .map(|(load, at)| (load, mode.errors.at(at)))
         };
-        let loads =
-            || steps().flat_map(|(step, errors)| step.loads.iter().map(move |load| (load, errors)));
-        let pair = |rows: &Rows, first: usize, errors: &[f64]| {
-            Vector2::from_fn(|part, _| dot(rows.row(first + part), errors))
-        };
+        let pair =
+            |rows: &Rows, errors: &[f64]| Vector2::from_fn(|part, _| dot(rows.row(part), errors));
 
         // The sign is arbitrary; people picture more load sooner than less.
-        let extra_load: f64 =
-            loads().map(|(load, errors)| pair(&load.demand_pu, 0, errors).x).sum();
+        let extra_load: f64 = loads().map(|(load, errors)| pair(&load.demand_pu, errors).x).sum();
         let scale = worst_error(mode.objective).copysign(extra_load);
-        let mut voltages = Vec::new();
-        for (step, errors) in steps() {
-            voltages.extend(step.nodes.iter().enumerate().map(|(slot, &node)| {
-                (
-                    node,
-                    self.polar_axes(node)
-                        .map(|axis| scale * axis.dot(&pair(&step.voltages, 2 * slot, errors))),
-                )
-            }));
-        }
-        voltages.sort_unstable_by_key(|voltage| voltage.0);
+        let voltages = self.solved.state(&self.model).map(|(node, id)| {
+            let error = self.model.error(id, mode.errors.at(id.node));
+            (node, polar_axes(self.model.channel(id)).map(|axis| scale * (error * axis.conj()).re))
+        });
 
         let total: f64 = loads().map(|(load, errors)| load.whitened.energy(errors)).sum();
         let causes = loads().map(|(load, errors)| Cause {
             bus: self.solved.names.of(load.bus).to_owned(),
             share: load.whitened.energy(errors) / total,
-            extra_demand_mva: (pair(&load.demand_pu, 0, errors)
+            extra_demand_mva: (pair(&load.demand_pu, errors)
                 * scale
                 * self.solved.network.mva_per_unit())
             .into(),
@@ -66,28 +62,39 @@ impl Study {
         Ok(WorstPattern { errors: self.solved.by_node(voltages), causes })
     }
 
-    pub(crate) fn elimination(&self, sites: &[BusId]) -> Elimination<'_> {
-        let mut elimination = Elimination::new(&self.model);
-        elimination.place(sites);
-        elimination
+    /// With all of these units in place, and none to be lost.
+    pub(crate) fn evaluator<'a>(&'a self, units: &'a Units) -> Evaluator<'a> {
+        let mut evaluator = Evaluator::new(Lmi::new(&self.model, &units.candidates), false);
+        evaluator.lmi.place(&units.candidates.ids());
+        evaluator
     }
 
     /// Of each node's magnitude in p.u. and its angle in degrees.
-    pub(crate) fn deviations(&self, elimination: &mut Elimination) -> Vec<(NodeId, [f64; 2])> {
-        let deviations = elimination.covariances().into_iter().map(|(node, covariance)| {
-            (node, self.polar_axes(node).map(|axis| axis.dot(&(covariance * axis)).max(0.0).sqrt()))
+    pub(crate) fn deviations(&self, lmi: &mut Lmi) -> Vec<(NodeId, [f64; 2])> {
+        let mut deviations = Vec::new();
+        lmi.covariances(|at, covariance| {
+            let tree_node = &self.model.nodes[at];
+            for (index, channel) in tree_node.channels.iter().enumerate() {
+                if let Phasor::Voltage(node) = channel.phasor
+                    && !self.solved.network.buses[channel.bus].is_source
+                {
+                    let deviation = |axis| {
+                        let row =
+                            DVector::from_iterator(tree_node.size, tree_node.along(index, axis));
+                        row.dot(&(covariance * &row)).max(0.0).sqrt()
+                    };
+                    deviations.push((node, polar_axes(channel).map(deviation)));
+                }
+            }
         });
-        deviations.collect()
+        deviations.sort_unstable_by_key(|deviation| deviation.0);
+        deviations
     }
+}
 
-    /// The gradients of a node's magnitude in p.u. and of its angle in degrees.
-    pub(crate) fn polar_axes(&self, node: NodeId) -> [Vector2<f64>; 2] {
-        let (magnitude, angle) = self.solved.flow.voltage_pu(node).to_polar();
-        let (sin, cos) = angle.sin_cos();
-        // A neutral at zero volts has no angle; keep its figure finite, for JSON.
-        [
-            Vector2::new(cos, sin),
-            Vector2::new(-sin, cos) * magnitude.max(1e-12).recip().to_degrees(),
-        ]
-    }
+/// The gradients of a voltage's magnitude in p.u. and of its angle in degrees.
+fn polar_axes(voltage: &Channel) -> [Complex64; 2] {
+    // A neutral at zero volts has no angle; keep its figure finite, for JSON.
+    let degrees = voltage.value_pu.norm().max(1e-12).recip().to_degrees();
+    [voltage.direction(), Complex64::I * voltage.direction() * degrees]
 }

@@ -3,23 +3,31 @@
 mod conditions;
 mod doubts;
 mod evaluate;
+mod explain;
 mod overview;
+mod place;
+#[cfg(test)]
+mod tests;
+mod units;
 
+use num_complex::Complex64;
 pub use overview::survey;
 use pmuplan_grid::feeder::Feeder;
-use pmuplan_grid::network::{BusId, Names, Network};
+use pmuplan_grid::network::{Names, Network, NodeId};
 use pmuplan_grid::powerflow::Solution;
+pub(crate) use units::Units;
 
 use crate::Result;
-use crate::model::{Meters, Model, Prior};
+use crate::model::{Channel, ChannelId, Model, Phasor, Prior};
 use crate::scenario::Conditions;
-
+use crate::sensors::{self, Meter, Sensor};
 /// A feeder with its power flow solved and its error model set up.
 #[derive(Debug)]
 pub struct Study {
     pub(crate) solved: Solved,
     pub(crate) prior: Prior,
-    pub(crate) meters: Meters,
+    /// Those that exist.
+    pub(crate) meters: Vec<Meter>,
     pub(crate) model: Model,
 }
 
@@ -41,19 +49,28 @@ impl Study {
     pub fn new(feeder: &Feeder, conditions: &Conditions) -> Result<Self> {
         let mut solved = Solved::new(feeder, conditions)?;
         let (prior, meters) = (solved.prior()?, solved.meters()?);
-        let model = Model::new(&solved.network, &solved.flow, &prior, &meters)?;
+        let mut model = solved.unmetered_model(&prior)?;
+        let existing: Vec<Sensor> = meters.iter().flat_map(|meter| meter.sensors(&model)).collect();
+        sensors::install(&mut model, &existing);
+        model.rounding = solved.rounding(&model);
         solved.network.warnings.extend(solved.doubts(&model)?);
         Ok(Self { solved, prior, meters, model })
     }
+}
 
-    /// The buses of these names that gain a unit: not those that have one already.
-    pub(crate) fn new_units(&self, placement: &[String]) -> Result<Vec<BusId>> {
-        let mut sites = self.solved.names.find_all("placement", placement)?;
-        sites.retain(|&bus| !self.meters.installed[bus]);
-        Ok(sites)
+impl Solved {
+    /// The nodes whose voltages are estimated, in order, each with its channel.
+    pub fn state(&self, model: &Model) -> impl Iterator<Item = (NodeId, ChannelId)> {
+        model.voltages().filter(|&(_, id)| !self.network.buses[model.channel(id).bus].is_source)
     }
 
-    pub(crate) fn names_of(&self, sites: &[BusId]) -> Vec<String> {
-        sites.iter().map(|&bus| self.solved.names.of(bus).to_owned()).collect()
+    pub fn unmetered_model(&self, prior: &Prior) -> Result<Model> {
+        let outputs = |channel: &Channel| match channel.phasor {
+            Phasor::Voltage(_) if !self.network.buses[channel.bus].is_source => {
+                vec![channel.direction(), Complex64::I * channel.direction()]
+            }
+            _ => Vec::new(),
+        };
+        Model::new(&self.network, &self.flow, prior, outputs)
     }
 }

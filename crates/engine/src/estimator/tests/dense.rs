@@ -23,7 +23,7 @@ struct Phasor {
 struct Readings {
     rows: Vec<RowDVector<f64>>,
     deviations: Vec<f64>,
-    surprises: Vec<f64>,
+    innovations: Vec<f64>,
     file: String,
 }
 
@@ -153,7 +153,7 @@ fn readings(case: &mut Case, study: &Study, units: &[String], missing: f64) -> R
         {
             readings.rows.extend([rows.row(0).into_owned(), rows.row(1).into_owned()]);
             readings.deviations.extend([scale * conditions.pmu_sigma; 2]);
-            readings.surprises.extend([x, y]);
+            readings.innovations.extend([x, y]);
             let (magnitude, angle) = Complex64::new(value[0] + x, value[1] + y).to_polar();
             readings.file += &format!("pmu,{address},{magnitude:e},{:e}\n", angle.to_degrees());
         }
@@ -163,7 +163,7 @@ fn readings(case: &mut Case, study: &Study, units: &[String], missing: f64) -> R
         {
             readings.rows.push(value.normalize().transpose() * &rows);
             readings.deviations.push(scale * conditions.scada_sigma);
-            readings.surprises.push(z);
+            readings.innovations.push(z);
             readings.file += &format!("scada,{address},{:e},\n", value.norm() + z);
         }
     }
@@ -177,7 +177,7 @@ fn posterior(study: &Study, readings: &Readings) -> (DVector<f64>, DMatrix<f64>)
         DVector::from_vec(readings.deviations.iter().map(|sigma| sigma * sigma).collect());
     let spread = &c * &prior * c.transpose() + DMatrix::from_diagonal(&variances);
     let gain = spread.clone().lu().solve(&(&c * &prior)).unwrap().transpose();
-    let voltages = prior_voltages(study) + &gain * DVector::from_vec(readings.surprises.clone());
+    let voltages = prior_voltages(study) + &gain * DVector::from_vec(readings.innovations.clone());
     let explained = &gain * &c * &prior;
     (voltages, &gain * spread * gain.transpose() + prior - &explained - explained.transpose())
 }

@@ -4,19 +4,21 @@
 //! is weaker than solving the relaxation and far quicker, and it depends on no solver's tolerance.
 
 use index_vec::{IndexVec, index_vec};
-use pmuplan_grid::network::BusId;
 
-use super::cuts::{Covering, Separator};
-use crate::search::{Ledger, Problem, heuristics};
+use super::subproblem::Covering;
+use crate::model::CandidateId;
+use crate::money::Cost;
+use crate::search::{Problem, SearchState};
 
 /// Keeps the cuts within some 150 MB; past it, a node branches on its cuts and forgets them.
 const MAX_WEIGHTS: usize = 5_000_000;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Verdict {
-    /// No placement reaches the target.
-    Empty,
-    Open,
+pub(super) enum Solved {
+    /// A placement that meets every cut so far.
+    Feasible(Vec<CandidateId>),
+    Infeasible,
+    /// Its turn or the search is over.
+    Paused,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -32,11 +34,11 @@ struct Node {
     unmet: Vec<usize>,
     known: usize,
     /// Every placement below holds one of these; the next to try is last.
-    branches: Vec<BusId>,
+    branches: Vec<CandidateId>,
     /// The branch being tried.
-    taken: Option<BusId>,
-    /// The sites that this node has ruled out.
-    barred: Vec<BusId>,
+    taken: Option<CandidateId>,
+    /// The candidates that this node has ruled out.
+    barred: Vec<CandidateId>,
 }
 
 /// What a cut still asks for at a node.
@@ -53,12 +55,15 @@ pub(super) struct Master<'a> {
     problem: &'a Problem<'a>,
     cuts: Vec<Covering>,
     weights: usize,
-    choices: IndexVec<BusId, Choice>,
-    placement: Vec<BusId>,
+    choices: IndexVec<CandidateId, Choice>,
+    placement: Vec<CandidateId>,
+    /// What it leaves of the budget.
+    left: Cost,
     path: Vec<Node>,
     is_started: bool,
-    effort: u64,
-    reduced_costs: IndexVec<BusId, f64>,
+    /// In cuts examined.
+    pub effort: u64,
+    reduced_costs: IndexVec<CandidateId, f64>,
 }
 
 impl<'a> Master<'a> {
@@ -69,6 +74,7 @@ impl<'a> Master<'a> {
             cuts,
             choices: index_vec![Choice::Free; problem.costs.len()],
             placement: Vec::new(),
+            left: problem.budget,
             path: Vec::new(),
             is_started: false,
             effort: 1,
@@ -80,27 +86,38 @@ impl<'a> Master<'a> {
         &self.cuts
     }
 
-    pub fn effort(&self) -> u64 {
-        self.effort
+    /// Carries on with the tree, until its effort reaches `until`.
+    pub fn solve(&mut self, until: u64, state: &SearchState) -> Solved {
+        while self.effort < until && !state.is_over() {
+            if std::mem::replace(&mut self.is_started, true) && !self.descend() {
+                return Solved::Infeasible;
+            }
+            let (inherited, known) =
+                self.path.last().map_or((&[][..], 0), |parent| (&parent.unmet, parent.known));
+            let pending = inherited.iter().copied().chain(known..self.cuts.len());
+            self.effort += 10 + pending.clone().count() as u64;
+            let demands: Vec<_> = pending.filter_map(|cut| self.demand(cut)).collect();
+            if demands.is_empty() {
+                return Solved::Feasible(self.placement.clone());
+            }
+            self.branch(demands, self.cuts.len());
+        }
+        Solved::Paused
     }
 
-    /// Carries on for about `effort`, at the higher of `target` and the ledger's.
-    pub fn explore(
-        &mut self,
-        ledger: &mut Ledger,
-        separator: &mut Separator,
-        target: f64,
-        effort: u64,
-    ) -> Verdict {
-        let until = self.effort + effort;
-        while self.effort < until && !ledger.is_over() {
-            if std::mem::replace(&mut self.is_started, true) && !self.descend() {
-                return Verdict::Empty;
-            }
-            let node = self.visit(ledger, separator, target);
-            self.path.push(node);
-        }
-        Verdict::Open
+    /// They must cut off the last solution. The tree goes on from there.
+    pub fn add_lazy_cuts(&mut self, cuts: Vec<Covering>, effort: u64) {
+        let known = self.cuts.len();
+        self.effort += effort;
+        self.weights += cuts.iter().map(|cut| cut.weights.len()).sum::<usize>();
+        self.cuts.extend(cuts);
+        let demands = (known..self.cuts.len()).filter_map(|cut| self.demand(cut)).collect();
+        self.branch(demands, if self.weights > MAX_WEIGHTS { known } else { self.cuts.len() });
+    }
+
+    /// Whether the present node could still take this candidate.
+    pub fn is_open(&self, candidate: CandidateId) -> bool {
+        self.choices[candidate] == Choice::Free && self.problem.costs[candidate] <= self.left
     }
 
     /// Takes the next branch; false if there is none.
@@ -108,12 +125,14 @@ impl<'a> Master<'a> {
         while let Some(node) = self.path.last_mut() {
             if let Some(tried) = node.taken.take() {
                 self.placement.pop();
+                self.left += self.problem.costs[tried];
                 self.choices[tried] = Choice::Out;
                 node.barred.push(tried);
             }
             node.taken = node.branches.pop();
             if let Some(site) = node.taken {
                 self.placement.push(site);
+                self.left -= self.problem.costs[site];
                 self.choices[site] = Choice::In;
                 return true;
             }
@@ -123,85 +142,29 @@ impl<'a> Master<'a> {
         false
     }
 
-    fn visit(&mut self, ledger: &mut Ledger, separator: &mut Separator, target: f64) -> Node {
-        let budget = self.problem.budget - self.problem.cost(&self.placement);
-        let (inherited, known) =
-            self.path.last().map_or((&[][..], 0), |parent| (&parent.unmet, parent.known));
-        let pending = inherited.iter().copied().chain(known..self.cuts.len());
-        self.effort += 10 + pending.clone().count() as u64;
-        let mut demands: Vec<_> = pending.filter_map(|cut| self.demand(cut, budget)).collect();
-        let mut node = Node {
-            unmet: Vec::new(),
-            known: self.cuts.len(),
-            branches: Vec::new(),
-            taken: None,
-            barred: Vec::new(),
-        };
-        let is_full = self.weights > MAX_WEIGHTS;
-        if demands.is_empty() {
-            self.separate(ledger, separator, target, budget);
-            demands
-                .extend((node.known..self.cuts.len()).filter_map(|cut| self.demand(cut, budget)));
-        }
+    /// Makes the present placement a node, and then keeps only the first `kept` cuts.
+    fn branch(&mut self, mut demands: Vec<Demand>, kept: usize) {
+        let (mut barred, mut branches) = (Vec::new(), Vec::new());
         demands.sort_by_key(|demand| demand.options);
-        if self.could_meet(&demands, budget, &mut node.barred) {
-            let options = |demand: &Demand| self.options(demand.cut, budget).map(|site| site.0);
+        if self.could_meet(&demands, &mut barred) {
+            let options = |demand: &Demand| self.options(demand.cut).map(|site| site.0);
             let scarcest = demands.iter().take(8).min_by_key(|demand| options(demand).count());
-            node.branches = scarcest.into_iter().flat_map(options).rev().collect();
+            branches = scarcest.into_iter().flat_map(options).rev().collect();
         }
-        if is_full {
-            self.cuts.truncate(node.known);
-        }
-        node.known = self.cuts.len();
-        node.unmet =
-            demands.iter().map(|demand| demand.cut).filter(|&cut| cut < node.known).collect();
-        node
-    }
-
-    /// At an integer point: raises the best objective until the point fails, then cuts it off.
-    fn separate(
-        &mut self,
-        ledger: &mut Ledger,
-        separator: &mut Separator,
-        least: f64,
-        budget: u64,
-    ) {
-        let tests = separator.tests;
-        let is_open =
-            |bus: BusId| self.choices[bus] == Choice::Free && self.problem.costs[bus] <= budget;
-        let mut target = least.max(ledger.target());
-        let cuts = loop {
-            if let Some(cuts) = separator.separate(ledger, &self.placement, target, is_open) {
-                break cuts;
-            }
-            if ledger.offer(&heuristics::padded(ledger, self.placement.clone())) {
-                heuristics::exchange(ledger);
-            }
-            if ledger.is_over() {
-                return;
-            }
-            // The second term only ends the loop if rounding blurs the test.
-            target = ledger.target().max(target * (1.0 + self.problem.model.rounding));
-        };
-        self.effort +=
-            (100 + separator.tests - tests) * self.problem.model.steps.len().isqrt() as u64;
-        self.weights += cuts.iter().map(|cut| cut.weights.len()).sum::<usize>();
-        self.cuts.extend(cuts);
+        self.cuts.truncate(kept);
+        let unmet = demands.iter().map(|demand| demand.cut).filter(|&cut| cut < kept).collect();
+        self.path.push(Node { unmet, known: kept, branches, taken: None, barred });
     }
 
     fn options(
         &self,
         cut: usize,
-        budget: u64,
-    ) -> impl DoubleEndedIterator<Item = (BusId, f64)> + use<'_, 'a> {
-        let is_open = move |site: &(BusId, f64)| {
-            self.choices[site.0] == Choice::Free && self.problem.costs[site.0] <= budget
-        };
-        self.cuts[cut].weights.iter().copied().filter(is_open)
+    ) -> impl DoubleEndedIterator<Item = (CandidateId, f64)> + use<'_, 'a> {
+        self.cuts[cut].weights.iter().copied().filter(|site| self.is_open(site.0))
     }
 
     /// `None` if the placement meets the cut.
-    fn demand(&self, cut: usize, budget: u64) -> Option<Demand> {
+    fn demand(&self, cut: usize) -> Option<Demand> {
         let mut demand = Demand {
             cut,
             left: self.cuts[cut].need,
@@ -213,7 +176,7 @@ impl<'a> Master<'a> {
                 Choice::In if demand.wants_spare => demand.wants_spare = false,
                 Choice::In if weight >= demand.left => return None,
                 Choice::In => demand.left -= weight,
-                Choice::Free if self.problem.costs[site] <= budget => demand.options += 1,
+                Choice::Free if self.problem.costs[site] <= self.left => demand.options += 1,
                 _ => {}
             }
         }
@@ -221,13 +184,13 @@ impl<'a> Master<'a> {
     }
 
     /// Dual ascent. If the budget may suffice, bars the sites with which it would not.
-    fn could_meet(&mut self, demands: &[Demand], budget: u64, barred: &mut Vec<BusId>) -> bool {
+    fn could_meet(&mut self, demands: &[Demand], barred: &mut Vec<CandidateId>) -> bool {
         let mut reduced = std::mem::take(&mut self.reduced_costs);
-        self.problem.sites.iter().for_each(|&site| reduced[site] = self.problem.costs[site] as f64);
-        let mut spare = budget as f64 * (1.0 + 1e-9) + 1e-9;
+        reduced.clone_from(&self.problem.weights);
+        let mut spare = self.left as f64 * (1.0 + 1e-9) + 1e-9;
         for demand in demands {
             let shares = || {
-                self.options(demand.cut, budget)
+                self.options(demand.cut)
                     .map(|(site, weight)| (site, (weight / demand.left).min(1.0)))
             };
             let mut price = f64::INFINITY;
@@ -249,12 +212,12 @@ impl<'a> Master<'a> {
             }
         }
         if spare >= 0.0 {
-            barred.extend(
-                self.problem
-                    .sites
-                    .iter()
-                    .filter(|&&site| self.choices[site] == Choice::Free && reduced[site] > spare),
-            );
+            // A bus takes one unit.
+            let last_bus = self.placement.last().map(|&last| self.problem.bus(last));
+            barred.extend(reduced.indices().filter(|&site| {
+                self.choices[site] == Choice::Free
+                    && (reduced[site] > spare || Some(self.problem.bus(site)) == last_bus)
+            }));
             barred.iter().for_each(|&site| self.choices[site] = Choice::Out);
         }
         self.reduced_costs = reduced;

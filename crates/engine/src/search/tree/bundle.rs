@@ -1,8 +1,8 @@
-//! The bundles of forms that stand for placements which must survive a loss, and their thinning.
+//! The bundles of forms that stand for placements under several inequalities, and their thinning.
 
 use std::ops::Range;
 
-use super::front::{Entry, Front};
+use super::front::{Case, Entry, ParetoFront};
 use super::lift::Lifter;
 use super::pairing::Job;
 use super::thin::{self, is_definite};
@@ -13,7 +13,7 @@ use crate::algebra::form;
 pub(super) struct Forms {
     pub stride: usize,
     values: Vec<f64>,
-    pub count: usize,
+    pub cases: Vec<Case>,
 }
 
 impl Forms {
@@ -23,7 +23,7 @@ impl Forms {
     }
 
     pub fn truncate(&mut self, count: usize) {
-        self.count = count;
+        self.cases.truncate(count);
         self.values.truncate(count * self.stride);
     }
 
@@ -35,29 +35,34 @@ impl Forms {
         &mut self.values[index * self.stride..][..self.stride]
     }
 
-    pub fn push(&mut self, form: &[f64]) {
+    pub fn count(&self) -> usize {
+        self.cases.len()
+    }
+
+    pub fn push(&mut self, case: Case, form: &[f64]) {
         self.values.extend_from_slice(&form[..self.stride]);
-        self.count += 1;
+        self.cases.push(case);
     }
 
-    pub fn push_zero(&mut self) -> &mut [f64] {
-        self.count += 1;
-        self.values.resize(self.count * self.stride, 0.0);
-        self.get_mut(self.count - 1)
+    pub fn push_zero(&mut self, case: Case) -> &mut [f64] {
+        self.cases.push(case);
+        self.values.resize(self.count() * self.stride, 0.0);
+        self.get_mut(self.count() - 1)
     }
 }
 
-/// The whole form, and the losses at the open sites: every bundle of this front starts with them.
-pub(super) fn fixed_forms(job: &Job) -> usize {
-    1 + job.setting.count_ones() as usize
-}
-
-/// The form of an opposite entry that goes with form `index` of a bundle.
-pub(super) fn counterpart<'a>(job: &Job<'a>, partner: usize, index: usize) -> &'a [f64] {
-    let at_open_site = (1..fixed_forms(job))
-        .contains(&index)
-        .then(|| job.opposite().losses(partner).nth(index - 1));
-    at_open_site.flatten().unwrap_or(job.opposite().form(partner))
+/// The forms of an opposite entry that make an inequality with one of this case. The first bound
+/// on an outside has only its whole form, which serves for every case.
+pub(super) fn counterparts<'a>(
+    job: &Job<'a>,
+    partner: usize,
+    case: Case,
+) -> impl Iterator<Item = &'a [f64]> + use<'a> {
+    let (opposite, bundle) = (job.opposite(), job.opposite().bundles[partner].clone());
+    let is_alone = bundle.len() == 1;
+    bundle
+        .filter(move |&index| is_alone || case.pairs_with(opposite.cases[index]))
+        .map(|index| opposite.form(index))
 }
 
 /// The front being built.
@@ -94,16 +99,13 @@ impl Kept {
         witness: usize,
     ) {
         self.entries.push(entry);
-        self.bundles.push(self.forms.count..self.forms.count + bundle.len());
-        for (index, form) in bundle.map(|index| from.get(index)).enumerate() {
-            self.forms.push(form);
-            self.firsts.push(form);
-            thin::metric(
-                &mut self.metrics,
-                form,
-                counterpart(job, witness, index),
-                job.view().kept,
-            );
+        self.bundles.push(self.forms.count()..self.forms.count() + bundle.len());
+        for (case, form) in bundle.map(|index| (from.cases[index], from.get(index))) {
+            self.forms.push(case, form);
+            self.firsts.push(case, form);
+            let whole = job.opposite().form(job.opposite().bundles[witness].start);
+            let counterpart = counterparts(job, witness, case).next().unwrap_or(whole);
+            thin::metric(&mut self.metrics, form, counterpart, job.view().kept);
         }
     }
 
@@ -113,30 +115,30 @@ impl Kept {
         &mut self,
         job: &Job,
         entry: usize,
-        slack: f64,
+        tolerance: f64,
         from: &Forms,
         bundle: &Range<usize>,
     ) -> bool {
-        let (size, fixed, own) = (job.view().kept, fixed_forms(job), self.bundles[entry].clone());
+        let (size, own) = (job.view().kept, self.bundles[entry].clone());
         self.matches.clear();
-        for (index, form) in own.clone().enumerate() {
+        for form in own.clone() {
             let metric = &self.metrics[form * from.stride..];
             self.reach.clear();
             self.reach.extend(
-                self.firsts.get(form).iter().zip(metric).map(|(own, metric)| own + slack * metric),
+                self.firsts
+                    .get(form)
+                    .iter()
+                    .zip(metric)
+                    .map(|(own, metric)| own + tolerance * metric),
             );
-            let (inner, same) = if index < fixed {
-                (0..0, bundle.start + index)
-            } else {
-                (bundle.start + fixed..bundle.end, bundle.start)
-            };
-            let dominated = inner.chain([same]).find(|&other| {
-                is_definite(&self.reach, -1.0, from.get(other), size, &mut self.scratch)
+            let dominated = bundle.clone().rev().find(|&other| {
+                self.forms.cases[form].is_covered_by(from.cases[other])
+                    && is_definite(&self.reach, -1.0, from.get(other), size, &mut self.scratch)
             });
             let Some(other) = dominated else { return false };
             self.matches.push(other);
         }
-        for (form, &other) in own.zip(&self.matches).filter(|_| job.pass.thinning.lift) {
+        for (form, &other) in own.zip(&self.matches).filter(|_| job.aim.thinning.lift) {
             if !is_definite(self.forms.get(form), -1.0, from.get(other), size, &mut self.scratch) {
                 self.lifter.lift(
                     self.forms.get_mut(form),
@@ -149,21 +151,13 @@ impl Kept {
         true
     }
 
-    pub fn front(&self) -> Front {
-        let mut front =
-            Front { stride: self.forms.stride, entries: self.entries.clone(), ..Front::default() };
-        let mut losses = 0;
-        for bundle in &self.bundles {
-            front.forms.extend_from_slice(self.forms.get(bundle.start));
-            bundle
-                .clone()
-                .skip(1)
-                .for_each(|loss| front.loss_forms.extend_from_slice(self.forms.get(loss)));
-            front.loss_ranges.push(losses..losses + bundle.len() - 1);
-            losses += bundle.len() - 1;
+    pub fn front(&self) -> ParetoFront {
+        ParetoFront {
+            stride: self.forms.stride,
+            entries: self.entries.clone(),
+            forms: self.forms.values.clone(),
+            bundles: self.bundles.clone(),
+            cases: self.forms.cases.clone(),
         }
-        front.forms.shrink_to_fit();
-        front.loss_forms.shrink_to_fit();
-        front
     }
 }

@@ -1,20 +1,21 @@
-//! Builds the front at one port of a step from the fronts at its other ports.
+//! Builds the front at one port of a node from the fronts at its other ports.
 
-use super::front::{Entry, Front, Origin};
+use super::front::{Entry, Origin, ParetoFront};
 use super::pairing::{Job, Pairing, Partners, Work};
-use super::thin::{self, BATCH, Candidate, Thinner};
+use super::thin::{self, BATCH, Proposal, Thinner};
 use crate::algebra::form::{self, unrolled};
+use crate::money::Cost;
 
 /// Buffers that one thread keeps from front to front.
 #[derive(Default)]
 pub(super) struct Combiner {
     /// The entries of the other ports, in the variables of the view. Those on the left include
-    /// the step's own form.
+    /// the node's own form.
     mapped: Vec<f64>,
     pairings: Vec<Pairing>,
-    candidates: Vec<Candidate>,
+    proposals: Vec<Proposal>,
     forms: Vec<f64>,
-    front: Front,
+    front: ParetoFront,
     thinner: Thinner,
     scratch: Vec<f64>,
     sum: Vec<f64>,
@@ -23,7 +24,7 @@ pub(super) struct Combiner {
 
 impl Combiner {
     /// `None` if the clock is up.
-    pub fn front(&mut self, job: &Job) -> Option<Front> {
+    pub fn front(&mut self, job: &Job) -> Option<ParetoFront> {
         let (view, mut pairings) = (job.view(), std::mem::take(&mut self.pairings));
         self.front.reset(form::len(view.kept));
         self.sum.resize(form::len(view.size), 0.0);
@@ -33,7 +34,7 @@ impl Combiner {
             let start = self.mapped.len();
             self.sum.fill(0.0);
             if side.is_left {
-                view.add_local(&mut self.sum, side.choice, job.pass.target);
+                view.add_local(&mut self.sum, side.term_set, job.aim.target);
             }
             for entry in 0..side.count {
                 let place = self.mapped.len();
@@ -60,13 +61,13 @@ impl Combiner {
         let (cost, size) = (pairings[0].cost, job.view().size);
         let mut partners = Partners::new(job, cost);
         self.thinner.begin(&self.front);
-        self.candidates.clear();
+        self.proposals.clear();
         self.forms.clear();
         for pairing in pairings {
             for left in pairing.entries[0].clone() {
                 unrolled!(size in [4, 6, 8] => self.try_row(job, size, pairing, left, &mut partners));
-                self.work.look(&job.pass.clock)?;
-                if self.candidates.len() >= BATCH {
+                self.work.look(&job.aim.clock)?;
+                if self.proposals.len() >= BATCH {
                     self.thin(job, cost)?;
                 }
             }
@@ -99,7 +100,7 @@ impl Combiner {
             if let Some(witness) = partners.find(&mut self.work, serves) {
                 let origin =
                     Origin { choice: pairing.choice as u32, entries: [left as u32, right as u32] };
-                self.candidates.push(Candidate {
+                self.proposals.push(Proposal {
                     score: thin::score(sum, kept),
                     start: self.forms.len() as u32,
                     origin,
@@ -110,23 +111,23 @@ impl Combiner {
         }
     }
 
-    fn thin(&mut self, job: &Job, cost: u64) -> Option<()> {
-        let (size, thinning) = (job.view().kept, &job.pass.thinning);
-        self.candidates.sort_unstable_by(|a, b| b.score.total_cmp(&a.score));
-        for candidate in self.candidates.drain(..) {
-            let form = &self.forms[candidate.start as usize..][..self.front.stride];
+    fn thin(&mut self, job: &Job, cost: Cost) -> Option<()> {
+        let (size, thinning) = (job.view().kept, &job.aim.thinning);
+        self.proposals.sort_unstable_by(|a, b| b.score.total_cmp(&a.score));
+        for proposal in self.proposals.drain(..) {
+            let form = &self.forms[proposal.start as usize..][..self.front.stride];
             if !self.thinner.absorbs(&mut self.front, form, size, thinning) {
                 self.thinner.keep(
                     form,
-                    job.opposite().form(candidate.witness as usize),
+                    job.opposite().form(proposal.witness as usize),
                     size,
                     thinning,
                 );
                 self.front.forms.extend_from_slice(form);
-                self.front.entries.push(Entry { cost, origin: candidate.origin });
+                self.front.entries.push(Entry { cost, origin: proposal.origin });
             }
             self.work.0 += (self.front.stride + self.front.len()) as u64;
-            self.work.look(&job.pass.clock)?;
+            self.work.look(&job.aim.clock)?;
         }
         self.forms.clear();
         Some(())

@@ -2,7 +2,11 @@
 
 use std::ops::Range;
 
-/// Which choice at a step, and which entries at its other ports, made an entry.
+use pmuplan_grid::network::BusId;
+
+use crate::money::Cost;
+
+/// Which choice at a node, and which entries at its other ports, made an entry.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Origin {
     pub choice: u32,
@@ -11,30 +15,64 @@ pub(super) struct Origin {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Entry {
-    pub cost: u64,
+    pub cost: Cost,
     pub origin: Origin,
 }
 
+/// Which of the inequalities that a target implies a form is part of.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Case {
+    pub lost: Lost,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Lost {
+    #[default]
+    Nothing,
+    /// A unit whose readings are all on this side of the boundary.
+    Within,
+    /// The unit at this bus, which has readings on both sides.
+    Open(BusId),
+}
+
+impl Case {
+    /// Whether a form of the `other` case is tested wherever one of this case is, or in a worse place.
+    pub fn is_covered_by(self, other: Self) -> bool {
+        self.lost == other.lost || (self.lost, other.lost) == (Lost::Within, Lost::Nothing)
+    }
+
+    /// Whether it makes one inequality with a form from the other side of the boundary.
+    pub fn pairs_with(self, other: Self) -> bool {
+        match (self.lost, other.lost) {
+            (Lost::Open(here), Lost::Open(there)) => here == there,
+            (Lost::Open(_), _) | (_, Lost::Open(_)) | (Lost::Within, Lost::Within) => false,
+            _ => true,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
-pub(super) struct Front {
+pub(super) struct ParetoFront {
     /// The length of one form.
     pub stride: usize,
     /// Cheapest first.
     pub entries: Vec<Entry>,
     pub forms: Vec<f64>,
-    /// If a loss must be survived: the forms of each entry without one unit, and which are whose.
-    pub loss_forms: Vec<f64>,
-    pub loss_ranges: Vec<Range<usize>>,
+    /// With several inequalities, an entry is a bundle of forms. These say which are whose; each
+    /// bundle starts with its whole form.
+    pub bundles: Vec<Range<usize>>,
+    pub cases: Vec<Case>,
 }
 
-impl Front {
+impl ParetoFront {
     /// One form, at no cost.
     pub fn free(form: &[f64]) -> Self {
         Self {
             stride: form.len(),
             entries: vec![Entry::default()],
             forms: form.to_vec(),
-            ..Self::default()
+            bundles: std::iter::once(0..1).collect(),
+            cases: vec![Case::default()],
         }
     }
 
@@ -53,26 +91,21 @@ impl Front {
     }
 
     #[inline]
-    pub fn form(&self, entry: usize) -> &[f64] {
-        &self.forms[entry * self.stride..][..self.stride]
+    pub fn form(&self, index: usize) -> &[f64] {
+        &self.forms[index * self.stride..][..self.stride]
     }
 
-    pub fn losses(&self, entry: usize) -> impl Iterator<Item = &[f64]> {
-        let own = self.loss_ranges.get(entry).cloned().unwrap_or_default();
-        own.map(|loss| &self.loss_forms[loss * self.stride..][..self.stride])
-    }
-
-    pub fn least_cost(&self) -> Option<u64> {
+    pub fn least_cost(&self) -> Option<Cost> {
         self.entries.first().map(|entry| entry.cost)
     }
 
     /// How many entries cost at most this.
-    pub fn within(&self, cost: u64) -> usize {
+    pub fn within(&self, cost: Cost) -> usize {
         self.entries.partition_point(|entry| entry.cost <= cost)
     }
 
     /// The runs of entries of equal cost.
-    pub fn levels(&self) -> impl Iterator<Item = (u64, Range<usize>)> {
+    pub fn levels(&self) -> impl Iterator<Item = (Cost, Range<usize>)> {
         self.entries.chunk_by(|a, b| a.cost == b.cost).scan(0, |end, run| {
             *end += run.len();
             Some((run[0].cost, *end - run.len()..*end))
@@ -85,14 +118,14 @@ impl Front {
     }
 
     pub fn bytes(&self) -> usize {
-        let losses = size_of_val(&*self.loss_forms) + size_of_val(&*self.loss_ranges);
-        size_of::<Self>() + size_of_val(&*self.forms) + size_of_val(&*self.entries) + losses
+        let bundles = size_of_val(&*self.bundles) + size_of_val(&*self.cases);
+        size_of::<Self>() + size_of_val(&*self.forms) + size_of_val(&*self.entries) + bundles
     }
 }
 
-/// For each step, a front for each setting of its open sites.
-pub(super) type Fronts = Vec<Vec<Front>>;
+/// For each node, a front for each setting of its open sites.
+pub(super) type Fronts = Vec<Vec<ParetoFront>>;
 
-pub(super) fn bytes(fronts: &[Vec<Front>]) -> usize {
-    fronts.iter().flatten().map(Front::bytes).sum()
+pub(super) fn bytes(fronts: &[Vec<ParetoFront>]) -> usize {
+    fronts.iter().flatten().map(ParetoFront::bytes).sum()
 }

@@ -1,12 +1,14 @@
-//! Which entries of a step's other ports can be joined within the budget.
+//! Which entries of a node's other ports can be joined within the budget.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
-use super::front::Front;
-use super::pass::Pass;
-use super::plan::{Junction, View};
+use super::front::ParetoFront;
+use super::thin::Thinning;
 use crate::algebra::{Rows, form};
-use crate::search::Clock;
+use crate::clock::Clock;
+use crate::money::Cost;
+use crate::search::junctions::{Junction, View};
 
 /// Forms handled between two looks at the clock.
 const WORK_PER_LOOK: u64 = 20_000;
@@ -14,19 +16,31 @@ const WORK_PER_LOOK: u64 = 20_000;
 /// Keeps the list of one front's pairings within some 100 MB.
 const MAX_PAIRINGS: usize = 1_500_000;
 
-/// One front to build: the one at `port` of a step, for one setting of the open sites there.
+/// What stands at a port with nothing behind it.
+pub(super) static NOTHING: LazyLock<[ParetoFront; 1]> = LazyLock::new(|| [ParetoFront::free(&[])]);
+
+/// What one pass looks for, and how closely.
+#[derive(Clone, Copy)]
+pub(super) struct Aim<'a> {
+    pub target: f64,
+    pub budget: Cost,
+    pub thinning: Thinning,
+    pub clock: Clock<'a>,
+}
+
+/// One front to build: the one at `port` of a node, for one setting of the open sites there.
 pub(super) struct Job<'a> {
-    pub pass: &'a Pass<'a>,
+    pub aim: &'a Aim<'a>,
     pub junction: &'a Junction,
     /// The fronts at each port, for each setting. A missing input has the empty form.
-    pub ports: [&'a [Front]; 3],
+    pub ports: [&'a [ParetoFront]; 3],
     pub port: usize,
     pub setting: usize,
 }
 
 /// All pairs of two runs of entries, under one choice.
 pub(super) struct Pairing {
-    pub cost: u64,
+    pub cost: Cost,
     pub choice: usize,
     pub entries: [Range<usize>; 2],
     /// Where the caller put each side's entries.
@@ -35,9 +49,9 @@ pub(super) struct Pairing {
 
 /// The affordable entries at one of the other ports, under one choice.
 pub(super) struct Side<'a> {
-    pub choice: usize,
+    pub term_set: usize,
     pub is_left: bool,
-    pub front: &'a Front,
+    pub front: &'a ParetoFront,
     pub count: usize,
     map: Option<&'a Rows>,
 }
@@ -59,18 +73,18 @@ impl<'a> Job<'a> {
 
     /// What the other side of the port can present. A form that reaches the target with none of
     /// these is dropped.
-    pub fn opposite(&self) -> &'a Front {
+    pub fn opposite(&self) -> &'a ParetoFront {
         &self.ports[self.port][self.setting]
     }
 
     /// Costs with no common divisor to speak of can make nearly every entry a level of its own.
     pub fn is_too_large(&self) -> bool {
-        self.pairs(Front::len) > MAX_PAIRINGS
+        self.pairs(ParetoFront::len) > MAX_PAIRINGS
             && self.pairs(|front| front.levels().count()) > MAX_PAIRINGS
     }
 
     /// The product of the sizes of the largest fronts at the other ports.
-    pub fn pairs(&self, size: fn(&Front) -> usize) -> usize {
+    pub fn pairs(&self, size: fn(&ParetoFront) -> usize) -> usize {
         let largest = |port: usize| self.ports[port].iter().map(size).max().unwrap_or(0);
         self.view().others.iter().fold(1, |product, other| largest(other.0).saturating_mul(product))
     }
@@ -79,7 +93,7 @@ impl<'a> Job<'a> {
     pub fn pair(&self, pairings: &mut Vec<Pairing>, mut prepare: impl FnMut(Side) -> usize) {
         pairings.clear();
         let Some(most) =
-            self.opposite().least_cost().and_then(|least| self.pass.budget.checked_sub(least))
+            self.opposite().least_cost().and_then(|least| self.aim.budget.checked_sub(least))
         else {
             return;
         };
@@ -92,7 +106,7 @@ impl<'a> Job<'a> {
         {
             let [left, right] = [0, 1].map(|slot| match self.view().others.get(slot) {
                 Some((other, map)) => (&self.ports[*other][choice.settings[*other]], Some(map)),
-                None => (self.pass.nothing(), None),
+                None => (&NOTHING[0], None),
             });
             let (Some(least_left), Some(least_right)) = (left.0.least_cost(), right.0.least_cost())
             else {
@@ -104,7 +118,7 @@ impl<'a> Job<'a> {
             let starts = [(left, least_left, true), (right, least_right, false)].map(
                 |((front, map), least, is_left)| {
                     prepare(Side {
-                        choice: index,
+                        term_set: choice.term_set,
                         is_left,
                         front,
                         count: front.within(least + spare),
@@ -141,7 +155,9 @@ impl Work {
     pub fn look(&mut self, clock: &Clock) -> Option<()> {
         if self.0 >= WORK_PER_LOOK {
             self.0 = 0;
-            return (!clock.is_up()).then_some(());
+            if clock.is_up() {
+                return None;
+            }
         }
         Some(())
     }
@@ -156,8 +172,8 @@ pub(super) struct Partners {
 
 impl Partners {
     /// `cost` must be that of one of the job's pairings.
-    pub fn new(job: &Job, cost: u64) -> Self {
-        let count = job.opposite().within(job.pass.budget - cost);
+    pub fn new(job: &Job, cost: Cost) -> Self {
+        let count = job.opposite().within(job.aim.budget - cost);
         Self { count, last: count - 1 }
     }
 

@@ -4,13 +4,14 @@ use rand::Rng;
 
 use super::Search;
 use super::front::bytes;
+use super::pairing::Aim;
 use super::pass::{Halt, Pass};
 use super::thin::Thinning;
 use crate::scenario::Question;
 use crate::search::tests::{all_placements, best_within};
-use crate::search::{Ledger, Problem, Standing, Watch};
+use crate::search::{Incumbent, SearchState};
 use crate::testing::{Case, Kind};
-use crate::{Study, builtin};
+use crate::{Study, Watch, builtin};
 
 #[test]
 fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
@@ -23,20 +24,23 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
         let (study, units) = (case.study(), case.random.random_range(1..=4));
         let question = Question { survive_loss: seed % 3 == 0, ..Question::units(units) };
         let optimum = best_within(&all_placements(&study, &question, units as u32), units as f64);
-        let problem = Problem::new(&study, &question).unwrap();
-        let pass = |target, slack, width, lift| Pass {
-            model: problem.model,
+        let (offered, prices) = study.offer(&question).unwrap();
+        let problem = study.problem(&offered, &prices, &question).unwrap();
+        let pass = |target, tolerance, width, lift| Pass {
+            problem: &problem,
             plan: problem.plan().unwrap(),
-            clock: Watch::default().clock(f64::INFINITY),
-            target,
-            budget: problem.budget,
-            thinning: Thinning { slack, width, lift },
+            aim: Aim {
+                clock: Watch::default().clock(f64::INFINITY),
+                target,
+                budget: problem.budget,
+                thinning: Thinning { tolerance, width, lift },
+            },
             room_bytes: usize::MAX,
         };
         let reached = optimum / (1.0 + problem.model.rounding);
         let generous = pass(reached, 1.0, 1, true).generous_outside().unwrap();
         let mut outside = generous.clone();
-        for (slack, width) in [
+        for (tolerance, width) in [
             (1e3, 1),
             (10.0, 1),
             (1.0, 2),
@@ -46,16 +50,16 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
             (1e-6, 1000),
             (1e-11, 1000),
         ] {
-            let label = format!("{kind:?}, seed {seed}, slack {slack}");
-            let lifted = pass(reached, slack, width, true);
+            let label = format!("{kind:?}, seed {seed}, tolerance {tolerance}");
+            let lifted = pass(reached, tolerance, width, true);
             assert!(lifted.inside(&generous).is_ok(), "{label}");
             outside = lifted.outside(lifted.inside(&outside).expect(&label)).expect(&label);
 
-            let real = pass(0.9 * optimum, slack, width, false);
+            let real = pass(0.9 * optimum, tolerance, width, false);
             if let Ok(placement) = real.cheapest(&real.generous_outside().unwrap()) {
                 assert!(
                     placement.len() <= units
-                        && study.elimination(&placement).reaches_at(0.9 * reached),
+                        && problem.evaluator().assess(&placement, 0.0).objective > 0.9 * reached,
                     "{label}"
                 );
             }
@@ -74,13 +78,14 @@ fn a_sweep_with_no_room_for_its_forms_still_finds_and_proves() {
         Study::new(&builtin::feeder("synthetic-150").unwrap(), &Default::default()).unwrap();
     let question = Question::units(6);
     let optimum = study.place(&question, &Default::default(), &mut Watch::default()).unwrap();
-    let problem = Problem::new(&study, &question).unwrap();
+    let (offered, prices) = study.offer(&question).unwrap();
+    let problem = study.problem(&offered, &prices, &question).unwrap();
     for (share, verdict) in [(0.9, Ok(())), (1.5, Err(Halt::Empty))] {
-        let (clock, mut listener) = (Watch::default().clock(f64::INFINITY), |_: &Standing| {});
+        let (clock, mut listener) = (Watch::default().clock(f64::INFINITY), |_: &Incumbent| {});
         let goal = share * optimum.objective;
-        let mut ledger = Ledger::new(&problem, &[], 1e-4, clock, &mut listener).deciding(goal);
-        let mut search = Search::new(&mut ledger, problem.plan().unwrap(), usize::MAX);
-        search.thinning = Thinning { slack: 0.01, width: 100, lift: true };
+        let mut state = SearchState::new(&problem, &[], 1e-4, clock, &mut listener).deciding(goal);
+        let mut search = Search::new(&mut state, problem.plan().unwrap(), usize::MAX);
+        search.thinning = Thinning { tolerance: 0.01, width: 100, lift: true };
         let roomy = search.proving(0.9 * optimum.objective);
         search.outside = roomy.generous_outside().unwrap();
         search.max_bytes =
@@ -88,6 +93,6 @@ fn a_sweep_with_no_room_for_its_forms_still_finds_and_proves() {
 
         assert_eq!(search.proving(goal).inside(&search.outside).err(), Some(Halt::OutOfMemory));
         assert_eq!(search.prune(), verdict);
-        assert_eq!(ledger.placement().is_empty(), verdict.is_err());
+        assert_eq!(state.placement().is_empty(), verdict.is_err());
     }
 }

@@ -1,12 +1,12 @@
-//! Thins the candidates of one cost to a few forms that stand for them all.
+//! Thins the proposals of one cost to a few forms that stand for them all.
 
-use super::front::{Front, Origin};
+use super::front::{Origin, ParetoFront};
 use super::lift::Lifter;
 use crate::algebra::form::{self, at, unrolled};
 
 /// Candidates are thinned this many at a time, to bound the memory.
 pub(super) const BATCH: usize = 8192;
-/// How many of the cheaper entries are tried as a stand-in for a candidate.
+/// How many of the cheaper entries are tried as a stand-in for a proposal.
 pub(super) const CHEAPER_TRIED: usize = 30;
 /// How many near stand-ins are tried for one that needs no lifting.
 const NEAR_TRIED: usize = 3;
@@ -15,8 +15,8 @@ const NEAR_TRIED: usize = 3;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Thinning {
     /// A form stands for another if adding this share of its [`metric`] makes it dominate.
-    pub slack: f64,
-    /// The slack doubles each time that this many more forms are kept at one cost.
+    pub tolerance: f64,
+    /// The tolerance doubles each time that this many more forms are kept at one cost.
     pub width: usize,
     /// A kept form is raised until it does dominate. Then the front is optimistic, and an empty
     /// one is a proof. Otherwise every form belongs to a real placement.
@@ -24,19 +24,19 @@ pub(super) struct Thinning {
 }
 
 impl Thinning {
-    /// The slack between costs. Lifting a cheaper form gives a unit away, so it gets little.
-    pub fn cheaper_slack(&self) -> f64 {
-        self.slack * if self.lift { 0.03 } else { 0.3 }
+    /// The tolerance between costs. Lifting a cheaper form gives a unit away, so it gets little.
+    pub fn cheaper_tolerance(&self) -> f64 {
+        self.tolerance * if self.lift { 0.03 } else { 0.3 }
     }
 
-    /// The slack for the next form to be kept at a cost that has `kept` already.
-    pub fn slack_after(&self, kept: usize) -> f64 {
-        self.slack * f64::from(1u32 << (kept / self.width).min(30))
+    /// The tolerance for the next form to be kept at a cost that has `kept` already.
+    pub fn tolerance_after(&self, kept: usize) -> f64 {
+        self.tolerance * f64::from(1u32 << (kept / self.width).min(30))
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Candidate {
+pub(super) struct Proposal {
     pub score: f32,
     /// Where its form is.
     pub start: u32,
@@ -79,7 +79,7 @@ pub(super) fn score(form: &[f64], size: usize) -> f32 {
 }
 
 /// Appends what the whole network shows at this boundary, with the prior counted once more.
-/// That is small along the errors that decide the target, so the slack is spent elsewhere.
+/// That is small along the errors that decide the target, so the tolerance is spent elsewhere.
 #[inline]
 pub(super) fn metric<'a>(
     metrics: &'a mut Vec<f64>,
@@ -99,18 +99,18 @@ pub(super) fn metric<'a>(
 pub(super) struct Thinner {
     /// The first entry of the present cost.
     first: usize,
-    /// For each entry, the form as it was when kept plus its slack: for its own cost, and for
+    /// For each entry, the form as it was when kept plus its tolerance: for its own cost, and for
     /// dearer ones.
     reaches: [Vec<f64>; 2],
     metrics: Vec<f64>,
-    /// The entries of the present cost, the last to have stood for a candidate first.
+    /// The entries of the present cost, the last to have stood for a proposal first.
     order: Vec<usize>,
     lifter: Lifter,
     scratch: Vec<f64>,
 }
 
 impl Thinner {
-    pub fn begin(&mut self, front: &Front) {
+    pub fn begin(&mut self, front: &ParetoFront) {
         self.first = front.len();
         self.reaches
             .iter_mut()
@@ -123,7 +123,7 @@ impl Thinner {
     /// False if nothing in the front can stand for the form.
     pub fn absorbs(
         &mut self,
-        front: &mut Front,
+        front: &mut ParetoFront,
         form: &[f64],
         size: usize,
         thinning: &Thinning,
@@ -166,12 +166,12 @@ impl Thinner {
     /// Notes the form that is about to become the front's next entry.
     pub fn keep(&mut self, form: &[f64], witness: &[f64], size: usize, thinning: &Thinning) {
         let metric = metric(&mut self.metrics, form, witness, size);
-        for (reaches, slack) in self
+        for (reaches, tolerance) in self
             .reaches
             .iter_mut()
-            .zip([thinning.slack_after(self.order.len()), thinning.cheaper_slack()])
+            .zip([thinning.tolerance_after(self.order.len()), thinning.cheaper_tolerance()])
         {
-            reaches.extend(form.iter().zip(&*metric).map(|(own, metric)| own + slack * metric));
+            reaches.extend(form.iter().zip(&*metric).map(|(own, metric)| own + tolerance * metric));
         }
         self.order.insert(0, self.first + self.order.len());
     }

@@ -1,10 +1,9 @@
 //! The Newton system of the barrier, with the target eliminated and the budget kept spent.
 
-use pmuplan_grid::network::BusId;
-
-use crate::accuracy::Inverse;
 use crate::algebra::{dot, form};
-use crate::search::Clock;
+use crate::clock::Clock;
+use crate::lmi::Inverse;
+use crate::model::CandidateId;
 
 /// The sites with the largest shares have their exact Hessian; any others only its diagonal.
 const MAX_EXACT: usize = 2000;
@@ -30,14 +29,14 @@ impl Hessian {
     /// `gains` are the first derivatives of `log det M`. `None` when time or precision runs out.
     pub fn new(
         inverse: &mut Inverse,
-        sites: &[BusId],
+        sites: &[CandidateId],
         shares: &[f64],
         gains: &[f64],
         clock: Clock,
     ) -> Option<Self> {
-        let of_mass = inverse.curvature(None);
+        let of_gramian = inverse.curvature(None);
         let target_slopes: Vec<_> =
-            sites.iter().map(|&site| of_mass.units[site] / of_mass.mass).collect();
+            sites.iter().map(|&site| of_gramian.candidates[site] / of_gramian.gramian).collect();
         let of_box = |at: usize| shares[at].powi(-2) + (1.0 - shares[at]).powi(-2);
         let mut exact: Vec<_> = (0..sites.len()).collect();
         if exact.len() > MAX_EXACT {
@@ -46,20 +45,25 @@ impl Hessian {
         }
         let mut eliminated = Vec::with_capacity(form::len(exact.len()));
         for (row, &at) in exact.iter().enumerate() {
-            (!clock.is_up()).then_some(())?;
+            if clock.is_up() {
+                return None;
+            }
             let traces = inverse.curvature(Some(sites[at]));
             eliminated.extend(exact[..=row].iter().map(|&other| {
-                traces.units[sites[other]] - target_slopes[at] * of_mass.units[sites[other]]
+                traces.candidates[sites[other]]
+                    - target_slopes[at] * of_gramian.candidates[sites[other]]
             }));
             // The second term outweighs the rounding in the subtraction above.
-            eliminated[form::at(row, row)] += of_box(at) + 1e-13 * traces.units[sites[at]];
+            eliminated[form::at(row, row)] += of_box(at) + 1e-13 * traces.candidates[sites[at]];
         }
         for size in (1..=exact.len()).rev().step_by(PIVOTS_PER_LOOK) {
             let (is_up, kept) = (size > 64 && clock.is_up(), size.saturating_sub(PIVOTS_PER_LOOK));
-            (!is_up && form::eliminate(&mut eliminated, size, kept)).then_some(())?;
+            if is_up || !form::eliminate(&mut eliminated, size, kept) {
+                return None;
+            }
         }
         let diagonal = (0..sites.len()).map(|at| of_box(at) + gains[at].powi(2)).collect();
-        Some(Self { of_target: of_mass.mass, target_slopes, diagonal, exact, eliminated })
+        Some(Self { of_target: of_gramian.gramian, target_slopes, diagonal, exact, eliminated })
     }
 
     /// The Newton step that costs nothing, where `descent` is minus the gradient.

@@ -4,25 +4,27 @@
 //! that the fewest sites could lift far enough, and branches on those.
 
 use index_vec::{IndexVec, index_vec};
-use pmuplan_grid::network::BusId;
 
-use crate::accuracy::Cut;
-use crate::search::{Clock, Problem};
+use crate::clock::Clock;
+use crate::lmi::Cut;
+use crate::model::CandidateId;
+use crate::money::Cost;
+use crate::search::Problem;
 
 /// Keeps the cuts, and their values down one branch, within some 400 MB.
 const MAX_ENTRIES: usize = 20_000_000;
 
 pub(super) struct Master<'a> {
     problem: &'a Problem<'a>,
-    sites: Vec<BusId>,
+    sites: Vec<CandidateId>,
     cuts: Vec<Cut>,
     /// For each cut the sites, the greatest gain for its cost first.
-    orders: Vec<Vec<BusId>>,
+    orders: Vec<Vec<CandidateId>>,
 }
 
 pub(super) enum Solved {
     /// The placement whose least cut is highest, and that value.
-    Best(Vec<BusId>, f64),
+    Best(Vec<CandidateId>, f64),
     /// No placement has every cut above the floor.
     Empty,
     OutOfTime,
@@ -77,21 +79,21 @@ impl<'a> Master<'a> {
 struct Node {
     /// Of each cut, at the node's placement.
     values: Vec<f64>,
-    left: u64,
-    branches: Vec<BusId>,
+    left: Cost,
+    branches: Vec<CandidateId>,
     tried: usize,
 }
 
 struct Tree<'m, 'a> {
     master: &'m Master<'a>,
-    is_free: IndexVec<BusId, bool>,
-    placement: Vec<BusId>,
-    best: Option<Vec<BusId>>,
+    is_free: IndexVec<CandidateId, bool>,
+    placement: Vec<CandidateId>,
+    best: Option<Vec<CandidateId>>,
     floor: f64,
 }
 
 impl Tree<'_, '_> {
-    fn visit(&mut self, values: Vec<f64>, left: u64) -> Node {
+    fn visit(&mut self, values: Vec<f64>, left: Cost) -> Node {
         let least = values.iter().copied().fold(f64::INFINITY, f64::min);
         if least > self.floor {
             (self.best, self.floor) = (Some(self.placement.clone()), least);
@@ -113,9 +115,9 @@ impl Tree<'_, '_> {
     }
 
     /// The sites that could be the first, in a cut's order, of a set that gains more than `need`.
-    fn openers(&self, cut: usize, need: f64, left: u64) -> impl Iterator<Item = BusId> {
+    fn openers(&self, cut: usize, need: f64, left: Cost) -> impl Iterator<Item = CandidateId> {
         let (problem, gains) = (self.master.problem, &self.master.cuts[cut].gains);
-        let is_open = move |&site: &BusId| self.is_free[site] && problem.costs[site] <= left;
+        let is_open = move |&site: &CandidateId| self.is_free[site] && problem.costs[site] <= left;
         let mut rest = self.master.orders[cut].iter().copied().filter(is_open);
         std::iter::from_fn(move || {
             let most = problem.knapsack(rest.clone().map(|site| (site, gains[site])), left);

@@ -3,12 +3,13 @@
 //! It maximises `weight·t + log det M(s, t) + Σ log s + Σ log(1 − s)` for a rising weight. `M⁻¹`
 //! at any point gives a cut, so the bound is valid however far the method gets.
 
-use pmuplan_grid::network::BusId;
-
 use super::newton::{Hessian, Point};
-use crate::accuracy::{Cut, Elimination, Inverse};
 use crate::algebra::dot;
-use crate::search::{Clock, Problem};
+use crate::clock::Clock;
+use crate::lmi::{Cut, Inverse, Lmi};
+use crate::model::CandidateId;
+use crate::money::Cost;
+use crate::search::Problem;
 
 const MAX_STEPS: usize = 200;
 const FASTEST_GROWTH: f64 = 10.0;
@@ -16,10 +17,10 @@ const FASTEST_GROWTH: f64 = 10.0;
 pub(super) struct Barrier<'b, 'a> {
     problem: &'a Problem<'a>,
     /// Holds the units that are fixed.
-    elimination: &'b mut Elimination<'a>,
-    sites: &'b [BusId],
+    lmi: &'b mut Lmi<'a>,
+    sites: &'b [CandidateId],
     costs: Vec<f64>,
-    budget: u64,
+    budget: Cost,
     /// The relative gap to aim for.
     gap: f64,
     point: Point,
@@ -33,18 +34,17 @@ impl<'b, 'a> Barrier<'b, 'a> {
     /// Each of `sites` must cost something, and all of them more than the budget.
     pub fn new(
         problem: &'a Problem,
-        elimination: &'b mut Elimination<'a>,
-        sites: &'b [BusId],
-        budget: u64,
+        lmi: &'b mut Lmi<'a>,
+        sites: &'b [CandidateId],
+        budget: Cost,
         gap: f64,
     ) -> Self {
-        let costs: Vec<_> = sites.iter().map(|&site| problem.costs[site] as f64).collect();
+        let costs: Vec<_> = sites.iter().map(|&site| problem.weights[site]).collect();
         let share = budget as f64 / costs.iter().sum::<f64>();
-        sites.iter().for_each(|&site| elimination.weigh(site, share));
-        let point =
-            Point { shares: vec![share; sites.len()], target: 0.8 * elimination.mode().objective };
+        sites.iter().for_each(|&site| lmi.weigh(site, share));
+        let point = Point { shares: vec![share; sites.len()], target: 0.8 * lmi.mode().objective };
         let (weight, steps, bound) = (None, 0, f64::INFINITY);
-        Self { problem, elimination, sites, costs, budget, gap, point, weight, steps, bound }
+        Self { problem, lmi, sites, costs, budget, gap, point, weight, steps, bound }
     }
 
     /// The relaxation's optimum is at least this.
@@ -53,7 +53,7 @@ impl<'b, 'a> Barrier<'b, 'a> {
     }
 
     /// The sites, the largest share first.
-    pub fn ranking(&self) -> Vec<BusId> {
+    pub fn ranking(&self) -> Vec<CandidateId> {
         let mut ranked: Vec<_> = self.sites.iter().zip(&self.point.shares).collect();
         ranked.sort_by(|a, b| b.1.total_cmp(a.1));
         ranked.into_iter().map(|(&site, _)| site).collect()
@@ -67,29 +67,31 @@ impl<'b, 'a> Barrier<'b, 'a> {
     fn try_advance(&mut self, clock: Clock) -> Option<()> {
         self.steps += 1;
         self.sites.iter().zip(&self.point.shares).for_each(|(&site, &share)| {
-            self.elimination.weigh(site, share);
+            self.lmi.weigh(site, share);
         });
-        let (mut inverse, cut, mass) = self.retreat(clock)?;
+        let (mut inverse, cut, gramian) = self.retreat(clock)?;
         let bound = self.bound_from(&cut);
         self.bound = self.bound.min(bound);
-        (self.bound > self.value() * (1.0 + self.gap) && self.steps < MAX_STEPS).then_some(())?;
+        if self.bound <= self.value() * (1.0 + self.gap) || self.steps >= MAX_STEPS {
+            return None;
+        }
 
-        let gains: Vec<_> = self.sites.iter().map(|&site| cut.gains[site] * mass).collect();
+        let gains: Vec<_> = self.sites.iter().map(|&site| cut.gains[site] * gramian).collect();
         let hessian = Hessian::new(&mut inverse, self.sites, &self.point.shares, &gains, clock)?;
         let pulls = gains.iter().zip(&self.point.shares);
         let shares = pulls.map(|(gain, s)| gain + s.recip() - (1.0 - s).recip()).collect();
-        let weight = *self.weight.get_or_insert(mass);
-        let mut descent = Point { shares, target: weight - mass };
+        let weight = *self.weight.get_or_insert(gramian);
+        let mut descent = Point { shares, target: weight - gramian };
         let mut step = hessian.step(&descent, &self.costs);
         let decrement = dot(&descent.shares, &step.shares) + descent.target * step.target;
 
         // On the central path the gap is below `degree / weight`. Only there is the cut sharp.
-        let degree = self.problem.model.steps.iter().map(|step| step.size - step.shared);
+        let degree = self.problem.model.nodes.iter().map(|node| node.size - node.shared);
         let degree = (degree.sum::<usize>() + self.sites.len()) as f64;
         let excess = degree / (weight * self.value() * self.gap);
         let length = if decrement < if excess > 1.0 { 0.3 } else { 1e-6 } {
             let growth = (1.2 * excess).clamp(2.0, FASTEST_GROWTH);
-            (self.weight, descent.target) = (Some(growth * weight), growth * weight - mass);
+            (self.weight, descent.target) = (Some(growth * weight), growth * weight - gramian);
             step = hessian.step(&descent, &self.costs);
             self.best_length(&step, 2.0 / growth, clock)?
         } else if decrement < 0.05 && self.merit(&step, 1.0).is_finite() {
@@ -106,17 +108,20 @@ impl<'b, 'a> Barrier<'b, 'a> {
     /// Newton's steps would only creep along it.
     fn retreat(&mut self, clock: Clock) -> Option<(Inverse<'a>, Cut, f64)> {
         loop {
-            self.elimination.reaches_at(self.point.target).then_some(())?;
-            let mut inverse = Inverse::new(self.elimination);
-            let (cut, mass) = inverse.cut();
-            let excess = self.weight.map_or(1.0, |weight| mass / weight);
+            if !self.lmi.is_feasible_at(self.point.target) {
+                return None;
+            }
+            let mut inverse = Inverse::new(self.lmi);
+            let (cut, gramian) = inverse.cut();
+            let excess = self.weight.map_or(1.0, |weight| gramian / weight);
             let is_near = excess > 1.1 && !clock.is_up();
-            // Newton's method on 1/mass, which is nearly linear in the target.
-            let lower = is_near
-                .then(|| self.point.target - (excess - 1.0) * mass / inverse.curvature(None).mass);
+            // Newton's method on 1/gramian, which is nearly linear in the target.
+            let lower = is_near.then(|| {
+                self.point.target - (excess - 1.0) * gramian / inverse.curvature(None).gramian
+            });
             match lower.filter(|&lower| lower < self.point.target && lower.is_finite()) {
                 Some(lower) => self.point.target = lower,
-                None => return Some((inverse, cut, mass)),
+                None => return Some((inverse, cut, gramian)),
             }
         }
     }
@@ -124,8 +129,8 @@ impl<'b, 'a> Barrier<'b, 'a> {
     fn bound_from(&self, cut: &Cut) -> f64 {
         let mut is_free = index_vec::index_vec![false; cut.gains.len()];
         self.sites.iter().for_each(|&site| is_free[site] = true);
-        let fixed = cut.gains.iter_enumerated().filter(|&(bus, _)| !is_free[bus]);
-        let fixed: f64 = fixed.map(|(bus, gain)| gain * self.elimination.weight(bus)).sum();
+        let fixed = cut.gains.iter_enumerated().filter(|&(site, _)| !is_free[site]);
+        let fixed: f64 = fixed.map(|(site, gain)| gain * self.lmi.weight(site)).sum();
         let ranked = self.problem.by_value(cut, self.sites.to_vec());
         let gains = ranked.into_iter().map(|site| (site, cut.gains[site]));
         cut.base + fixed + self.problem.knapsack(gains, self.budget)
@@ -141,10 +146,10 @@ impl<'b, 'a> Barrier<'b, 'a> {
                 return f64::NEG_INFINITY;
             }
             merit += (share * (1.0 - share)).ln();
-            self.elimination.weigh(site, share);
+            self.lmi.weigh(site, share);
         }
-        match self.elimination.reaches_at(self.point.target + length * step.target) {
-            true => merit + self.elimination.log_determinant(),
+        match self.lmi.is_feasible_at(self.point.target + length * step.target) {
+            true => merit + self.lmi.log_determinant(),
             false => f64::NEG_INFINITY,
         }
     }
@@ -154,7 +159,9 @@ impl<'b, 'a> Barrier<'b, 'a> {
         const GOLDEN: f64 = 0.381_966;
         let (mut low, present) = (0.0, self.merit(step, 0.0));
         let mut best = loop {
-            (high > 1e-9 && !clock.is_up()).then_some(())?;
+            if high <= 1e-9 || clock.is_up() {
+                return None;
+            }
             match self.merit(step, GOLDEN * high) {
                 merit if merit > present => break (GOLDEN * high, merit),
                 _ => high *= GOLDEN,
@@ -167,7 +174,7 @@ impl<'b, 'a> Barrier<'b, 'a> {
             if other.1 > best.1 {
                 std::mem::swap(&mut other, &mut best);
             }
-            *(if other.0 < best.0 { &mut low } else { &mut high }) = other.0;
+            if other.0 < best.0 { low = other.0 } else { high = other.0 }
         }
         Some(best.0)
     }

@@ -95,10 +95,11 @@ fn the_relaxation_reaches_the_known_values() {
 #[test]
 fn the_relaxation_closes_its_gap_on_the_123_bus_study() {
     let study = built_in("paper-123");
-    let problem = crate::search::Problem::new(&study, &Question::units(10)).unwrap();
-    let (mut elimination, clock) = (problem.elimination(), Watch::default().clock(f64::INFINITY));
-    let mut barrier =
-        super::barrier::Barrier::new(&problem, &mut elimination, &problem.sites, 10, 1e-4);
+    let (units, prices) = study.offer(&Question::units(10)).unwrap();
+    let (problem, sites) =
+        (study.problem(&units, &prices, &Question::units(10)).unwrap(), units.candidates.ids());
+    let (mut lmi, clock) = (problem.lmi(), Watch::default().clock(f64::INFINITY));
+    let mut barrier = super::barrier::Barrier::new(&problem, &mut lmi, &sites, 10, 1e-4);
     while barrier.advance(clock) {}
     assert!(
         (1.0..=1.0001).contains(&(barrier.bound / barrier.value())),

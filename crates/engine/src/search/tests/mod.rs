@@ -1,15 +1,16 @@
 //! Every exact search against a plain walk over all subsets of the sites.
 
+mod prices;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use pmuplan_grid::network::BusId;
 use rand::Rng;
 
-use super::{Problem, Watch};
-use crate::Study;
-use crate::reports::{Outcome, Status};
-use crate::scenario::{Goal, Method, Question, SearchSettings};
+use crate::model::CandidateId;
+use crate::reports::{Outcome, Status, StoppedBy};
+use crate::scenario::{Conditions, Goal, Method, Noise, Question, SearchSettings};
 use crate::testing::{Case, Kind};
+use crate::{Study, Watch, builtin};
 
 const EXACT: [Method; 4] = [Method::Auto, Method::Tree, Method::Benders, Method::Enumerate];
 
@@ -19,21 +20,27 @@ pub(super) fn all_placements(
     question: &Question,
     most_units: u32,
 ) -> Vec<(f64, f64)> {
-    let Problem { sites, prices, .. } = Problem::new(study, question).unwrap();
+    let sites = study.buses_of(&study.allowed_meters(question).unwrap());
     let members =
         |mask: usize| sites.iter().enumerate().filter(move |site| mask >> site.0 & 1 == 1);
+    let (units, _) = study.offer(question).unwrap();
+    let mut evaluator = study.evaluator(&units);
     let objective = |mask: usize| {
-        let placement: Vec<BusId> = members(mask).map(|site| *site.1).collect();
-        (mask.count_ones() <= most_units).then(|| study.elimination(&placement).mode().objective)
+        (mask.count_ones() <= most_units).then(|| {
+            let placement: Vec<_> = members(mask).map(|site| CandidateId::new(site.0)).collect();
+            evaluator.assess(&placement, 0.0).objective
+        })
     };
     let objectives: Vec<_> = (0..1 << sites.len()).map(objective).collect();
-    let counts_units = matches!(question.goal, Goal::Units(_));
+    let price = |bus: &String| match question.goal {
+        Goal::Units(_) => 1.0,
+        _ => question.costs.get(bus).copied().unwrap_or(question.default_cost),
+    };
     let judged = objectives.iter().enumerate().filter_map(|(mask, whole)| {
         let losses = members(mask)
             .filter(|_| question.survive_loss)
             .filter_map(|site| objectives[mask & !(1 << site.0)]);
-        let cost = members(mask).map(|site| if counts_units { 1.0 } else { prices[*site.1] }).sum();
-        Some((cost, losses.fold((*whole)?, f64::min)))
+        Some((members(mask).map(|site| price(site.1)).sum(), losses.fold((*whole)?, f64::min)))
     });
     judged.collect()
 }
@@ -201,6 +208,10 @@ fn a_search_stopped_at_any_report_keeps_a_placement_and_a_valid_bound() {
         let outcome = study
             .place(&question, &SearchSettings { method, ..SearchSettings::default() }, &mut watch)
             .unwrap();
+        assert_eq!(
+            outcome.stopped_by,
+            (outcome.status == Status::TimeLimit).then_some(StoppedBy::User)
+        );
         assert!(!outcome.placement.is_empty() && outcome.bound.unwrap() >= optimum, "{outcome:?}");
         assert!(
             outcome.status == Status::TimeLimit
@@ -212,6 +223,20 @@ fn a_search_stopped_at_any_report_keeps_a_placement_and_a_valid_bound() {
                 < 1e-8
         );
     }
+}
+
+#[test]
+fn a_search_without_a_proof_says_whether_time_or_rounding_ended_it() {
+    let feeder = builtin::feeder("ieee33").unwrap();
+    let cause = |pmu_sigma, time_limit_s| {
+        let conditions = Conditions { noise: Noise::Absolute, pmu_sigma, ..Conditions::default() };
+        let settings = SearchSettings { time_limit_s, ..SearchSettings::default() };
+        let study = Study::new(&feeder, &conditions).unwrap();
+        study.place(&Question::units(3), &settings, &mut Watch::default()).unwrap().stopped_by
+    };
+    assert_eq!(cause(0.01, 60.0), None);
+    assert_eq!(cause(0.01, 0.0), Some(StoppedBy::Time));
+    assert_eq!(cause(1e-6, 60.0), Some(StoppedBy::Precision));
 }
 
 #[test]

@@ -3,11 +3,12 @@
 use std::collections::BinaryHeap;
 
 use index_vec::{IndexVec, index_vec};
-use pmuplan_grid::network::BusId;
 
 use super::barrier::Barrier;
-use crate::accuracy::Elimination;
-use crate::search::{Ledger, Problem};
+use crate::criterion::Evaluator;
+use crate::model::CandidateId;
+use crate::money::Cost;
+use crate::search::{Problem, SearchState};
 use crate::{Error, Result};
 
 /// Double precision takes an interior-point method no further.
@@ -18,103 +19,104 @@ const NODE_GAP: f64 = 0.3;
 const MAX_NODES: usize = 8_000_000;
 
 /// Solves the relaxation to the gap, and takes the sites with the largest shares.
-pub(in crate::search) fn relaxation(ledger: &mut Ledger) -> Result<()> {
-    let problem = ledger.problem;
+pub(in crate::search) fn relaxation(state: &mut SearchState) -> Result<()> {
+    let problem = state.problem;
     if problem.survive_loss {
         let cause = "the relaxation has no whole units to lose, so it cannot plan for a loss; \
                      use auto or greedy";
         return Err(Error::setting("method", cause));
     }
-    let (mut elimination, root) = (problem.elimination(), Region::new(problem, std::iter::empty()));
+    let (mut lmi, root) = (problem.lmi(), Region::new(problem, std::iter::empty()));
     if root.free.is_empty() {
-        ledger.adopt(&root.taken);
-        ledger.rule_out(ledger.objective());
+        state.adopt(&root.taken);
+        state.rule_out(state.objective());
         return Ok(());
     }
-    elimination.place(&root.taken);
-    let gap = ledger.gap().max(LEAST_GAP);
-    let mut barrier = Barrier::new(problem, &mut elimination, &root.free, root.left, gap);
-    while barrier.advance(ledger.clock) {
-        ledger.rule_out(barrier.bound);
+    lmi.place(&root.taken);
+    let gap = state.gap().max(LEAST_GAP);
+    let mut barrier = Barrier::new(problem, &mut lmi, &root.free, root.left, gap);
+    while barrier.advance(state.clock) {
+        state.rule_out(barrier.bound);
     }
-    ledger.rule_out(barrier.bound);
+    state.rule_out(barrier.bound);
     let rounded = root.filled(problem, &barrier.ranking());
-    if !ledger.offer(&rounded) && ledger.placement().is_empty() {
-        ledger.adopt(&rounded);
+    if !state.offer(&rounded) && state.placement().is_empty() {
+        state.adopt(&rounded);
     }
     Ok(())
 }
 
 /// The paper's Method 3: the node with the highest bound first, split on its largest share.
-pub(in crate::search) fn branch_and_bound(ledger: &mut Ledger) {
-    let (problem, mut elimination) = (ledger.problem, ledger.problem.elimination());
+pub(in crate::search) fn branch_and_bound(state: &mut SearchState) {
+    let (problem, mut evaluator) = (state.problem, state.problem.evaluator());
     let mut choices: Vec<Choice> = Vec::new();
     // Positive numbers sort as their bits do.
-    let mut queue = BinaryHeap::from([(ledger.bound().to_bits(), None)]);
+    let mut queue = BinaryHeap::from([(state.bound().to_bits(), None)]);
     while let Some((inherited, last)) = queue.pop() {
         let inherited = f64::from_bits(inherited);
-        ledger.rule_out(inherited.max(ledger.target()));
-        if ledger.is_over() || choices.len() > MAX_NODES {
+        state.rule_out(inherited.max(state.target()));
+        state.is_out_of_memory = choices.len() > MAX_NODES;
+        if state.is_over() || state.is_out_of_memory {
             return;
         }
         let path = std::iter::successors(last, |&at: &usize| choices[at].earlier);
         let region = Region::new(problem, path.map(|at| &choices[at]));
-        if let Some((bound, site)) = explore(ledger, &mut elimination, &region) {
+        if let Some((bound, site)) = explore(state, &mut evaluator, &region) {
             for is_taken in [false, true] {
                 queue.push((bound.min(inherited).to_bits(), Some(choices.len())));
                 choices.push(Choice { site, is_taken, earlier: last });
             }
         }
     }
-    ledger.rule_out(ledger.target());
+    state.rule_out(state.target());
 }
 
 /// The bound of a region and the site to split it on, unless it holds nothing better.
 fn explore<'a>(
-    ledger: &mut Ledger<'a>,
-    elimination: &mut Elimination<'a>,
+    state: &mut SearchState<'a>,
+    evaluator: &mut Evaluator<'a>,
     region: &Region,
-) -> Option<(f64, BusId)> {
-    let problem = ledger.problem;
+) -> Option<(f64, CandidateId)> {
+    let problem = state.problem;
     if region.free.is_empty() {
-        ledger.offer(&region.taken);
+        state.offer(&region.taken);
         return None;
     }
-    elimination.place(&region.taken);
+    evaluator.lmi.place(&region.taken);
     // Every placement here may lose any of the units that are fixed.
     if problem.survive_loss
-        && let (_, Some(lost)) = problem.judge(elimination, &region.taken, 0.0)
+        && let Some(lost) = evaluator.assess(&region.taken, 0.0).lost
     {
-        elimination.set(lost, false);
+        evaluator.lmi.set(lost, false);
     }
-    let mut barrier = Barrier::new(problem, elimination, &region.free, region.left, 1e-3);
-    while barrier.advance(ledger.clock) && barrier.bound > ledger.target() {
-        if barrier.value() > ledger.target() && barrier.bound < barrier.value() * (1.0 + NODE_GAP) {
+    let mut barrier = Barrier::new(problem, &mut evaluator.lmi, &region.free, region.left, 1e-3);
+    while barrier.advance(state.clock) && barrier.bound > state.target() {
+        if barrier.value() > state.target() && barrier.bound < barrier.value() * (1.0 + NODE_GAP) {
             break;
         }
     }
     let ranking = barrier.ranking();
-    ledger.offer(&region.filled(problem, &ranking));
-    (barrier.bound > ledger.target()).then_some((barrier.bound, ranking[0]))
+    state.offer(&region.filled(problem, &ranking));
+    (barrier.bound > state.target()).then_some((barrier.bound, ranking[0]))
 }
 
 struct Choice {
-    site: BusId,
+    site: CandidateId,
     is_taken: bool,
     earlier: Option<usize>,
 }
 
 /// The placements that hold `taken`, and any of `free` for at most `left`.
 struct Region {
-    taken: Vec<BusId>,
-    free: Vec<BusId>,
-    left: u64,
+    taken: Vec<CandidateId>,
+    free: Vec<CandidateId>,
+    left: Cost,
 }
 
 impl Region {
     /// A unit never hurts, so it takes what costs nothing, and everything if all of it fits.
     fn new<'c>(problem: &Problem, choices: impl Iterator<Item = &'c Choice>) -> Self {
-        let mut is_chosen: IndexVec<BusId, bool> = index_vec![false; problem.costs.len()];
+        let mut is_chosen: IndexVec<CandidateId, bool> = index_vec![false; problem.costs.len()];
         let mut taken = Vec::new();
         for choice in choices {
             is_chosen[choice.site] = true;
@@ -128,14 +130,9 @@ impl Region {
     }
 
     /// With as many of these sites as fit, in their order.
-    fn filled(&self, problem: &Problem, ranking: &[BusId]) -> Vec<BusId> {
-        let mut left = self.left;
-        let mut fits =
-            |site| left.checked_sub(problem.costs[site]).map(|rest| left = rest).is_some();
-        self.taken
-            .iter()
-            .copied()
-            .chain(ranking.iter().copied().filter(|&site| fits(site)))
-            .collect()
+    fn filled(&self, problem: &Problem, ranking: &[CandidateId]) -> Vec<CandidateId> {
+        let mut placement = self.taken.clone();
+        problem.fill(&mut placement, ranking, 0);
+        placement
     }
 }

@@ -1,11 +1,12 @@
 //! From a question to its outcome.
 
-use pmuplan_grid::network::BusId;
-
-use super::{Ledger, Problem, Standing, Watch, chosen, gives_proof, run, target};
+use super::{Study, Units};
+use crate::model::CandidateId;
+use crate::money::{Cost, Prices};
 use crate::reports::{Outcome, Status, worst_error};
 use crate::scenario::{Goal, Method, Question, SearchSettings};
-use crate::{Error, Result, Study};
+use crate::search::{Incumbent, Problem, SearchState, cheapest, chosen, gives_proof, run};
+use crate::{Error, Result, Watch};
 
 impl Study {
     /// The best placement for a question, with a bound on every other.
@@ -15,8 +16,9 @@ impl Study {
         settings: &SearchSettings,
         watch: &mut Watch,
     ) -> Result<Outcome> {
-        let problem = Problem::new(self, question)?;
-        Ok(self.answer(&problem, question.goal, &[], settings, watch)?.0)
+        let offer = self.offer(question)?;
+        let problem = self.problem(&offer.0, &offer.1, question)?;
+        Ok(self.answer(&offer, &problem, question.goal, &[], settings, watch)?.0)
     }
 
     /// [`place`](Self::place) for each number of units in turn, each within the time limit.
@@ -31,7 +33,8 @@ impl Study {
         watch: &mut Watch,
         finished: &mut dyn FnMut(&Outcome),
     ) -> Result<Vec<Outcome>> {
-        let problem = Problem::new(self, &Question { goal: Goal::Units(0), ..question.clone() })?;
+        let (offer, goal) = (self.offer(question)?, Goal::Units(usize::MAX));
+        let problem = self.problem(&offer.0, &offer.1, &Question { goal, ..question.clone() })?;
         let shares_start = matches!(settings.method, Method::Auto | Method::Tree | Method::Benders);
         let (mut outcomes, mut start) = (Vec::new(), Vec::new());
         for &count in units {
@@ -39,7 +42,8 @@ impl Study {
                 start.clear();
             }
             let (outcome, placement) = self.answer(
-                &problem.with_budget(count as u64),
+                &offer,
+                &problem.with_budget(count as Cost),
                 Goal::Units(count),
                 &start,
                 settings,
@@ -55,63 +59,77 @@ impl Study {
         Ok(outcomes)
     }
 
+    /// The units that a question allows, and their prices.
+    pub(crate) fn offer(&self, question: &Question) -> Result<(Units, Prices)> {
+        let meters = self.allowed_meters(question)?;
+        let prices = self.prices(&meters, question)?;
+        Ok((self.units(meters), prices))
+    }
+
     fn answer(
         &self,
+        (units, prices): &(Units, Prices),
         problem: &Problem,
         goal: Goal,
-        start: &[BusId],
+        start: &[CandidateId],
         settings: &SearchSettings,
         watch: &mut Watch,
-    ) -> Result<(Outcome, Vec<BusId>)> {
+    ) -> Result<(Outcome, Vec<CandidateId>)> {
         check(settings)?;
         let clock = watch.clock(settings.time_limit_s);
         let method = chosen(settings.method, problem);
         // The margin lets a placement meet its own reported error, which is rounded.
         let needed =
             if let Goal::Target(error) = goal { Some(error.powi(-2) * (1.0 - 1e-9)) } else { None };
-        let report = |standing: &Standing, is_cheapest: bool| Outcome {
-            placement: self.names_of(&standing.placement),
-            objective: standing.objective,
-            worst_error: worst_error(standing.objective),
-            bound: Some(standing.bound)
+        let report = |incumbent: &Incumbent, is_cheapest: bool| Outcome {
+            placement: self.buses_of(incumbent.placement.iter().map(|&id| &units.meters[id])),
+            objective: incumbent.objective,
+            worst_error: worst_error(incumbent.objective),
+            bound: Some(incumbent.bound)
                 .filter(|bound| bound.is_finite() && method != Method::Greedy),
             status: match gives_proof(method) {
-                true if is_cheapest && standing.is_proven(settings.gap) => Status::Optimal,
+                true if is_cheapest && incumbent.is_proven(settings.gap) => Status::Optimal,
                 true => Status::TimeLimit,
                 false if clock.is_up() => Status::TimeLimit,
                 false => Status::Heuristic,
             },
+            stopped_by: None,
             method,
             seconds: clock.seconds(),
-            pmus: if let Goal::Units(units) = goal { Some(units) } else { None },
-            cost: standing.placement.iter().fold(0.0, |sum, &bus| sum + problem.prices[bus]),
-            target_met: needed.map(|needed| standing.objective >= needed),
-            history: standing.history.clone(),
+            pmus: if let Goal::Units(count) = goal { Some(count) } else { None },
+            cost: prices
+                .amount(incumbent.placement.iter().map(|id| prices.costs[id.index()]).sum()),
+            target_met: needed.map(|needed| incumbent.objective >= needed),
+            history: incumbent.history.clone(),
         };
-        let mut tell = |standing: &Standing, is_cheapest| {
+        let mut tell = |incumbent: &Incumbent, is_cheapest| {
             // An exact search that is stopped must leave a bound with its last report.
-            if standing.bound.is_finite() || !gives_proof(method) {
-                watch.tell(|| report(standing, is_cheapest));
+            if incumbent.bound.is_finite() || !gives_proof(method) {
+                watch.tell(|| report(incumbent, is_cheapest));
             }
         };
-        let (problem, start, is_cheapest) = match needed {
-            None => (problem.clone(), start.to_vec(), true),
+        let (problem, start, cost_unproven) = match needed {
+            None => (problem.clone(), start.to_vec(), None),
             Some(needed) => {
-                let found = target::cheapest(problem, needed, settings, clock, &mut |standing| {
-                    tell(standing, false)
+                let found = cheapest(problem, needed, settings, clock, &mut |incumbent| {
+                    tell(incumbent, false)
                 })?;
                 (
                     problem.with_budget(problem.cost(&found.placement)),
                     found.placement,
-                    found.is_proven,
+                    found.stopped_by,
                 )
             }
         };
-        let mut listener = |standing: &Standing| tell(standing, is_cheapest);
-        let mut ledger = Ledger::new(&problem, &start, settings.gap, clock, &mut listener);
-        run(method, &mut ledger)?;
-        let standing = ledger.close();
-        Ok((report(&standing, is_cheapest), standing.placement))
+        let is_cheapest = cost_unproven.is_none();
+        let mut listener = |incumbent: &Incumbent| tell(incumbent, is_cheapest);
+        let mut state = SearchState::new(&problem, &start, settings.gap, clock, &mut listener);
+        run(method, &mut state)?;
+        let stopped_by = cost_unproven.unwrap_or_else(|| state.stopped_by());
+        let incumbent = state.close();
+        let mut outcome = report(&incumbent, is_cheapest);
+        outcome.stopped_by = (outcome.status == Status::TimeLimit).then_some(stopped_by);
+        Ok((outcome, incumbent.placement))
     }
 }
 

@@ -80,6 +80,7 @@ fn dense_covariance(study: &Study, units: &[BusId]) -> DMatrix<f64> {
             (!is_source(node)).then(|| (bus, admittance.row(node).into_owned(), 1e-3 * total)),
         );
     }
+    let scada = study.solved.names.find_all("", &conditions.scada).unwrap();
     let mut information = DMatrix::identity(causes.len(), causes.len());
     for (bus, row, floor) in channels {
         let (value, response) = ((&row * &solved)[0], &row * &errors);
@@ -92,7 +93,7 @@ fn dense_covariance(study: &Study, units: &[BusId]) -> DMatrix<f64> {
             read(Complex64::ONE, conditions.pmu_sigma);
             read(Complex64::I, conditions.pmu_sigma);
         }
-        if study.meters.scada[bus] && value.norm() > 1e-6 * total {
+        if scada.contains(&bus) && value.norm() > 1e-6 * total {
             read(value / value.norm(), conditions.scada_sigma);
         }
     }
@@ -139,7 +140,8 @@ fn objective_errors_and_pattern_match_the_dense_formula() {
         case.conditions.source_sigma = if seed % 3 == 0 { 0.02 } else { 0.0 };
         let (placement, study, label) =
             (case.some_buses(0.25), case.study(), format!("{kind:?}, seed {seed}"));
-        let covariance = dense_covariance(&study, &study.new_units(&placement).unwrap());
+        let covariance =
+            dense_covariance(&study, &study.solved.names.find_all("", &placement).unwrap());
         let evaluation = study.evaluate(&placement).unwrap();
         assert_close(
             evaluation.worst_error.powi(2),

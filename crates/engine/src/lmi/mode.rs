@@ -1,45 +1,22 @@
 //! The subproblem (eq. 17): its value is an extreme eigenvalue, and its dual the eigenvector.
 
-use index_vec::{IndexVec, index_vec};
-use pmuplan_grid::network::BusId;
-
-use super::{Elimination, Vector};
-use crate::algebra::{dot, form};
-use crate::model::Model;
+use super::{Lmi, Vector};
+use crate::algebra::dot;
 
 const TOLERANCE: f64 = 1e-10;
-/// A mode is worth this much time even after the clock is up.
+/// An eigenvalue that takes less than this is finished even after the time limit.
 const GRACE_S: f64 = 0.05;
 
-/// The load errors that a placement sees least well, for the voltage error that they cause.
+/// The load errors that a placement sees least well, for the output error that they cause.
 #[derive(Clone, Debug)]
 pub(crate) struct Mode {
     /// A target that the placement was shown to reach, within 10⁻¹⁰ of one that it cannot.
     pub objective: f64,
-    /// Scaled so that the squared voltage errors sum to 1.
+    /// Scaled so that the squared output errors sum to 1.
     pub errors: Vector,
 }
 
-/// No placement's objective exceeds `base` plus the gains of its sites.
-#[derive(Clone, Debug)]
-pub(crate) struct Cut {
-    pub base: f64,
-    pub gains: IndexVec<BusId, f64>,
-}
-
-impl Mode {
-    pub fn cut(&self, model: &Model) -> Cut {
-        let mut cut = Cut { base: 0.0, gains: index_vec![0.0; model.steps_of.len()] };
-        for (index, step) in model.steps.iter().enumerate() {
-            let errors = self.errors.at(index);
-            cut.base += form::value(&step.known, errors);
-            step.units.iter().for_each(|(bus, rows)| cut.gains[*bus] += rows.energy(errors));
-        }
-        cut
-    }
-}
-
-impl Elimination<'_> {
+impl Lmi<'_> {
     /// The worst mode of the present placement. This moves the target.
     pub fn mode(&mut self) -> Mode {
         self.mode_above(0.0)
@@ -52,12 +29,13 @@ impl Elimination<'_> {
     pub fn mode_above(&mut self, floor: f64) -> Mode {
         let mut errors = Vector::zeros(self.model);
         let scattered = |i: usize| (i as f64 * 0.618_033_988_75).fract() + 0.1;
-        let mut voltages: Vec<_> = (0..self.model.outline.voltages).map(scattered).collect();
-        let (mut spare, started_s) = (voltages.clone(), self.seconds());
-        let (mut low, mut high) = (if self.reaches_at(floor) { floor } else { 0.0 }, f64::INFINITY);
-        while self.reaches_at(low) {
+        let mut outputs: Vec<_> = (0..self.model.outline.outputs).map(scattered).collect();
+        let (mut spare, started_s) = (outputs.clone(), self.seconds());
+        let (mut low, mut high) =
+            (if self.is_feasible_at(floor) { floor } else { 0.0 }, f64::INFINITY);
+        while self.is_feasible_at(low) {
             let [first, second, quotient] =
-                [(); 3].map(|()| self.iterate(&mut errors, &mut voltages, &mut spare));
+                [(); 3].map(|()| self.iterate(&mut errors, &mut outputs, &mut spare));
             high = high.min(quotient);
             // The error left in a converging sequence, were it geometric, with room to spare.
             let (earlier, later) = ((first - second).abs(), (second - quotient).abs());
@@ -72,7 +50,7 @@ impl Elimination<'_> {
                     return Mode { objective: low, errors };
                 }
                 let trial = (high - margin).max(0.5 * (low + high));
-                if self.reaches_at(trial) {
+                if self.is_feasible_at(trial) {
                     low = trial;
                     break;
                 }
@@ -94,21 +72,16 @@ impl Elimination<'_> {
         is_late
     }
 
-    pub fn reaches_at(&mut self, target: f64) -> bool {
-        self.aim(target);
-        self.reaches()
-    }
-
-    /// One step of `u ← M(t)⁻¹ LᵀL u`, from and to `voltages = L u`; returns the Rayleigh quotient.
-    fn iterate(&self, errors: &mut Vector, voltages: &mut [f64], earlier: &mut [f64]) -> f64 {
-        earlier.copy_from_slice(voltages);
+    /// One step of `u ← M(t)⁻¹ LᵀL u`, from and to `outputs = L u`; returns the Rayleigh quotient.
+    fn iterate(&self, errors: &mut Vector, outputs: &mut [f64], earlier: &mut [f64]) -> f64 {
+        earlier.copy_from_slice(outputs);
         errors.values.fill(0.0);
-        self.solve_pulled(&mut errors.values, voltages);
-        let (mass, overlap) = (dot(voltages, voltages), dot(voltages, earlier));
-        let scale = mass.sqrt().recip();
-        [&mut errors.values[..], voltages]
+        self.solve_pulled(&mut errors.values, outputs);
+        let (square, overlap) = (dot(outputs, outputs), dot(outputs, earlier));
+        let scale = square.sqrt().recip();
+        [&mut errors.values[..], outputs]
             .into_iter()
             .for_each(|values| values.iter_mut().for_each(|x| *x *= scale));
-        self.target() + overlap / mass
+        self.target() + overlap / square
     }
 }

@@ -1,0 +1,17 @@
+//! The paper's criterion, E-optimality: 1 over the largest eigenvalue of the covariance (eq. 10).
+
+use super::{Assessment, Criterion};
+use crate::lmi::Lmi;
+
+pub(super) struct Eigenvalue;
+
+impl Criterion for Eigenvalue {
+    fn exceeds(&mut self, lmi: &mut Lmi, target: f64) -> bool {
+        lmi.is_feasible_at(target)
+    }
+
+    fn assess(&mut self, lmi: &mut Lmi, floor: f64) -> Assessment {
+        let mode = lmi.mode_above(floor);
+        Assessment { objective: mode.objective, cut: lmi.cut(&mode.errors), lost: None }
+    }
+}

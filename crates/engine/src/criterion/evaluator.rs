@@ -1,0 +1,81 @@
+//! A criterion applied to one placement after another, whole or after the loss of a unit.
+
+use super::eigenvalue::Eigenvalue;
+use super::{Assessment, Criterion};
+use crate::clock::Clock;
+use crate::lmi::Lmi;
+use crate::model::CandidateId;
+
+pub(crate) struct Evaluator<'a> {
+    pub lmi: Lmi<'a>,
+    criterion: Box<dyn Criterion>,
+    survive_loss: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shortfall {
+    /// The unit without which the placement fails; `None` if it fails whole.
+    pub lost: Option<CandidateId>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(lmi: Lmi<'a>, survive_loss: bool) -> Self {
+        Self { lmi, criterion: Box::new(Eigenvalue), survive_loss }
+    }
+
+    /// Makes it give up a slow assessment when the clock is up.
+    pub fn until(mut self, clock: Clock<'a>) -> Self {
+        self.lmi.clock = Some(clock);
+        self
+    }
+
+    /// Whether the present placement, with no unit lost, has an objective above the target.
+    pub fn exceeds(&mut self, target: f64) -> bool {
+        self.criterion.exceeds(&mut self.lmi, target)
+    }
+
+    /// Of the present placement, with no unit lost.
+    pub fn assess_whole(&mut self, floor: f64) -> Assessment {
+        self.criterion.assess(&mut self.lmi, floor)
+    }
+
+    /// Does `work` with one candidate added to the present placement, or taken from it.
+    pub fn toggled<T>(&mut self, candidate: CandidateId, work: impl FnOnce(&mut Self) -> T) -> T {
+        let weight = self.lmi.weight(candidate);
+        self.lmi.weigh(candidate, 1.0 - weight);
+        let result = work(self);
+        self.lmi.weigh(candidate, weight);
+        result
+    }
+
+    /// Why the present placement, which is `placement`, misses the target, if it does.
+    pub fn shortfall(&mut self, placement: &[CandidateId], target: f64) -> Option<Shortfall> {
+        if !self.exceeds(target) {
+            return Some(Shortfall { lost: None });
+        }
+        let losses = if self.survive_loss { placement } else { &[] };
+        let fatal = losses.iter().find(|&&unit| !self.toggled(unit, |rest| rest.exceeds(target)));
+        fatal.map(|&unit| Shortfall { lost: Some(unit) })
+    }
+
+    /// Places these units and assesses them, after the worst loss if one must be survived.
+    pub fn assess(&mut self, placement: &[CandidateId], floor: f64) -> Assessment {
+        let started_s = self.lmi.seconds();
+        self.lmi.place(placement);
+        let mut worst = self.assess_whole(floor);
+        let mut losses = if self.survive_loss { placement.to_vec() } else { Vec::new() };
+        // A scrambled order meets few new minima, each of which costs an assessment.
+        losses.sort_unstable_by_key(|unit| unit.raw().wrapping_mul(0x9E37_79B9));
+        for unit in losses {
+            if self.lmi.is_hurried(started_s) {
+                break;
+            }
+            self.toggled(unit, |rest| {
+                if !rest.exceeds(worst.objective * (1.0 - 1e-9)) {
+                    worst = Assessment { lost: Some(unit), ..rest.assess_whole(floor) };
+                }
+            });
+        }
+        worst
+    }
+}

@@ -1,0 +1,306 @@
+//! What the passes of the tree search need of each node of the tree, and no target changes.
+//!
+//! A unit on a node's boundary may read currents within it. So a node has a front for each
+//! *setting* of its boundary: a class of candidates that the other side need not tell apart.
+
+use std::collections::BTreeMap;
+
+use index_vec::{IndexVec, index_vec};
+use pmuplan_grid::network::BusId;
+
+use crate::algebra::{Rows, form};
+use crate::model::{CandidateId, Candidates, Model, TermId, TreeNode};
+use crate::money::Cost;
+
+/// Each site on a boundary multiplies the fronts, and each variable thickens them.
+const MAX_OPEN_SITES: usize = 4;
+const MAX_SETTINGS: usize = 100;
+const MAX_SHARED: usize = 36;
+const MAX_BYTES: usize = 250 << 20;
+
+/// A node meets the rest of the network at port 0, and its inputs at ports 1 and 2.
+pub(super) const UP: usize = 0;
+
+#[derive(Debug)]
+pub(super) struct Plan {
+    pub junctions: Vec<Junction>,
+    /// The nodes by their height above the leaves; those of one height are independent.
+    pub heights: Vec<Vec<usize>>,
+    pub at_bus: IndexVec<BusId, Vec<CandidateId>>,
+    pub survive_loss: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Junction {
+    /// The sites on its boundary that have readings within.
+    open: Vec<Site>,
+    /// How many settings they have together.
+    pub settings: usize,
+    pub choices: Vec<Choice>,
+    /// The sets of its own terms that the choices need. The first has them all.
+    pub term_sets: Vec<Vec<TermId>>,
+    /// One for each port.
+    pub views: Vec<View>,
+}
+
+/// A bus with candidates, as a boundary divides their readings.
+#[derive(Debug)]
+struct Site {
+    bus: BusId,
+    within: Vec<TermId>,
+    /// For each candidate there. Setting 0 reads nothing within, as with no unit.
+    setting_of: Vec<usize>,
+    settings: usize,
+}
+
+/// One way to put units on the sites that a node touches.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Choice {
+    /// At each port.
+    pub settings: [usize; 3],
+    pub term_set: usize,
+    /// The node's own bus, if it takes a unit, which is paid for here.
+    pub bought: Option<BusId>,
+    pub cost: Cost,
+    /// One for each of its units, if a loss must be survived.
+    pub losses: Vec<Loss>,
+}
+
+/// The loss of the unit at one of the sites that a node touches.
+#[derive(Clone, Debug)]
+pub(super) struct Loss {
+    pub bus: BusId,
+    /// The terms that are left.
+    pub term_set: usize,
+    /// At each port, whether the unit has readings on both sides.
+    pub is_open: [bool; 3],
+}
+
+/// The node in variables that start with those of one port.
+#[derive(Debug)]
+pub(super) struct View {
+    pub size: usize,
+    pub kept: usize,
+    /// The other ports, each with the rows that give its variables.
+    pub others: Vec<(usize, Rows)>,
+    gramian: Vec<f64>,
+    /// For each set of terms in turn.
+    information: Vec<f64>,
+}
+
+impl View {
+    /// Adds the node's own part of `M(t)` with one set of its terms.
+    pub fn add_local(&self, sum: &mut [f64], term_set: usize, target: f64) {
+        let own = self.gramian.iter().zip(&self.information[term_set * self.gramian.len()..]);
+        sum.iter_mut()
+            .zip(own)
+            .for_each(|(sum, (gramian, information))| *sum += information - target * gramian);
+    }
+}
+
+impl Plan {
+    /// Whether loops interlock so much that even a coarse pass is slower than the heuristics.
+    pub fn is_wide(&self) -> bool {
+        self.junctions.iter().filter(|junction| junction.open.len() > 2).count() > 8
+    }
+
+    pub fn new(
+        model: &Model,
+        candidates: &Candidates,
+        costs: &IndexVec<CandidateId, Cost>,
+        survive_loss: bool,
+    ) -> Option<Self> {
+        let mut at_bus = index_vec![Vec::new(); model.channels_of.len()];
+        candidates
+            .list
+            .iter_enumerated()
+            .for_each(|(id, candidate)| at_bus[candidate.bus].push(id));
+        let builder = Builder { candidates, costs, at_bus, survive_loss };
+        let (mut junctions, mut bytes) = (Vec::with_capacity(model.nodes.len()), 0);
+        for (node, terms) in model.nodes.iter().zip(&candidates.terms_at) {
+            if node.shared > MAX_SHARED || node.buses.len() > 1 {
+                return None;
+            }
+            let junction = builder.junction(node, terms, &junctions)?;
+            bytes +=
+                8 * junction.views.len() * (junction.term_sets.len() + 3) * form::len(node.size);
+            if bytes > MAX_BYTES {
+                return None;
+            }
+            junctions.push(junction);
+        }
+        Some(Self { junctions, heights: heights(model), at_bus: builder.at_bus, survive_loss })
+    }
+}
+
+struct Builder<'a> {
+    candidates: &'a Candidates,
+    costs: &'a IndexVec<CandidateId, Cost>,
+    at_bus: IndexVec<BusId, Vec<CandidateId>>,
+    survive_loss: bool,
+}
+
+/// What a node can tell of the unit at one bus: its setting at each port, its terms in the node,
+/// and its cost if the bus is the node's own.
+type Part = ([usize; 3], Vec<TermId>, Option<Cost>);
+
+impl Builder<'_> {
+    fn junction(&self, node: &TreeNode, terms: &[TermId], below: &[Junction]) -> Option<Junction> {
+        let input =
+            |slot: usize| node.inputs.get(slot).map_or(&[][..], |input| &below[input.node].open);
+        let mut touched: BTreeMap<BusId, Vec<TermId>> = BTreeMap::new();
+        for site in input(0).iter().chain(input(1)) {
+            touched.entry(site.bus).or_default().extend(&site.within);
+        }
+        terms
+            .iter()
+            .for_each(|&term| touched.entry(self.candidates.bus_of(term)).or_default().push(term));
+        let own = node.buses.iter().copied().find(|&bus| !self.at_bus[bus].is_empty());
+        touched.retain(|&bus, _| Some(bus) != own);
+        let open: Vec<_> =
+            touched.into_iter().map(|(bus, within)| self.site(bus, within)).collect();
+        let settings = open.iter().fold(1, |product, site| site.settings.saturating_mul(product));
+        if open.len() > MAX_OPEN_SITES || settings > MAX_SETTINGS {
+            return None;
+        }
+
+        let ports = [&open[..], input(0), input(1)];
+        let mut combinations: Vec<Vec<(BusId, Part)>> = vec![Vec::new()];
+        for bus in open.iter().map(|site| site.bus).chain(own) {
+            let with = |part: Part| {
+                combinations.iter().map(move |rest| [&rest[..], &[(bus, part.clone())]].concat())
+            };
+            let more: Vec<_> =
+                self.parts(bus, ports, terms, Some(bus) == own).flat_map(with).collect();
+            combinations.extend(more);
+        }
+        let mut term_sets = vec![terms.to_vec()];
+        let choices = combinations.iter().map(|parts| self.choice(parts, &mut term_sets)).collect();
+        let views = (0..=node.inputs.len())
+            .map(|port| view(node, port, self.candidates, &term_sets))
+            .collect();
+        Some(Junction { open, settings, choices, term_sets, views })
+    }
+
+    /// Two candidates have the same setting if what they read within can be completed, by
+    /// readings without and a cost, in the same ways.
+    fn site(&self, bus: BusId, within: Vec<TermId>) -> Site {
+        let divided = |&id: &CandidateId| {
+            let terms = self.candidates.list[id].terms.iter().copied();
+            let (inner, outer): (Vec<_>, Vec<_>) = terms.partition(|term| within.contains(term));
+            (inner, (outer, self.costs[id]))
+        };
+        let divided: Vec<_> = self.at_bus[bus].iter().map(divided).collect();
+        let mut classes = vec![Vec::new()];
+        let setting_of = divided.iter().map(|(inner, _)| {
+            let alike = divided.iter().filter(|other| !inner.is_empty() && other.0 == *inner);
+            let mut completions: Vec<_> = alike.map(|other| &other.1).collect();
+            completions.sort_unstable();
+            position_or_push(&mut classes, completions)
+        });
+        Site { bus, setting_of: setting_of.collect(), settings: classes.len(), within }
+    }
+
+    /// The distinct ways in which a unit at `bus` shows in a node.
+    fn parts(
+        &self,
+        bus: BusId,
+        ports: [&[Site]; 3],
+        terms: &[TermId],
+        is_own: bool,
+    ) -> impl Iterator<Item = Part> + use<> {
+        let part = |(index, &id): (usize, &CandidateId)| {
+            // The settings of a port's sites are the digits of one number.
+            let settings = ports.map(|sites| {
+                let Some(place) = sites.iter().position(|site| site.bus == bus) else { return 0 };
+                sites[place].setting_of[index]
+                    * sites[..place].iter().map(|site| site.settings).product::<usize>()
+            });
+            let own_terms =
+                self.candidates.list[id].terms.iter().filter(|term| terms.contains(term));
+            (settings, own_terms.copied().collect(), is_own.then_some(self.costs[id]))
+        };
+        let mut parts: Vec<Part> = self.at_bus[bus].iter().enumerate().map(part).collect();
+        parts.retain(|part| *part != Part::default());
+        parts.sort_unstable();
+        parts.dedup();
+        parts.into_iter()
+    }
+
+    fn choice(&self, parts: &[(BusId, Part)], term_sets: &mut Vec<Vec<TermId>>) -> Choice {
+        let mut terms_without = |lost: Option<BusId>| {
+            let kept = parts.iter().filter(|part| Some(part.0) != lost);
+            let mut terms: Vec<_> = kept.flat_map(|(_, (_, terms, _))| terms).copied().collect();
+            terms.sort_unstable();
+            position_or_push(term_sets, terms)
+        };
+        let mut choice = Choice { term_set: terms_without(None), ..Choice::default() };
+        for &(bus, (settings, _, cost)) in parts {
+            choice.settings = [0, 1, 2].map(|port| choice.settings[port] + settings[port]);
+            if let Some(cost) = cost {
+                (choice.bought, choice.cost) = (Some(bus), cost);
+            }
+            if self.survive_loss {
+                let is_open = settings.map(|setting| setting > 0);
+                choice.losses.push(Loss { bus, term_set: terms_without(Some(bus)), is_open });
+            }
+        }
+        choice
+    }
+}
+
+fn position_or_push<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
+    list.iter().position(|other| *other == item).unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    })
+}
+
+fn view(node: &TreeNode, port: usize, candidates: &Candidates, term_sets: &[Vec<TermId>]) -> View {
+    let identity = Rows::from(&nalgebra::DMatrix::identity(node.size, node.size));
+    let ports: Vec<_> = std::iter::once((&identity, node.shared))
+        .chain(node.inputs.iter().map(|input| (&input.basis, input.shared)))
+        .collect();
+    let (basis, kept) = ports[port];
+    let others = (0..ports.len()).filter(|&other| other != port);
+    let others = others
+        .map(|other| (other, ports[other].0.truncated(ports[other].1).in_basis(basis)))
+        .collect();
+
+    let squares = |rows: &Rows| {
+        let mut sum = vec![0.0; form::len(node.size)];
+        form::add_squares(&mut sum, &rows.in_basis(basis), 1.0);
+        sum
+    };
+    let mut existing = vec![0.0; form::len(node.size)];
+    form::add_mapped(
+        &mut existing,
+        node.size,
+        &node.information,
+        node.size,
+        identity.in_basis(basis).leading(node.size),
+        &mut Vec::new(),
+    );
+    let mut information = existing.repeat(term_sets.len());
+    for term in &term_sets[0] {
+        let readings = squares(&candidates.terms[*term].rows);
+        for set in (0..term_sets.len()).filter(|&set| term_sets[set].contains(term)) {
+            information[set * existing.len()..]
+                .iter_mut()
+                .zip(&readings)
+                .for_each(|(sum, reading)| *sum += reading);
+        }
+    }
+    View { size: node.size, kept, others, gramian: squares(&node.outputs), information }
+}
+
+fn heights(model: &Model) -> Vec<Vec<usize>> {
+    let (mut heights, mut height_of) = (Vec::<Vec<usize>>::new(), Vec::new());
+    for (index, node) in model.nodes.iter().enumerate() {
+        let height = node.inputs.iter().map(|input| height_of[input.node] + 1).max().unwrap_or(0);
+        heights.resize(heights.len().max(height + 1), Vec::new());
+        heights[height].push(index);
+        height_of.push(height);
+    }
+    heights
+}

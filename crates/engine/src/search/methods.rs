@@ -1,0 +1,46 @@
+//! Which search a method's name stands for. To add a method, add an arm to [`run`].
+
+use super::{Problem, SearchState, baselines, benders, enumerate, heuristics, tree};
+use crate::Result;
+use crate::scenario::Method;
+
+/// What `auto` stands for on this problem.
+pub(crate) fn chosen(method: Method, problem: &Problem) -> Method {
+    match method {
+        Method::Auto if problem.plan().is_some() => Method::Tree,
+        Method::Auto => Method::Benders,
+        named => named,
+    }
+}
+
+pub(crate) fn gives_proof(method: Method) -> bool {
+    !matches!(method, Method::Greedy | Method::Relaxation)
+}
+
+pub(crate) fn run(method: Method, state: &mut SearchState) -> Result<()> {
+    let (problem, method) = (state.problem, chosen(method, state.problem));
+    if gives_proof(method) {
+        state.rule_out(problem.ceiling());
+        let affordable = problem.affordable(&[]);
+        if problem.allows(&affordable) {
+            state.adopt(&affordable);
+            state.rule_out(state.objective());
+            return Ok(());
+        }
+    }
+    match method {
+        Method::Auto | Method::Tree => tree::search(state)?,
+        Method::Benders => benders::search(state),
+        Method::Greedy => heuristics::greedy(state),
+        Method::Enumerate => enumerate::search(state)?,
+        Method::BendersClassic => baselines::benders_classic(state),
+        Method::CuttingPlane => baselines::cutting_plane(state),
+        Method::BranchAndBound => baselines::branch_and_bound(state),
+        Method::Relaxation => baselines::relaxation(state)?,
+    }
+    // A proof can come before the budget is spent, and another unit never hurts.
+    if gives_proof(method) && !state.is_deciding() {
+        heuristics::spend(state, 4);
+    }
+    Ok(())
+}
