@@ -1,24 +1,20 @@
-//! Turning the finished circuit, in volts and ohms, into a feeder in per unit.
+//! A feeder in per unit, to which elements add themselves in volts and ohms.
 
 use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
+use pmuplan_grid::Feeder;
 use pmuplan_grid::feeder::{Branch, BranchModel, Bus, BusRef, Control, GROUND, Shunt, Terminal};
-use pmuplan_grid::{Error, Feeder, Result};
 
-use super::circuit::{Circuit, Object, ObjectRef};
-use super::classes::Role;
+use super::Outcome;
+use super::circuit::{Circuit, Model, Object, ObjectRef};
 use super::matrix::{self, Matrix};
 use super::notes::Notes;
 use super::wiring::Connection;
-use super::{Outcome, bases};
 
-pub fn assemble(mut circuit: Circuit, master: &str) -> Result<Feeder> {
-    if circuit.find("Vsource", "source").is_err() {
-        return Err(Error::in_file(master, "there is no New Circuit; is this the master file?"));
-    }
-    let notes = std::mem::take(&mut circuit.notes);
-    Ok(Assembly::of(&circuit, notes)?.finish(master))
+/// A model that has a part in the feeder.
+pub trait Element: Model {
+    fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome;
 }
 
 pub struct Assembly<'a> {
@@ -35,37 +31,16 @@ pub struct Assembly<'a> {
 }
 
 impl<'a> Assembly<'a> {
-    pub fn of(circuit: &'a Circuit, mut notes: Notes) -> Result<Self> {
-        let mut assembly = Self {
+    pub fn new(circuit: &'a Circuit, base_kv: IndexMap<String, f64>, notes: Notes) -> Self {
+        Self {
             circuit,
-            base_kv: bases::bus_bases(circuit, &mut notes),
+            base_kv,
             notes,
             feeder: Feeder::default(),
             nodes: HashSet::new(),
             branch_of: HashMap::new(),
             shunt_of: HashMap::new(),
-        };
-        for role in [Role::Network, Role::Injection, Role::Control] {
-            for object in circuit.objects.iter().filter(|object| object.class.role == role) {
-                assembly.add(object).map_err(|cause| {
-                    let at = &object.made_at;
-                    Error::at_line(&*at.file, at.line, format!("{}: {cause}", object.title()))
-                })?;
-            }
         }
-        Ok(assembly)
-    }
-
-    fn add(&mut self, object: &Object) -> Outcome {
-        if object.enabled {
-            object.model.add_to(self, object)?;
-        } else if object.class.role == Role::Network
-            && let [Some(from), Some(to)] =
-                [0, 1].map(|end| self.find_bus(&object.connection(end).bus))
-        {
-            self.add_open_tie(from, to);
-        }
-        Ok(())
     }
 
     pub fn finish(mut self, master: &str) -> Feeder {
@@ -139,7 +114,7 @@ impl<'a> Assembly<'a> {
         self.nodes.extend(nodes.map(|&node| (terminal.bus, node)));
     }
 
-    fn add_open_tie(&mut self, from: BusRef, to: BusRef) {
+    pub fn add_open_tie(&mut self, from: BusRef, to: BusRef) {
         if from != to {
             self.feeder.open_ties.push([from, to]);
         }

@@ -7,8 +7,7 @@ use std::collections::VecDeque;
 
 use indexmap::IndexMap;
 
-use super::circuit::{Circuit, Level};
-use super::classes::Role;
+use super::circuit::{Circuit, Level, Role};
 use super::elements::Vsource;
 use super::notes::Notes;
 

@@ -1,20 +1,17 @@
-//! The objects that a script has made so far, and the editing of them.
+//! The objects that a script has made so far.
 
 use std::any::Any;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::assembly::Assembly;
-use super::classes::{Class, Role};
+use super::Outcome;
 use super::earlier::Earlier;
-use super::elements::Inert;
 use super::limits::{self, Budget};
 use super::notes::Notes;
 use super::options::Options;
-use super::syntax::{self, excerpt};
+use super::syntax::excerpt;
 use super::value::Value;
 use super::wiring::{Connection, Wiring};
-use super::{Outcome, classes};
 
 /// The properties and the behaviour of one class of object.
 pub trait Model: Any + Duplicate {
@@ -40,10 +37,6 @@ pub trait Model: Any + Duplicate {
     fn levels(&self, _: &Object) -> Vec<Level> {
         Vec::new()
     }
-
-    fn add_to(&self, _: &mut Assembly, _: &Object) -> Outcome {
-        Ok(())
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +57,30 @@ pub trait Duplicate {
 impl<T: Model + Clone> Duplicate for T {
     fn duplicate(&self) -> Box<dyn Model> {
         Box::new(self.clone())
+    }
+}
+
+/// In the order in which they are added to the feeder.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Role {
+    /// Figures for others to use, or an instrument.
+    Data,
+    Network,
+    Injection,
+    Control,
+}
+
+pub struct Class {
+    pub name: &'static str,
+    pub role: Role,
+    pub properties: &'static str,
+    pub create: fn(&Options) -> Box<dyn Model>,
+}
+
+impl Class {
+    /// A full list ends in `like`. Of other classes, few properties or none affect a snapshot.
+    pub fn lists_only_some_properties(&self) -> bool {
+        !self.properties.ends_with(" like")
     }
 }
 
@@ -104,6 +121,7 @@ impl Object {
 
 #[derive(Default)]
 pub struct Circuit {
+    classes: &'static [Class],
     /// In the order in which they were made.
     pub objects: Vec<Object>,
     by_name: HashMap<(&'static str, String), ObjectRef>,
@@ -119,6 +137,16 @@ pub struct Circuit {
 }
 
 impl Circuit {
+    pub fn new(classes: &'static [Class]) -> Self {
+        Self { classes, ..Self::default() }
+    }
+
+    fn class_named(&self, name: &str) -> Outcome<&'static Class> {
+        let name = if name.eq_ignore_ascii_case("circuit") { "Vsource" } else { name };
+        let found = self.classes.iter().find(|class| class.name.eq_ignore_ascii_case(name));
+        found.ok_or_else(|| format!("'{}' is not a class of OpenDSS", excerpt(name)))
+    }
+
     pub fn find(&self, class: &'static str, name: &str) -> Outcome<ObjectRef> {
         let found = self.by_name.get(&(class, name.to_lowercase())).copied();
         found.ok_or_else(|| format!("{class}.{} is not defined", excerpt(name)))
@@ -127,7 +155,7 @@ impl Circuit {
     /// `class.name`, or a bare name in the class of the active object.
     pub fn split_title<'a>(&self, title: &'a str) -> Outcome<(&'static Class, &'a str)> {
         match (title.split_once('.'), self.active) {
-            (Some((class, name)), _) => Ok((classes::named(class)?, name)),
+            (Some((class, name)), _) => Ok((self.class_named(class)?, name)),
             (None, Some(active)) if !title.is_empty() => Ok((self.objects[active].class, title)),
             (None, _) => Err(format!("'{}' is not of the form class.name", excerpt(title))),
         }
@@ -181,85 +209,6 @@ impl Circuit {
         let made_at = at.clone();
         self.objects.push(Object { class, name, position, made_at, enabled: true, wiring, model });
         Ok(position)
-    }
-
-    /// Applies properties in order. One without a name is the next after the one before it.
-    pub fn edit(&mut self, object: ObjectRef, properties: &[(&str, Value)]) -> Outcome {
-        self.active = Some(object);
-        if self.objects[object].class.role != Role::Data {
-            self.earlier.circuit_changed();
-        }
-        // Taken out, so that it can look at the other objects while it changes.
-        let mut model = std::mem::replace(&mut self.objects[object].model, Box::new(Inert));
-        let outcome = self.apply(object, &mut model, properties);
-        self.objects[object].model = model;
-        outcome.map_err(|cause| format!("{}: {cause}", self.objects[object].title()))
-    }
-
-    fn apply(
-        &mut self,
-        object: ObjectRef,
-        model: &mut Box<dyn Model>,
-        properties: &[(&str, Value)],
-    ) -> Outcome {
-        let class = self.objects[object].class;
-        let mut next = 0;
-        for (at, (name, value)) in properties.iter().enumerate() {
-            if value.text.is_empty() {
-                if properties[at..].iter().any(|(_, value)| !value.text.is_empty()) {
-                    self.warn("as in OpenDSS, the properties after an empty value are ignored");
-                }
-                break;
-            }
-            self.budget.spend(1 + value.text.len() / 16 + model.phases().pow(2) / 8)?;
-            let found = match *name {
-                "" => class.properties.split(' ').enumerate().nth(next),
-                name => syntax::lookup(class.properties, classes::present_name(name)),
-            };
-            let Some((position, property)) = found else {
-                self.unknown_property(class, name, value)?;
-                continue;
-            };
-            next = position + 1;
-            let outcome = match property {
-                "like" => self.copy(class, model, value),
-                "enabled" => {
-                    self.objects[object].enabled = value.yes();
-                    Ok(())
-                }
-                _ if property.ends_with("units") && value.metres().is_err() => {
-                    let unit = excerpt(value.text);
-                    self.warn(&format!("'{unit}' is no unit to OpenDSS, and is read as none"));
-                    model.set(property, &Value { text: "none", ..*value }, self)
-                }
-                _ => model.set(property, value, self),
-            };
-            outcome.map_err(|cause| format!("{property}: {cause}"))?;
-        }
-        model.finish_edit(self)
-    }
-
-    fn unknown_property(&mut self, class: &Class, name: &str, value: &Value) -> Outcome {
-        if class.lists_only_some_properties() {
-            Ok(())
-        } else if name.is_empty() {
-            Err(format!("'{}' comes after the last property", excerpt(value.text)))
-        } else if classes::is_of_another_version(name) {
-            self.warn(&format!("the property {} is not modelled", name.to_lowercase()));
-            Ok(())
-        } else {
-            Err(format!("there is no property '{}'", excerpt(name)))
-        }
-    }
-
-    fn copy(&self, class: &Class, model: &mut Box<dyn Model>, name: &Value) -> Outcome {
-        let original = self.find(class.name, name.text)?;
-        if Some(original) != self.active {
-            let before = std::mem::replace(model, self.objects[original].model.duplicate());
-            model.copied_over(&*before);
-            self.budget.spend(model.phases().pow(2))?;
-        }
-        Ok(())
     }
 
     /// Connects a terminal of the active object.

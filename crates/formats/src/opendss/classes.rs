@@ -1,57 +1,9 @@
 //! The classes of object, each with its properties in OpenDSS's order, which settles what an
 //! abbreviation or a value without a name means.
 
-use super::Outcome;
-use super::circuit::Model;
+use super::circuit::{Class, Model, Role};
 use super::elements::*;
 use super::options::Options;
-use super::syntax::excerpt;
-
-/// In the order in which they are added to the feeder.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub enum Role {
-    /// Figures for others to use, or an instrument.
-    Data,
-    Network,
-    Injection,
-    Control,
-}
-
-pub struct Class {
-    pub name: &'static str,
-    pub role: Role,
-    pub properties: &'static str,
-    pub create: fn(&Options) -> Box<dyn Model>,
-}
-
-impl Class {
-    /// A full list ends in `like`. Of other classes, few properties or none affect a snapshot.
-    pub fn lists_only_some_properties(&self) -> bool {
-        !self.properties.ends_with(" like")
-    }
-}
-
-pub fn named(name: &str) -> Outcome<&'static Class> {
-    let name = if name.eq_ignore_ascii_case("circuit") { "Vsource" } else { name };
-    let found = CLASSES.iter().find(|class| class.name.eq_ignore_ascii_case(name));
-    found.ok_or_else(|| format!("'{}' is not a class of OpenDSS", excerpt(name)))
-}
-
-/// For the properties that OpenDSS has renamed.
-pub fn present_name(property: &str) -> &str {
-    let renamed = [("pctpmpp", "%pmpp"), ("kvarlimit", "kvarmax"), ("kvarlimitneg", "kvarmaxabs")];
-    renamed
-        .iter()
-        .find(|(old, _)| old.eq_ignore_ascii_case(property))
-        .map_or(property, |names| names.1)
-}
-
-pub fn is_of_another_version(property: &str) -> bool {
-    "rneut xneut epsrmedium heightoffset heightunit semiconlayer idle idlereverse idleforward \
-     fwdthreshold bhpoints bhcurrent bhflux"
-        .split(' ')
-        .any(|name| name.eq_ignore_ascii_case(property))
-}
 
 const fn class(
     name: &'static str,
@@ -80,7 +32,7 @@ const fn protection(name: &'static str) -> Class {
     class(name, Role::Control, |_| Box::<Switch>::default(), properties)
 }
 
-static CLASSES: &[Class] = &[
+pub static CLASSES: &[Class] = &[
     class(
         "Line",
         Role::Network,

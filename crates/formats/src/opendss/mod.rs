@@ -2,14 +2,16 @@
 //!
 //! A script is run much as OpenDSS runs it: [`script`] carries out its commands on a
 //! [`circuit::Circuit`] of objects, whose classes are in [`elements`]. The circuit that is left at
-//! the end becomes a feeder in [`assembly`]. Defaults and meanings are those of DSS C-API 0.14.
+//! the end becomes a feeder in [`convert`]. Defaults and meanings are those of DSS C-API 0.14.
 
 mod assembly;
 mod bases;
 mod circuit;
 mod classes;
+mod convert;
 mod disk;
 mod earlier;
+mod edit;
 mod elements;
 mod limits;
 mod masters;
@@ -17,6 +19,8 @@ mod matrix;
 mod notes;
 mod options;
 mod script;
+mod set;
+mod solve;
 mod syntax;
 mod value;
 mod wiring;
@@ -30,5 +34,5 @@ use super::Files;
 type Outcome<T = ()> = std::result::Result<T, String>;
 
 pub(crate) fn read(files: &dyn Files, master: &str) -> Result<Feeder> {
-    assembly::assemble(script::run(files, master)?, master)
+    convert::feeder(script::run(files, master)?, master)
 }

@@ -5,11 +5,11 @@ use std::collections::HashMap;
 
 use pmuplan_grid::{Error, Result};
 
-use super::circuit::{Circuit, Place};
+use super::circuit::{Circuit, Place, Role};
 use super::disk::{Disk, folder_of, is_absolute};
 use super::syntax::{self, excerpt};
 use super::value::Value;
-use super::{Outcome, classes, earlier, limits, options};
+use super::{Outcome, classes, earlier, limits, set, solve};
 use crate::{Files, text};
 
 /// In OpenDSS's order, which settles what an abbreviation means.
@@ -40,7 +40,9 @@ pub fn command_named(word: &str) -> Option<&'static str> {
 pub fn run(files: &dyn Files, master: &str) -> Result<Circuit> {
     let bytes = crate::files::read(files, master)?;
     let run_with = |solutions_to_carry_out| {
-        let mut interpreter = Interpreter { solutions_to_carry_out, ..Interpreter::default() };
+        let circuit = Circuit::new(classes::CLASSES);
+        let mut interpreter =
+            Interpreter { circuit, solutions_to_carry_out, ..Interpreter::default() };
         interpreter.run_file(&Disk::new(files), master, &bytes).map(|()| interpreter.circuit)
     };
     let mut circuit = run_with(Vec::new())?;
@@ -181,13 +183,13 @@ impl Interpreter {
             "open" | "close" => switch(circuit, operands, command == "open")?,
             "set" | "solve" | "solveall" => {
                 for (name, value) in operands.iter().filter(|(_, value)| !value.text.is_empty()) {
-                    options::set(circuit, name, value)?;
+                    set::set(circuit, name, value)?;
                 }
                 if command != "set" {
                     solve(circuit)?;
                     self.solutions += 1;
                     let carry_out = self.solutions_to_carry_out.contains(&self.solutions);
-                    earlier::solved(circuit, self.solutions, carry_out);
+                    solve::solved(circuit, self.solutions, carry_out);
                 }
             }
             "calcvoltagebases" => {
@@ -220,7 +222,8 @@ impl Interpreter {
                 }
             }
             "clear" | "clearall" => {
-                let Circuit { budget, options, .. } = std::mem::take(circuit);
+                let Circuit { budget, options, .. } =
+                    std::mem::replace(circuit, Circuit::new(classes::CLASSES));
                 circuit.budget = budget;
                 circuit.options.base_frequency_hz = options.base_frequency_hz;
                 circuit.options.frequency_hz = options.base_frequency_hz;
@@ -248,7 +251,7 @@ impl Interpreter {
             let bus = super::wiring::Connection::to_bus("sourcebus".into());
             circuit.objects[source].wiring.connect(0, Some(bus));
             source
-        } else if has_circuit || class.role == classes::Role::Data {
+        } else if has_circuit || class.role == Role::Data {
             circuit.create(class, name, place)?
         } else {
             let title = excerpt(title);

@@ -147,7 +147,9 @@ impl Model for CapControl {
         }
         Ok(())
     }
+}
 
+impl Element for CapControl {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let circuit = assembly.circuit;
         let capacitor = &circuit.objects[self.capacitor.ok_or("it names no capacitor")?];

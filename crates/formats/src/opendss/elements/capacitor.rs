@@ -129,7 +129,9 @@ impl Model for Capacitor {
     fn levels(&self, object: &Object) -> Vec<Level> {
         self.sides.levels(object)
     }
+}
 
+impl Element for Capacitor {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let mut siemens = Matrix::zeros(self.sides.phases, self.sides.phases);
         assembly.circuit.budget.spend(siemens.len() * self.steps.len())?;

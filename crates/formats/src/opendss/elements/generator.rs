@@ -94,7 +94,9 @@ impl Model for Generator {
     fn phases(&self) -> usize {
         self.hookup.phases
     }
+}
 
+impl Element for Generator {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let scale = if self.follows_multiplier {
             assembly.circuit.options.generation_multiplier

@@ -1,8 +1,8 @@
 //! LineGeometry and LineSpacing: where the conductors of a line hang or lie.
 
+use super::Conductor;
 use super::line_constants::{Earth, Placed, per_metre};
 use super::prelude::*;
-use super::{Conductor, EarthModel};
 
 const FOOT_M: f64 = 0.3048;
 

@@ -1,7 +1,7 @@
 //! Line: a pi section, from figures of its own, a code, a geometry, or a spacing and its wires.
 
 use super::prelude::*;
-use super::{EarthModel, Geometry, LineCode, Spacing};
+use super::{Geometry, LineCode, Spacing};
 
 const KFT_M: f64 = 304.8;
 
@@ -179,7 +179,9 @@ impl Model for Line {
     fn levels(&self, _: &Object) -> Vec<Level> {
         vec![Level::SAME; 2]
     }
+}
 
+impl Element for Line {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let circuit = assembly.circuit;
         let hz = circuit.options.frequency_hz;

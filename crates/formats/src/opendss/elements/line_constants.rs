@@ -9,26 +9,6 @@ const MU_0: f64 = 4e-7 * PI;
 /// To the four figures that OpenDSS uses.
 const EPSILON_0: f64 = 8.854e-12;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum EarthModel {
-    /// The first terms of Carson's series.
-    Carson,
-    FullCarson,
-    /// Deri's complex depth, with the skin effect in each conductor.
-    Deri,
-}
-
-impl EarthModel {
-    pub fn parse(value: &Value) -> Outcome<Self> {
-        match value.initial() {
-            'c' => Ok(Self::Carson),
-            'f' => Ok(Self::FullCarson),
-            'd' => Ok(Self::Deri),
-            _ => Err(value.not("one of Carson, FullCarson, Deri")),
-        }
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct Earth {
     pub model: EarthModel,

@@ -188,7 +188,9 @@ impl Model for Load {
     fn phases(&self) -> usize {
         self.hookup.phases
     }
+}
 
+impl Element for Load {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let options = &assembly.circuit.options;
         let scale =

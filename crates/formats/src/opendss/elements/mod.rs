@@ -29,7 +29,6 @@ pub use generator::Generator;
 pub use geometry::{Geometry, Spacing};
 pub use line::Line;
 pub use line_code::LineCode;
-pub use line_constants::EarthModel;
 pub use load::Load;
 pub use pv_system::PvSystem;
 pub use reactor::Reactor;
@@ -46,10 +45,10 @@ mod prelude {
 
     pub use num_complex::Complex64;
 
-    pub(super) use super::super::assembly::Assembly;
+    pub(super) use super::super::assembly::{Assembly, Element};
     pub(super) use super::super::circuit::{Circuit, Level, Model, Object, ObjectRef};
     pub(super) use super::super::matrix::{self, Matrix};
-    pub(super) use super::super::options::Options;
+    pub(super) use super::super::options::{EarthModel, Options};
     pub(super) use super::super::value::Value;
     pub(super) use super::super::{Outcome, limits};
 
@@ -73,6 +72,29 @@ mod prelude {
 
 use prelude::*;
 
+/// The object's model, as a part of the feeder.
+pub fn of(object: &Object) -> Outcome<&dyn Element> {
+    fn cast<T: Element>(object: &Object) -> Option<&dyn Element> {
+        Some(object.model::<T>()?)
+    }
+    let casts = [
+        cast::<CapControl>,
+        cast::<Capacitor>,
+        cast::<Generator>,
+        cast::<Line>,
+        cast::<Load>,
+        cast::<Unmodelled>,
+        cast::<PvSystem>,
+        cast::<Reactor>,
+        cast::<RegControl>,
+        cast::<Storage>,
+        cast::<Switch>,
+        cast::<Transformer>,
+        cast::<Vsource>,
+    ];
+    casts.iter().find_map(|cast| cast(object)).ok_or_else(|| "it is no circuit element".into())
+}
+
 /// What cannot affect a snapshot.
 #[derive(Clone)]
 pub struct Inert;
@@ -94,7 +116,9 @@ impl Model for Unmodelled {
     fn set(&mut self, _: &str, _: &Value, _: &mut Circuit) -> Outcome {
         Ok(())
     }
+}
 
+impl Element for Unmodelled {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let class = object.class.name;
         match self {

@@ -58,7 +58,9 @@ impl Model for PvSystem {
     fn phases(&self) -> usize {
         self.inverter.hookup.phases
     }
+}
 
+impl Element for PvSystem {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let panel_kw = self.panel_kw(assembly.circuit)?;
         let running = self.inverter.runs_on(panel_kw);

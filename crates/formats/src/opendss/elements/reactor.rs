@@ -132,7 +132,9 @@ impl Model for Reactor {
     fn levels(&self, object: &Object) -> Vec<Level> {
         self.sides.levels(object)
     }
+}
 
+impl Element for Reactor {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         if self.is_later {
             return Ok(());

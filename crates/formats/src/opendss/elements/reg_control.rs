@@ -144,7 +144,9 @@ impl Model for RegControl {
         }
         Ok(())
     }
+}
 
+impl Element for RegControl {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let transformer: &Transformer = assembly.circuit.model(self.transformer()?)?;
         let tapped = transformer

@@ -92,7 +92,9 @@ impl Model for Storage {
     fn phases(&self) -> usize {
         self.inverter.hookup.phases
     }
+}
 
+impl Element for Storage {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let rate = match self.state {
             State::Charging if self.stored < 1.0 => Some(-self.charge_rate.min(self.highest_rate)),

@@ -56,3 +56,10 @@ impl Model for Switch {
         Ok(())
     }
 }
+
+impl Element for Switch {
+    /// It has acted already, as the script ran.
+    fn add_to(&self, _: &mut Assembly, _: &Object) -> Outcome {
+        Ok(())
+    }
+}

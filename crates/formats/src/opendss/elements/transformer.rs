@@ -268,7 +268,9 @@ impl Model for Transformer {
         };
         self.windings.iter().enumerate().map(level).collect()
     }
+}
 
+impl Element for Transformer {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let order = self.windings.len() * (self.phases + 1);
         assembly.circuit.budget.spend(order * order * self.phases / 8)?;

@@ -186,7 +186,9 @@ impl Model for Vsource {
         let rated = if self.phases == 3 { self.kv } else { self.phase_volts() * SQRT_3 / 1e3 };
         vec![Level { rated, unloaded: rated * self.setting_pu }]
     }
+}
 
+impl Element for Vsource {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let (phases, hz) = (self.phases, assembly.circuit.options.frequency_hz);
         if (self.frequency_hz - hz).abs() > 1e-3 {
