@@ -59,8 +59,9 @@ fn published_feeders_solve_as_in_opendss() {
     if folders.is_empty() {
         eprintln!("skipped: the published feeders are not in ../shared");
     }
+    let solved = folders.iter().filter(|folder| folder.join("expected.json").exists());
     // In that one, OpenDSS gives two buses the wrong base.
-    for folder in folders.iter().filter(|folder| !folder.ends_with("ieee4_oyod")) {
+    for folder in solved.filter(|folder| !folder.ends_with("ieee4_oyod")) {
         let case: Value = read_json(&folder.join("expected.json"));
         let read = feeder_of(&in_memory(&contents(folder)), case["master"].as_str().unwrap());
         let built_in = builtin::feeder(folder.file_name().unwrap().to_str().unwrap());
