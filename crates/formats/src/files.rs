@@ -7,6 +7,8 @@ use pmuplan_grid::{Error, Result};
 
 /// The largest file that is read. A [`Files`] need not return more than one byte beyond it.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
+/// In a folder or a zip.
+pub(super) const MAX_FILES: usize = 20_000;
 
 /// A folder tree: the disk for the command line, or what was dropped on the page.
 ///

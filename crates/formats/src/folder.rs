@@ -2,15 +2,14 @@
 
 use pmuplan_grid::{Error, Result};
 
-use super::files::{self, Files, extension, file_name, join};
+use super::files::{self, Files, MAX_FILES, extension, file_name, join};
 use super::opendss;
 use super::query::{OpenOptions, Reading, Topic};
 use super::recognise::{Format, recognise};
-use super::table::{Sheet, xlsx};
+use super::table::{Sheet, delimited, xlsx};
 use super::text::decode;
 use super::zip::{Zip, is_zip};
 
-pub(super) const MAX_FILES: usize = 20_000;
 /// How many files of a folder are searched for tables.
 pub(super) const MAX_TABLES: usize = 50;
 const MAX_DEPTH: usize = 12;
@@ -114,7 +113,7 @@ pub(super) fn is_table(path: &str) -> bool {
 pub(super) fn sheets(files: &dyn Files, path: &str) -> Result<Vec<Sheet>> {
     let bytes = files::read(files, path)?;
     if !is_zip(&bytes) {
-        return Ok(vec![Sheet::from_text(path, &decode(&bytes))?]);
+        return Ok(vec![delimited::sheet(path, &decode(&bytes))?]);
     }
     let mut sheets = xlsx::sheets(path, &Zip::new(path, &bytes)?)?;
     sheets.iter_mut().for_each(|sheet| sheet.name = format!("{}: {}", file_name(path), sheet.name));

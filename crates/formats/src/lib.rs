@@ -22,7 +22,7 @@ pub use table::readings;
 
 use self::query::{Halt, Reading};
 use self::recognise::{Format, advice, recognise};
-use self::table::{Sheet, xlsx};
+use self::table::{Sheet, delimited, xlsx};
 use self::zip::{Zip, is_zip};
 
 /// What a path turned out to hold.
@@ -90,7 +90,7 @@ impl Opener<'_> {
                     Err(error) => Err(Error::in_json(path, &error).into()),
                 };
             }
-            Format::Table => self.table(path, vec![Sheet::from_text(path, &text)?], neighbours)?,
+            Format::Table => self.table(path, vec![delimited::sheet(path, &text)?], neighbours)?,
         };
         Ok(named(feeder, path))
     }

@@ -8,8 +8,7 @@ use miniz_oxide::inflate::decompress_to_vec_with_limit;
 use pmuplan_grid::{Error, Result};
 use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipSliceArchive};
 
-use super::files::{Files, MAX_FILE_BYTES, children, tidy, too_large};
-use super::folder::MAX_FILES;
+use super::files::{Files, MAX_FILE_BYTES, MAX_FILES, children, tidy, too_large};
 use super::text::decode;
 
 const MAX_UNPACKED_BYTES: usize = 256 << 20;

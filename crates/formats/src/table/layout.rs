@@ -2,10 +2,10 @@
 
 use pmuplan_grid::Result;
 
-use super::bases::states_a_base;
 use super::headings::{Heading, Role, in_context};
 use super::numbers::looks_numeric;
 use super::sheet::{Cell, Row, Sheet};
+use super::titles::states_a_base;
 
 /// Rows that might be headings are costly to test, so a sheet of mere text is given up on.
 const MAX_TEXT_ROWS: usize = 500;

@@ -5,11 +5,12 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use pmuplan_grid::feeder::Branch;
 
+use super::bases::Bases;
+use super::builder::Builder;
 use super::columns::Columns;
 use super::headings::Role;
 use super::sheet::Row;
 use super::status::Status;
-use super::{Bases, Builder};
 use crate::query::{Reading, Topic};
 
 const IMPEDANCE_UNITS: [&str; 8] =

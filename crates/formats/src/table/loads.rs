@@ -3,10 +3,11 @@
 use num_complex::Complex64;
 use pmuplan_grid::feeder::{BusRef, Leg, Shunt};
 
+use super::bases::Bases;
+use super::builder::Builder;
 use super::columns::Columns;
 use super::headings::Role;
 use super::sheet::{Cell, Row};
-use super::{Bases, Builder};
 use crate::query::Reading;
 
 const SOURCE_WORDS: [&str; 7] =

@@ -3,6 +3,7 @@
 mod bases;
 mod builder;
 mod columns;
+pub(super) mod delimited;
 mod derived;
 mod headings;
 mod layout;
@@ -12,6 +13,7 @@ mod numbers;
 pub mod readings;
 mod sheet;
 mod status;
+mod titles;
 pub(super) mod xlsx;
 
 use pmuplan_grid::{Error, Feeder};

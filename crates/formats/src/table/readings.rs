@@ -4,7 +4,7 @@ use pmuplan_grid::{Error, Result};
 
 use super::numbers::Numbers;
 use super::sheet::{Row, Sheet};
-use super::xlsx;
+use super::{delimited, xlsx};
 use crate::query::{Halt, OpenOptions};
 use crate::zip::{Zip, is_zip};
 use crate::{MAX_FILE_BYTES, files, text};
@@ -118,7 +118,7 @@ fn sheet(path: &str, bytes: &[u8]) -> Result<Sheet> {
         return Err(Error::in_file(path, files::too_large()));
     }
     if !is_zip(bytes) {
-        return Sheet::from_text(path, &text::decode(bytes));
+        return delimited::sheet(path, &text::decode(bytes));
     }
     let mut sheets = xlsx::sheets(path, &Zip::new(path, bytes)?)?;
     sheets.retain(|sheet| sheet.rows.iter().any(is_header));
