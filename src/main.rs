@@ -1,11 +1,8 @@
 //! The page. `docs/page.md` describes how its parts fit together.
 
 mod browser;
-mod charts;
 mod components;
 mod engine;
-mod experiments;
-mod lessons;
 mod state;
 
 fn main() {

@@ -1,10 +1,13 @@
 //! The user interface. Each function here builds one part of it from the [`App`].
 
+mod charts;
 mod dialogs;
+mod experiments;
 pub mod fields;
 mod header;
 pub mod icons;
 mod inputs;
+mod lessons;
 mod notices;
 pub mod panel;
 pub mod stage;
@@ -19,7 +22,7 @@ use widgets::steady;
 /// What can fill the window, with its name in the header and the function that builds it.
 const SCREENS: &[(Screen, &str, Part)] = &[
     (Screen::Planner, "Planner", planner),
-    (Screen::Experiments, "Experiments", crate::experiments::screen),
+    (Screen::Experiments, "Experiments", experiments::screen),
 ];
 
 pub type Part = fn(App) -> AnyView;

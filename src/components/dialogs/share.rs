@@ -11,11 +11,11 @@ use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::HtmlInputElement;
 
 use crate::browser::download;
+use crate::components::lessons::challenge;
 use crate::components::stage::paint;
 use crate::components::stage::score::Score;
 use crate::components::widgets::{block, button, help, paragraph, section, tile};
 use crate::engine::Lane;
-use crate::lessons::challenge;
 use crate::state::{App, Dialog, address};
 
 /// Mail and chat programs are apt to cut a link that is longer than this.

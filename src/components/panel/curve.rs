@@ -7,7 +7,7 @@ use pmuplan_page::drawing::Point;
 use pmuplan_page::drawing::chart::{Axis, Chart, Scale, Series, Style};
 use pmuplan_page::drawing::numbers::{percent, units};
 
-use crate::charts::chart;
+use crate::components::charts::chart;
 use crate::components::widgets::{block, button, help, live, when};
 use crate::state::App;
 

@@ -3,8 +3,8 @@
 use leptos::prelude::*;
 
 use crate::browser::focus;
+use crate::components::lessons::{self, LESSONS, Lesson};
 use crate::components::widgets::{block, button, help, live, paragraph, section, tile};
-use crate::lessons::{LESSONS, Lesson};
 use crate::state::{App, Tool};
 
 const PAPER: &str = "The model and the Benders search follow Y. Peng, Z. Wu, W. Gu, S. Zhou and P. Liu, \
@@ -39,7 +39,7 @@ fn contents(app: App) -> AnyView {
     let intro = help(
         "Each takes a minute or two, on the feeder that is open. Leaving a lesson brings your own work back.",
     );
-    let start = move || app.store.edit(|scenario| *scenario = crate::lessons::challenge(scenario));
+    let start = move || app.store.edit(|scenario| *scenario = lessons::challenge(scenario));
     let about = help(
         "Place the units yourself, with the optimum hidden until you have tried. Share has a link that sets this for a class.",
     );
@@ -64,7 +64,7 @@ fn step_view(app: App, lesson: &'static Lesson, index: usize) -> AnyView {
     app.tool.set(step.tool);
     on_cleanup(move || app.tool.set(Tool::Unit));
     let leave = move || {
-        crate::lessons::leave(app);
+        lessons::leave(app);
         focus("#tab-panel");
     };
     let back =

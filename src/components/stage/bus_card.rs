@@ -4,8 +4,8 @@ use leptos::prelude::*;
 use pmuplan_page::drawing::marks::Mark;
 use pmuplan_page::drawing::numbers::{degrees, percent, power, short, significant};
 
-use super::canvas::Scene;
 use super::paint::gain;
+use super::scene::Scene;
 use crate::components::widgets::{facts, live, paragraph, steady, table};
 use crate::state::App;
 

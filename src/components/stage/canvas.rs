@@ -1,18 +1,15 @@
 //! One diagram that can be panned, zoomed and clicked, by pointer or by keyboard.
 
-use std::sync::Arc;
-
 use leptos::html::Div;
 use leptos::prelude::*;
 use pmuplan_page::drawing::Point;
-use pmuplan_page::drawing::camera::{Camera, Projection};
-use pmuplan_page::drawing::diagram::{Diagram, Paint};
-use pmuplan_page::drawing::layout::Layout;
-use pmuplan_page::protocol::Appraisal;
+use pmuplan_page::drawing::camera::Camera;
+use pmuplan_page::drawing::diagram::Diagram;
 use web_sys::{KeyboardEvent, MouseEvent, PointerEvent, WheelEvent};
 
 use super::bus_card;
 use super::gestures::{Gesture, Pointers};
+use super::scene::Scene;
 use crate::components::widgets::steady;
 use crate::state::App;
 
@@ -21,26 +18,7 @@ const REACH_PX: f64 = 22.0;
 const KEYS: &str = "Arrow keys move between buses, Page Down and Page Up go through them in order, \
     Enter sets or clears the chosen mark, plus and minus zoom, and 0 shows the whole feeder.";
 
-/// What a canvas shows. Canvases side by side share a layout and a camera.
-#[derive(Clone, Copy)]
-pub(super) struct Scene {
-    pub layout: Memo<Option<Arc<Layout>>>,
-    pub camera: RwSignal<Camera>,
-    pub size: Memo<Option<Point>>,
-    pub paint: Memo<Option<Arc<Paint>>>,
-    pub appraisal: Signal<Option<Arc<Appraisal>>>,
-    pub editable: bool,
-}
-
 impl Scene {
-    pub fn projection(self) -> Option<Projection> {
-        Some(self.camera.get().project(self.layout.get()?.extent, self.size.get()?))
-    }
-
-    pub fn pixel_of(self, bus: usize) -> Option<Point> {
-        Some(self.projection()?.to_screen(*self.layout.get()?.points.get(bus)?))
-    }
-
     pub fn zoom(self, factor: f64) {
         if let Some(middle) = self.size.get().map(|size| size.map(|length| length / 2.0)) {
             self.carry(middle, middle, factor);

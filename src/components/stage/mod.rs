@@ -5,6 +5,7 @@ mod canvas;
 mod find;
 mod gestures;
 pub mod paint;
+mod scene;
 pub mod score;
 
 use std::sync::Arc;
@@ -21,7 +22,7 @@ use super::icons::{self, icon};
 use super::widgets::{block, button, choice, live, ornament, paragraph, radio_group, when};
 use crate::browser::size_of;
 use crate::state::{App, Tool};
-use canvas::Scene;
+use scene::Scene;
 
 const TOOLS: [(Tool, &str); 6] = [
     (Tool::Unit, "New unit"),

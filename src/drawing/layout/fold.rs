@@ -1,7 +1,7 @@
 //! Winds a long, thin schematic back and forth across the view.
 
 use super::Tree;
-use super::schematic::{Block, Cell, Spot};
+use super::block::{Block, Cell, Spot};
 
 /// A schematic of up to this many columns reads well in one row.
 const LONGEST_UNFOLDED: i32 = 48;

@@ -1,5 +1,6 @@
 //! Where each bus is drawn: at the file's coordinates, or in a single-line schematic.
 
+mod block;
 mod fold;
 mod map;
 mod schematic;

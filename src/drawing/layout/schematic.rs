@@ -5,27 +5,9 @@
 //! log n deep, however long the feeder. Several styles are tried, and the one that gives each bus
 //! the most room wins.
 
+use super::block::{Block, Cell, Spot};
 use super::fold::fold;
 use super::{Point, Tree};
-
-pub(super) type Cell = [i32; 2];
-
-/// A bus on the grid, with the corners of the line that feeds it.
-pub(super) struct Spot {
-    pub bus: usize,
-    pub at: Cell,
-    pub corners: Vec<Cell>,
-}
-
-/// A subtree, fed from the left along the row 0. Its first spot is its first bus.
-#[derive(Default)]
-pub(super) struct Block {
-    pub spots: Vec<Spot>,
-    /// The last column.
-    pub length: i32,
-    /// Rows used above and below the trunk.
-    pub depth: [i32; 2],
-}
 
 /// Laterals nested deeper than this take the style of this level.
 const STYLED_LEVELS: u32 = 4;
@@ -88,14 +70,6 @@ fn subtree(tree: &Tree, first: usize, style: u32, level: u32) -> Block {
 }
 
 impl Block {
-    pub fn add(&mut self, spot: Spot) {
-        for &[column, row] in spot.corners.iter().chain([&spot.at]) {
-            self.length = self.length.max(column);
-            self.depth = [self.depth[0].max(-row), self.depth[1].max(row)];
-        }
-        self.spots.push(spot);
-    }
-
     fn add_to_trunk(&mut self, bus: usize, column: i32) {
         self.add(Spot { bus, at: [column, 0], corners: Vec::new() });
     }

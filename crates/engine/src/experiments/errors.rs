@@ -1,7 +1,8 @@
 //! Fig. 7: each node's error under several placements, predicted and simulated.
 
-use super::findings::{figure, sites};
-use super::{Axis, Chart, Halt, Run, Scale, Style, Table, published, units};
+use super::findings::{Axis, Chart, Scale, Style, Table, figure, sites};
+use super::run::{Halt, Run};
+use super::{published, units};
 use crate::Study;
 use crate::reports::{ByNode, Simulation, Status};
 

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Experiment;
 use crate::reports::{Outcome, Status};
 use crate::scenario::Method;
+use crate::scenario::experiment::Experiment;
 
 /// The result of an experiment, or its state on the way.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

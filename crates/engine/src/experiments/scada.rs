@@ -1,9 +1,10 @@
 //! Fig. 4 and 5: how SCADA meters move the optimum, and how much they help.
 
-use super::findings::{figure, objective, sites};
-use super::{Axis, Chart, Halt, Run, Style, Table};
+use super::findings::{Axis, Chart, Style, Table, figure, objective, sites};
+use super::run::{Halt, Run};
 use crate::Study;
-use crate::scenario::Method;
+use crate::reports::{BusOverview, Overview, Status};
+use crate::scenario::{Conditions, Method};
 
 const MOST_METERS: usize = 4;
 const MOST_UNITS: usize = 8;
@@ -32,25 +33,22 @@ pub(super) fn run(run: &mut Run) -> Result<(), Halt> {
         for units in 1..=MOST_UNITS {
             let outcome = run.place(&study, units, Method::Auto)?;
             let percent = 100.0 * outcome.worst_error;
-            let mark =
-                if outcome.status == crate::reports::Status::Optimal { "" } else { " (unproven)" };
+            let mark = if outcome.status == Status::Optimal { "" } else { " (unproven)" };
             run.findings.tables[1].add(meters, [figure(percent) + mark]);
             run.findings.charts[0].add(&label, meters, Style::Line, [units as f64, percent]);
             if units == SHOWN_UNITS {
                 run.findings.tables[0]
                     .add(meters, [sites(&added), sites(&outcome.placement), objective(&outcome)]);
-                next = study
-                    .new_units(&outcome.placement)?
-                    .into_iter()
-                    .find(|&bus| !study.meters.scada[bus]);
+                let metered = scada_buses(&study.overview(), &conditions);
+                next = outcome.placement.into_iter().find(|site| !metered.contains(site));
             }
             row.push(percent);
             run.step();
         }
         rows.push(row);
         let Some(next) = next else { break };
-        added.extend(study.names_of(&[next]));
-        conditions.scada.extend(study.names_of(&[next]));
+        added.push(next.clone());
+        conditions.scada.push(next);
     }
 
     run.findings.steps = run.findings.done;
@@ -72,4 +70,13 @@ pub(super) fn run(run: &mut Run) -> Result<(), Halt> {
         run.note("The paper has these results only as pictures, and its text does not say where the meters went, so ours need not be at the same buses.");
     }
     Ok(())
+}
+
+/// By their usual names: the conditions may use an alias, in any letter case.
+pub(super) fn scada_buses(overview: &Overview, conditions: &Conditions) -> Vec<String> {
+    let listed: Vec<_> = conditions.scada.iter().map(|name| name.trim().to_lowercase()).collect();
+    let has_meter = |bus: &&BusOverview| {
+        bus.aliases.iter().chain([&bus.name]).any(|name| listed.contains(&name.to_lowercase()))
+    };
+    overview.buses.iter().filter(has_meter).map(|bus| bus.name.clone()).collect()
 }

@@ -1,7 +1,8 @@
 //! Table IV and Fig. 9: how long each exact method takes, and how its bound closes.
 
-use super::findings::{beats, figure, objective};
-use super::{Axis, Chart, Halt, Run, Scale, Style, Table, published};
+use super::findings::{Axis, Chart, Scale, Style, Table, beats, figure, objective};
+use super::published;
+use super::run::{Halt, Run};
 use crate::Study;
 use crate::reports::{Milestone, Outcome, Status};
 use crate::scenario::Method;

@@ -1,11 +1,11 @@
 //! Fig. 6 and 8 and Tables II and III: the optimum and two heuristics against the number of units.
 
-use super::findings::{beats, figure, objective, sites, span};
+use super::findings::{Axis, Chart, Style, Table, beats, figure, objective, sites, span};
 use super::published::{self, Published};
-use super::{Axis, Chart, Halt, Run, Style, Table};
+use super::run::{Halt, Run};
+use super::scada::scada_buses;
 use crate::Study;
-use crate::model::Quantity;
-use crate::reports::{Outcome, Status, worst_error};
+use crate::reports::{Outcome, Overview, Status, worst_error};
 use crate::scenario::{Conditions, Method};
 
 pub(super) const METHODS: [(Method, &str); 3] =
@@ -55,7 +55,7 @@ pub(super) fn run(run: &mut Run) -> Result<(), Halt> {
         compare_optima(run, &study, &rows)?;
     }
     if let Some(published) = run.published {
-        run.findings.tables.push(scada_readings(&study, published));
+        run.findings.tables.push(scada_readings(&study.overview(), run.conditions, published));
     }
     Ok(())
 }
@@ -143,16 +143,13 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
     Ok(())
 }
 
-fn scada_readings(study: &Study, published: Published) -> Table {
-    let mut counts = [0; 3];
-    let channels = study.model.steps.iter().flat_map(|step| &step.channels);
-    for channel in channels.filter(|channel| study.meters.scada[channel.bus]) {
-        counts[match channel.quantity {
-            Quantity::Voltage(_) => 0,
-            Quantity::Injection(_) => 1,
-            Quantity::Branch(..) => 2,
-        }] += 1;
-    }
+/// The paper's feeders are balanced, so a meter has one channel for its voltage, one for its
+/// injection and one for each branch.
+fn scada_readings(overview: &Overview, conditions: &Conditions, published: Published) -> Table {
+    let metered = scada_buses(overview, conditions);
+    let ends = overview.branches.iter().flatten();
+    let branches = ends.filter(|&&bus| metered.contains(&overview.buses[bus].name)).count();
+    let counts = [metered.len(), metered.len(), branches];
     let mut table =
         Table::new("SCADA channels beside the paper's Table II", &["Channel", "Paper", "Ours"]);
     let pairs = published::scada_readings(published).into_iter().zip(counts);

@@ -1,7 +1,8 @@
 //! Table I: the two ways to treat a zero injection, as more buses lose their load.
 
-use super::findings::{beats, figure, objective, sites, span};
-use super::{Axis, Chart, Halt, Run, Scale, Style, Table, published};
+use super::findings::{Axis, Chart, Scale, Style, Table, beats, figure, objective, sites, span};
+use super::published;
+use super::run::{Halt, Run};
 use crate::Study;
 use crate::reports::Outcome;
 use crate::scenario::{Method, ZibMethod};

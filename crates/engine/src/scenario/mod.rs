@@ -1,6 +1,7 @@
 //! A scenario: the plain data that links, saved files, the command line and the worker share.
 
 mod conditions;
+pub(crate) mod experiment;
 mod file;
 mod link;
 mod question;

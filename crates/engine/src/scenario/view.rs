@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::experiments::Experiment;
+use super::experiment::Experiment;
 
 /// Every field has a default, which links leave out.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

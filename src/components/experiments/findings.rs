@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use pmuplan_engine::experiments::{self, Experiment, Findings, Table};
 use pmuplan_page::drawing::chart::{Axis, Chart, Scale, Series, Style};
 
-use crate::charts::chart;
+use crate::components::charts::chart;
 use crate::components::widgets::{button, live, steady};
 use crate::engine::{Job, Lane, Task};
 use crate::state::App;

@@ -7,7 +7,6 @@ mod script;
 use leptos::prelude::*;
 use pmuplan_engine::scenario::{Question, Scenario, SearchSettings, Tab, View};
 
-use crate::components::Part;
 use crate::state::{App, Tool};
 pub use script::LESSONS;
 
@@ -23,7 +22,7 @@ pub struct Step {
     pub text: &'static str,
     /// What the answers on screen show, in a sentence.
     pub finding: fn(App) -> Option<String>,
-    pub figure: Option<Part>,
+    pub figure: Option<fn(App) -> AnyView>,
     /// The next step builds on this one's answer, so it has to wait for it.
     pub waits: bool,
     pub tool: Tool,

@@ -6,7 +6,7 @@ use pmuplan_page::drawing::chart::{Axis, Chart, Scale, Series, Style};
 use pmuplan_page::drawing::numbers::{count, percent, significant, units};
 use pmuplan_page::protocol::{Appraisal, Request};
 
-use crate::charts::chart;
+use crate::components::charts::chart;
 use crate::components::stage::paint::gain;
 use crate::components::widgets::{bar, live, table};
 use crate::engine::{Lane, Task};
