@@ -76,6 +76,17 @@ test("the optimum, greedy and the relaxation stand beside Table III", async ({ p
   await expect.poll(overflow).toBeLessThanOrEqual(375);
 });
 
+test("the closest fit has five of the paper's sets, and says it was picked", async ({
+  planner,
+}) => {
+  await planner.open({ ...PAPER, ...SCREEN });
+  await choose(planner, "Closest fit to the paper's 33-bus results");
+  await choose(planner, "Optimum, greedy and relaxation");
+  await expect(status(planner)).toHaveText("Done", { timeout: 100_000 });
+  await expect(findings(planner)).toContainText("Our sites are the paper's in 5 of 8 cases");
+  await expect(findings(planner)).toContainText("picked among several hundred");
+});
+
 test("simulated errors follow the predicted ones at every bus", async ({ planner }) => {
   await run(planner, "Errors at each bus");
   const rows = await planner.rows("Predicted and simulated");

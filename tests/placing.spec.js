@@ -28,6 +28,14 @@ test("the paper's study is a preset, and the answer follows the slider", async (
   await expect(planner.badge).toHaveText("Proven optimal");
 });
 
+test("the first example gives the paper's own five sites", async ({ planner }) => {
+  await planner.open();
+  await planner.feeder.click();
+  await planner.press("Closest fit to the paper's 33-bus results");
+  await expect(planner.sites).toHaveText(["2", "5", "8", "14", "29"]);
+  await expect(planner.badge).toHaveText("Proven optimal");
+});
+
 test("the curve gives the optimum for each number of units, and picks one", async ({
   planner,
   page,
@@ -70,7 +78,7 @@ test("a click moves a unit, recolours the feeder and is set beside the optimum",
   await expect(planner.sites).toHaveText(["3", "7", "12", "26"]);
 });
 
-test("meters, empty buses and noise can be edited into the paper's study", async ({
+test("meters, empty buses and noise can be edited into the study paper-33", async ({
   planner,
   page,
 }) => {
@@ -84,7 +92,7 @@ test("meters, empty buses and noise can be edited into the paper's study", async
   await planner.fill("Buses with no load", "15, 99");
   await expect(page.getByText("The feeder has no bus named '99'.")).toBeVisible();
   await planner.fill("Buses with no load", "15 31");
-  await page.getByLabel("Noise is a share of").selectOption({ label: "1 p.u., as in the paper" });
+  await page.getByLabel("Noise is a share of").selectOption({ label: "1 p.u." });
   await planner.tab("Plan");
   await planner.expectObjective(153_380);
 

@@ -9,7 +9,7 @@ import { serve } from "./server.js";
 
 export { expect };
 
-/** The paper's 33-bus study. */
+/** The built-in study `paper-33`: the paper's meters and empty buses, under absolute noise. */
 export const PAPER = {
   feeder: "ieee33",
   conditions: { noise: "absolute", zib: ["15", "31"], scada: ["17", "20", "33"] },

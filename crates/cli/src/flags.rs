@@ -74,7 +74,7 @@ pub struct ConditionFlags {
     /// exact (default), substitute or eliminate
     #[arg(long, value_name = "METHOD", value_parser = named::<ZibMethod>)]
     zib_method: Option<ZibMethod>,
-    /// relative (default): a share of the reading; absolute: p.u., as in the paper
+    /// relative (default): a share of the reading; absolute: p.u. on 1 MVA
     #[arg(long, value_parser = named::<Noise>)]
     noise: Option<Noise>,
     /// Standard deviation of each load, as a share of it [default: 0.5]

@@ -63,7 +63,7 @@ fn flow_and_evaluate_give_each_node() {
 }
 
 #[test]
-fn sweep_proves_the_papers_study_by_both_methods() {
+fn sweep_proves_paper_33_by_both_methods() {
     let optima = [
         8444.258, 21098.435, 123094.964, 153380.418, 424867.294, 461403.939, 562654.354, 836990.681,
     ];
@@ -75,6 +75,36 @@ fn sweep_proves_the_papers_study_by_both_methods() {
         );
         assert_optimum(outcome, optima[index % 8]);
     }
+}
+
+/// The sets and objectives are the paper's Tables III and IV, with its buses numbered from 1.
+#[test]
+fn the_relative_study_fits_the_papers_printed_optima() {
+    let printed = [
+        ("6", 3_800.0),
+        ("3,8", 9_000.0),
+        ("3,6,10", 54_300.0),
+        ("3,7,12,26", 65_800.0),
+        ("2,5,8,14,29", 123_100.0),
+        ("2,3,6,8,14,30", 192_500.0),
+        ("2,3,6,8,14,26,30", 211_800.0),
+        ("2,3,6,8,12,15,28,30", 323_200.0),
+    ];
+    let outcomes = answer("sweep paper-33-relative --pmus 1..8");
+    for (index, (sites, objective)) in printed.into_iter().enumerate() {
+        let ours = &outcomes[index];
+        assert!(
+            ours["status"] == "optimal" && is_near(&ours["objective"], objective, 0.14),
+            "{ours}"
+        );
+        let theirs = answer(&format!("evaluate paper-33-relative --at {sites}"));
+        assert_eq!(ours["placement"] == theirs["placement"], index < 5, "{ours}");
+        assert!(is_near(&theirs["objective"], ours["objective"].as_f64().unwrap(), 0.07), "{ours}");
+    }
+    assert_eq!(
+        answer("evaluate paper-33-relative --at 3,8"),
+        answer("evaluate ieee33 --zib 15,31 --load-sigma 0.7071 --at 3,8")
+    );
 }
 
 #[test]

@@ -12,9 +12,22 @@ use crate::engine::Job;
 use crate::state::App;
 
 /// Besides the feeder that is open: a built-in study's name, its label and a line about it.
-const STUDIES: [(&str, &str, &str); 3] = [
-    ("paper-33", "The paper's 33-bus study", "With its published figures beside ours"),
-    ("paper-123", "The paper's 123-bus study", "On a balanced form of the IEEE feeder"),
+const STUDIES: [(&str, &str, &str); 4] = [
+    (
+        "paper-33-relative",
+        "Closest fit to the paper's 33-bus results",
+        "Relative noise and no SCADA meters, with its published figures beside ours",
+    ),
+    (
+        "paper-33",
+        "The paper's 33-bus study",
+        "Its SCADA meters under absolute noise, which fits less well",
+    ),
+    (
+        "paper-123",
+        "The paper's 123-bus study",
+        "Absolute noise, on a balanced form of the IEEE feeder",
+    ),
     ("synthetic-446", "Synthetic, 446 buses", "Stands in for its unpublished network"),
 ];
 const TIME_LIMITS: &[(u32, &str)] = &[(2, "2 s"), (10, "10 s"), (60, "1 min")];

@@ -114,9 +114,9 @@ fn meters(app: App) -> AnyView {
     let basis = field(
         "Noise is a share of",
         "",
-        "Instruments are rated by their reading. The paper uses absolute noise, in per unit on 1 MVA.",
+        "Instruments are rated by their reading, which also fits the paper's results best. 1 p.u. is on 1 MVA.",
     );
-    let bases = &[(Noise::Relative, "The reading"), (Noise::Absolute, "1 p.u., as in the paper")];
+    let bases = &[(Noise::Relative, "The reading"), (Noise::Absolute, "1 p.u.")];
     section(
         "Meters",
         vec![

@@ -88,12 +88,17 @@ pub fn paper(flags: &PaperFlags, output: Output) -> Result<()> {
     let stand_in = "The paper's 446-node network is not published, and this stands in for it, under the default error model.";
     let mut parts = vec![
         (
-            "The 33-bus study".to_owned(),
-            "`pmuplan experiment paper-33`".to_owned(),
+            "The 33-bus study, with relative noise".to_owned(),
+            "`pmuplan experiment paper-33-relative`".to_owned(),
+            built_in("paper-33-relative")?,
+        ),
+        (
+            "The 33-bus study, with absolute noise and SCADA meters".into(),
+            "`pmuplan experiment paper-33`".into(),
             built_in("paper-33")?,
         ),
         (
-            "The 123-bus study".into(),
+            "The 123-bus study, with absolute noise and SCADA meters".into(),
             "`pmuplan experiment paper-123 --only units`".into(),
             built_in("paper-123")?,
         ),
@@ -109,13 +114,16 @@ pub fn paper(flags: &PaperFlags, output: Output) -> Result<()> {
     }
     let (mut page, mut all) = (INTRODUCTION.to_owned(), Vec::new());
     for (index, (title, about, scenario)) in parts.iter().enumerate() {
-        let experiments = if index == 0 { Experiment::ALL } else { &[Experiment::Units] };
+        let experiments = if index < 2 { Experiment::ALL } else { &[Experiment::Units] };
         let findings = flags.effort.run(experiments, scenario)?;
         page += &format!("\n## {title}\n\n{about}\n\n");
         page += findings.iter().map(section).collect::<String>().trim_end();
         page += "\n";
         all.extend(findings);
     }
+    // Findings do not name their study, so scripts go by position: `paper-33` comes first there.
+    let leading = Experiment::ALL.len().min(all.len());
+    all.rotate_left(leading);
     match &flags.output {
         Some(path) if progress::is_stopped() => {
             bail!("stopped; {} is left as it was", path.display())

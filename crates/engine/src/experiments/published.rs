@@ -19,7 +19,11 @@ impl Published {
                     && study.load_feeder().is_ok_and(|own| *own == *feeder)
             })
         };
-        let studies = [("paper-33", Self::Buses33), ("paper-123", Self::Buses123)];
+        let studies = [
+            ("paper-33-relative", Self::Buses33),
+            ("paper-33", Self::Buses33),
+            ("paper-123", Self::Buses123),
+        ];
         studies.into_iter().find(|study| is_study(study.0)).map(|study| study.1)
     }
 }
@@ -30,6 +34,10 @@ pub(super) fn names(buses: &[u8]) -> Vec<String> {
 }
 
 pub(super) const NUMBERING: &str = "The paper numbers the buses from 0; its sites are shown here in the feeder's own numbers, 1 higher.";
+
+pub(super) const FITTED: &str = "This study has relative noise and a load σ of 0.7071, which is the paper's eq. 2 as printed. \
+    Its settings were picked among several hundred for their fit to Tables III and IV, so that fit is no independent check. \
+    They leave out the SCADA meters of Table II.";
 
 pub(super) const ZERO_INJECTION_BUSES: [u8; 5] = [6, 11, 14, 25, 31];
 

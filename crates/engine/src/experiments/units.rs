@@ -6,7 +6,7 @@ use super::run::{Halt, Run};
 use super::scada::scada_buses;
 use crate::Study;
 use crate::reports::{Outcome, Overview, Status, worst_error};
-use crate::scenario::{Conditions, Method};
+use crate::scenario::{Conditions, Method, Noise};
 
 pub(super) const METHODS: [(Method, &str); 3] =
     [(Method::Auto, "Optimum"), (Method::Greedy, "Greedy"), (Method::Relaxation, "Relaxation")];
@@ -102,20 +102,16 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
         "Paper's objective",
         "Our objective",
         "Paper's sites, our model",
-        "The same, load σ 0.7071",
     ];
     let mut table = Table::new("The paper's Tables III and IV beside ours", &columns);
-    let wider = Conditions { load_sigma: 0.5f64.sqrt(), ..run.conditions.clone() };
-    let wider = Study::new(run.feeder, &wider)?;
-    let (mut shares, mut ratios, mut close) = (Vec::new(), Vec::new(), 0);
+    let (mut shares, mut ratios) = (Vec::new(), Vec::new());
     for (units, (row, (buses, printed))) in (1..).zip(rows.iter().zip(published::OPTIMA)) {
         let (ours, theirs) = (&row[0], study.evaluate(&published::names(buses))?);
-        let widened = wider.evaluate(&theirs.placement)?;
         table.add(
             units,
             [sites(&theirs.placement), sites(&ours.placement), figure(printed), objective(ours)],
         );
-        table.add(units, [figure(theirs.objective), figure(widened.objective)]);
+        table.add(units, [figure(theirs.objective)]);
         let point = [units as f64, 100.0 * worst_error(printed)];
         run.findings.charts[0].add("Optimum, paper", 0, Style::Dashed, point);
         shares.extend(
@@ -123,7 +119,6 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
                 .then_some(100.0 * theirs.objective / ours.objective),
         );
         ratios.push(ours.objective / printed);
-        close += usize::from((widened.objective / printed - 1.0).abs() <= 0.2);
     }
     run.findings.tables.insert(0, table);
     let total = ratios.len();
@@ -132,14 +127,33 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
         total - shares.len(),
         span(shares.into_iter())
     ));
-    run.note(format!(
-        "Our objectives are {} times the paper's. Its eq. 2, as printed, multiplies by σ rather than \
-         σ², which amounts to a load σ of 0.7071; with that, its sites score within a fifth of its \
-         figure in {close} of {total} cases. \
-         Nothing is tuned to match.",
-        span(ratios.into_iter())
-    ));
+    run.note(format!("Our objectives are {} times the paper's.", span(ratios.into_iter())));
+    if run.conditions.noise == Noise::Relative {
+        run.note(published::FITTED);
+    } else {
+        compare_with_printed_prior(run)?;
+    }
     run.note(published::NUMBERING);
+    Ok(())
+}
+
+/// Adds a column to the first table: the paper's sites under its eq. 2 as printed.
+fn compare_with_printed_prior(run: &mut Run) -> Result<(), Halt> {
+    let wider = Conditions { load_sigma: 0.5f64.sqrt(), ..run.conditions.clone() };
+    let (study, table) = (Study::new(run.feeder, &wider)?, &mut run.findings.tables[0]);
+    table.columns.push("The same, load σ 0.7071".into());
+    let mut close = 0;
+    for (units, (buses, printed)) in (1..).zip(published::OPTIMA) {
+        let objective = study.evaluate(&published::names(buses))?.objective;
+        table.add(units, [figure(objective)]);
+        close += usize::from((objective / printed - 1.0).abs() <= 0.2);
+    }
+    run.note(format!(
+        "The paper's eq. 2, as printed, multiplies by σ rather than σ², which amounts to a load σ of \
+         0.7071; with that, its sites score within a fifth of its figure in {close} of {} cases.",
+        published::OPTIMA.len()
+    ));
+    run.note("This study has absolute noise and the SCADA meters of Table II. The study paper-33-relative fits the paper's results better.");
     Ok(())
 }
 

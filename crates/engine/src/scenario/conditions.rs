@@ -57,7 +57,7 @@ pub enum Noise {
     /// A share of the reading, as instruments are rated.
     #[default]
     Relative,
-    /// Per unit on 1 MVA, as in the paper.
+    /// Per unit on 1 MVA, whatever the reading.
     Absolute,
 }
 
