@@ -1,6 +1,8 @@
 """Times whole processes and prints Markdown tables. `scripts/bench` builds all and runs this.
 
 usage: bench.py PMUPLAN REFERENCE_FOLDER [PART...]
+
+`against_release` needs the last release's program, named by PMUPLAN_RELEASE.
 """
 
 import json
@@ -17,6 +19,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BINARY, REFERENCE = sys.argv[1], Path(sys.argv[2])
+RELEASE = os.environ.get("PMUPLAN_RELEASE", "")
 MATPOWER, OPENDSS = REFERENCE / "feeders/matpower", REFERENCE / "feeders/opendss"
 SWEDISH = MATPOWER / "case533mt_hi.m"
 STUDY_33 = ["--noise", "absolute", "--zib", "15,31", "--scada", "17,20,33"]
@@ -28,6 +31,38 @@ assert tree.solve(study, 30)[2]
 """
 
 Row = list[str]
+# A built-in feeder's name or a file, and the flags of `place`.
+Case = tuple[str | Path, str]
+
+SCRATCH = tempfile.TemporaryDirectory()
+TIED = Path(SCRATCH.name, "case533mt_hi, five ties closed.m")
+if SWEDISH.exists():
+    closing = b"\nopen = find(mpc.branch(:, 11) == 0);\nmpc.branch(open(1:5), 11) = 1;\n"
+    TIED.write_bytes(SWEDISH.read_bytes() + closing)
+
+# A case added here is timed by both `proofs` and `against_release`.
+PROOFS: list[Case] = [
+    ("paper-123", "--pmus 30"),
+    (SWEDISH, "--pmus 100 --noise absolute"),
+    (SWEDISH, "--pmus 100"),
+    (SWEDISH, "--target 0.001"),
+    (SWEDISH, "--pmus 20 --survive-loss"),
+    (TIED, "--pmus 30"),
+    (MATPOWER / "case1197.m", "--pmus 30"),
+    ("ieee123", "--pmus 10"),
+    (OPENDSS / "european_lv", "--pmus 5"),
+]
+# Those of `against_prototypes` and `scaling`, which `against_release` times too.
+OTHER_PROOFS: list[Case] = [
+    *(
+        (MATPOWER / "case33bw.m", f"{' '.join(STUDY_33)} --pmus {units} --method {method}")
+        for units in (5, 8)
+        for method in ("benders", "auto")
+    ),
+    (SWEDISH, "--pmus 30 --noise absolute"),
+    (SWEDISH, "--pmus 30"),
+    ("synthetic-10000", "--pmus 30"),
+]
 
 
 @dataclass
@@ -100,26 +135,40 @@ def against_prototypes() -> Iterator[Row]:
 
 def proofs() -> Iterator[Row]:
     yield ["Feeder", "Question", "Two cores", "One core", "Memory"]
-    with tempfile.TemporaryDirectory() as folder:
-        tied = Path(folder, "case533mt_hi, five ties closed.m")
-        closing = b"\nopen = find(mpc.branch(:, 11) == 0);\nmpc.branch(open(1:5), 11) = 1;\n"
-        tied.write_bytes(SWEDISH.read_bytes() + closing)
-        cases: list[tuple[str | Path, str]] = [
-            ("paper-123", "--pmus 30"),
-            (SWEDISH, "--pmus 100 --noise absolute"),
-            (SWEDISH, "--pmus 100"),
-            (SWEDISH, "--target 0.001"),
-            (SWEDISH, "--pmus 20 --survive-loss"),
-            (tied, "--pmus 30"),
-            (MATPOWER / "case1197.m", "--pmus 30"),
-            ("ieee123", "--pmus 10"),
-            (OPENDSS / "european_lv", "--pmus 5"),
-        ]
-        for feeder, question in cases:
-            both = proof(feeder, *question.split())
-            one = proof(feeder, *question.split(), RAYON_NUM_THREADS="1")
-            times = [duration(both.seconds), duration(one.seconds)]
-            yield [Path(feeder).stem, f"`{question}`", *times, f"{both.megabytes:.0f} MB"]
+    for feeder, question in PROOFS:
+        both = proof(feeder, *question.split())
+        one = proof(feeder, *question.split(), RAYON_NUM_THREADS="1")
+        times = [duration(both.seconds), duration(one.seconds)]
+        yield [Path(feeder).stem, f"`{question}`", *times, f"{both.megabytes:.0f} MB"]
+
+
+def in_turn(*arguments: object, **environment: str) -> tuple[float, float]:
+    """The median seconds of one proof by the release and by today's program."""
+    seconds: dict[str, list[float]] = {RELEASE: [], BINARY: []}
+    objectives = []
+    for turn in range(RUNS):
+        # Each goes first every other time, so that a drifting load favours neither.
+        for binary in (RELEASE, BINARY) if turn % 2 else (BINARY, RELEASE):
+            done = run([binary, "place", *arguments, "--json"], **environment)
+            outcome = json.loads(done.output)
+            assert outcome["status"] == "optimal", (binary, arguments)
+            seconds[binary].append(done.seconds)
+            objectives.append(outcome["objective"])
+    assert max(objectives) <= min(objectives) * (1 + 2e-4), f"the optima differ: {arguments}"
+    return statistics.median(seconds[RELEASE]), statistics.median(seconds[BINARY])
+
+
+def against_release() -> Iterator[Row]:
+    yield ["Feeder", "Question", "Release", "Now", "Ratio", "Ratio on one core"]
+    for feeder, question in PROOFS + OTHER_PROOFS:
+        case = [Path(feeder).stem, f"`{question}`"]
+        if isinstance(feeder, Path) and not feeder.exists():
+            yield [*case, "skipped: no such feeder", "", "", ""]
+            continue
+        then, now = in_turn(feeder, *question.split())
+        then_one, now_one = in_turn(feeder, *question.split(), RAYON_NUM_THREADS="1")
+        ratios = [f"{now / then:.2f}", f"{now_one / then_one:.2f}"]
+        yield [*case, duration(then), duration(now), *ratios]
 
 
 def scaling() -> Iterator[Row]:
@@ -171,12 +220,16 @@ def browser() -> Iterator[Row]:
 
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
-    part.__name__: part for part in (against_prototypes, proofs, scaling, stopping, browser)
+    part.__name__: part
+    for part in (against_prototypes, proofs, against_release, scaling, stopping, browser)
 }
 
 for name in sys.argv[3:] or PARTS:
     print(f"\n## {name}\n")
-    if name not in ("scaling", "stopping") and not SWEDISH.exists():
+    if name == "against_release" and not RELEASE:
+        print("Skipped: it needs a build of the last release, and so the repository's history.")
+        continue
+    if name not in ("against_release", "scaling", "stopping") and not SWEDISH.exists():
         print(f"Skipped: it needs the feeders and prototypes in {REFERENCE}.")
         continue
     for number, cells in enumerate(PARTS[name]()):

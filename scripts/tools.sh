@@ -2,6 +2,8 @@
 # Finds or installs the tools that the other scripts need. Source it from the repository's root.
 
 readonly TRUNK_VERSION=0.21.14
+# The commit of the last release, which today's code is checked and timed against.
+readonly RELEASE=f02268531873bf552dd91db4e552f22ea30b46ed
 readonly WASM=wasm32-unknown-unknown
 readonly CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/pmuplan
 export PATH=$CACHE/tools/bin:$PATH:$HOME/.cargo/bin
@@ -17,6 +19,9 @@ fail() {
 }
 
 has() { command -v "$1" >/dev/null; }
+
+# A shallow clone or an archive lacks it.
+has_release() { git cat-file -e "$RELEASE^{commit}" 2>/dev/null; }
 
 apt_install() {
     has apt-get || fail "please install $*, then run this again"
