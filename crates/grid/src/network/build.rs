@@ -216,10 +216,8 @@ impl<'a> Builder<'a> {
                     ));
                 }
                 Some(end) => {
-                    drop(on_dead_phases.insert(format!(
-                        "{} (at {name}.{})",
-                        connection.name, connection.nodes[end]
-                    )))
+                    let node = connection.nodes[end];
+                    on_dead_phases.insert(format!("{} (at {name}.{node})", connection.name));
                 }
                 None => {
                     let demand_pu = connection.demand_mva / network.mva_per_unit();
