@@ -1,7 +1,10 @@
 //! The flags that several commands take. Each overrides what a scenario file or a study says.
 
+use anyhow::Result;
 use clap::Args;
-use pmuplan_engine::scenario::{Goal, Noise, Regulators, Scenario, ZibMethod};
+use pmuplan_engine::scenario::{
+    Criterion, Device, Goal, KvRange, Noise, Preset, Quantity, Regulators, Scenario, ZibMethod,
+};
 use serde::de::{DeserializeOwned, IntoDeserializer};
 
 use crate::lists::{Buses, Values, buses, values};
@@ -35,7 +38,16 @@ pub struct SearchFlags {
     /// Sites that cannot take a unit
     #[arg(long, value_name = "BUSES")]
     forbid: Vec<Buses>,
-    /// What a unit costs at a bus
+    /// The only sites that can
+    #[arg(long, value_name = "BUSES")]
+    only: Vec<Buses>,
+    /// Only the buses at these nominal voltages can; "all" for any
+    #[arg(long, value_name = "LOW..HIGH", allow_hyphen_values = true)]
+    site_kv: Option<Levels>,
+    /// Only the buses with at least this many phases can [default: 1]
+    #[arg(long, value_name = "N")]
+    site_phases: Option<usize>,
+    /// What a unit costs at a bus, times its device's cost
     #[arg(long, value_name = "BUS=C")]
     cost: Vec<Values>,
     /// What it costs at the buses that are not listed [default: 1]
@@ -55,6 +67,9 @@ pub struct SearchFlags {
 impl SearchFlags {
     pub fn apply(&self, Scenario { question, search, .. }: &mut Scenario) {
         set(&mut question.forbid, buses(&self.forbid));
+        set(&mut question.only, buses(&self.only));
+        set(&mut question.site_kv, self.site_kv.map(|levels| levels.0));
+        set(&mut question.site_phases, self.site_phases);
         set(&mut question.costs, values(&self.cost));
         set(&mut question.default_cost, self.default_cost);
         question.survive_loss |= self.survive_loss;
@@ -66,6 +81,22 @@ impl SearchFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Meters and errors", allow_negative_numbers = true)]
 pub struct ConditionFlags {
+    /// planner: one-circuit units on the primary, against its worst voltage magnitude; paper: the
+    /// defaults. Other flags override it
+    #[arg(long, value_parser = named::<Preset>)]
+    preset: Option<Preset>,
+    /// A device, as NAME:reads=phasor,circuits=1,voltage=0.003/0.0035,current=0.003/0.005,cost=3
+    #[arg(long, value_name = "DEVICE")]
+    define: Vec<Device>,
+    /// The devices that may be bought; `pmuplan devices` lists them [default: paper]
+    #[arg(long, value_name = "NAMES")]
+    device: Vec<Buses>,
+    /// Meters that exist, each BUS/CIRCUIT+CIRCUIT@DEVICE; they replace a preset's
+    #[arg(long, value_name = "UNITS")]
+    meter: Vec<Buses>,
+    /// The device of a meter that exists where each source feeds the primary; "" for none
+    #[arg(long, value_name = "NAME")]
+    head_meter: Option<String>,
     /// Buses with a SCADA meter
     #[arg(long, value_name = "BUSES")]
     scada: Vec<Buses>,
@@ -87,6 +118,9 @@ pub struct ConditionFlags {
     /// The same for single loads, by the name of the bus or of the load
     #[arg(long, value_name = "NAME=SIGMA")]
     load_sigma_at: Vec<Values>,
+    /// Between the errors of any two loads, from 0 to 1 [default: 0]
+    #[arg(long, value_name = "RHO")]
+    load_correlation: Option<f64>,
     /// Standard deviation of each source's voltage magnitude, as a share of it [default: 0]
     #[arg(long, value_name = "SIGMA")]
     source_sigma: Option<f64>,
@@ -99,11 +133,41 @@ pub struct ConditionFlags {
     /// control (default): regulators move their taps; fixed: the file's taps stay
     #[arg(long, value_name = "MODE", value_parser = named::<Regulators>)]
     regulators: Option<Regulators>,
+    /// eigenvalue (default), worst or average
+    #[arg(long, value_parser = named::<Criterion>, help_heading = JUDGED)]
+    criterion: Option<Criterion>,
+    /// voltage (default), magnitude or angle
+    #[arg(long, value_parser = named::<Quantity>, help_heading = JUDGED)]
+    quantity: Option<Quantity>,
+    /// Only these buses
+    #[arg(long, value_name = "BUSES", help_heading = JUDGED)]
+    watch: Vec<Buses>,
+    /// Only the buses at these nominal voltages; "all" for any
+    #[arg(long, value_name = "LOW..HIGH", allow_hyphen_values = true, help_heading = JUDGED)]
+    watch_kv: Option<Levels>,
 }
 
 impl ConditionFlags {
-    pub fn applied(&self, mut scenario: Scenario) -> Scenario {
+    pub fn applied(&self, mut scenario: Scenario) -> Result<Scenario> {
+        if let Some(preset) = self.preset {
+            scenario.apply(preset)?;
+        }
         let conditions = &mut scenario.conditions;
+        let is_redefined =
+            |old: &Device| self.define.iter().any(|new| new.name.eq_ignore_ascii_case(&old.name));
+        conditions.defined.retain(|old| !is_redefined(old));
+        conditions.defined.extend_from_slice(&self.define);
+        set(&mut conditions.devices, buses(&self.device));
+        if let Some(meters) = buses(&self.meter) {
+            (conditions.meters, conditions.head_meter) = (meters, None);
+        }
+        let head = self.head_meter.clone().map(|name| Some(name).filter(|name| !name.is_empty()));
+        set(&mut conditions.head_meter, head);
+        set(&mut conditions.load_correlation, self.load_correlation);
+        set(&mut conditions.criterion, self.criterion);
+        set(&mut conditions.quantity, self.quantity);
+        set(&mut conditions.watch, buses(&self.watch));
+        set(&mut conditions.watch_kv, self.watch_kv.map(|levels| levels.0));
         set(&mut conditions.scada, buses(&self.scada));
         set(&mut conditions.installed, buses(&self.installed));
         set(&mut conditions.zib, buses(&self.zib));
@@ -115,7 +179,21 @@ impl ConditionFlags {
         set(&mut conditions.scada_sigma, self.scada_sigma);
         set(&mut conditions.pmu_sigma, self.pmu_sigma);
         set(&mut conditions.regulators, self.regulators);
-        scenario
+        Ok(scenario)
+    }
+}
+
+const JUDGED: &str = "What is judged";
+
+/// `None` for all of them, which undoes a preset's or a file's range.
+#[derive(Clone, Copy)]
+struct Levels(Option<KvRange>);
+
+impl std::str::FromStr for Levels {
+    type Err = pmuplan_engine::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        (!["", "all"].contains(&text.trim())).then(|| text.parse()).transpose().map(Self)
     }
 }
 

@@ -28,7 +28,7 @@ pub struct Setting {
 
 impl Setting {
     pub fn scenario(&self) -> Result<Scenario> {
-        Ok(self.conditions.applied(self.input.open()?.scenario))
+        self.conditions.applied(self.input.open()?.scenario)
     }
 
     /// For a command that needs a goal. A saved scenario or a study has one; a bare feeder has none.
@@ -39,7 +39,7 @@ impl Setting {
             None if found.has_question => {}
             None => bail!("say what to look for, with --pmus K, --budget B or --target E"),
         }
-        Ok(self.conditions.applied(found.scenario))
+        self.conditions.applied(found.scenario)
     }
 
     /// Called after the result is shown, so that a file that cannot be written loses nothing.

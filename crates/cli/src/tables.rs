@@ -1,6 +1,7 @@
 //! The pieces of the short tables that a person reads.
 
-use pmuplan_engine::reports::{Outcome, Status, StoppedBy};
+use pmuplan_engine::reports::{Outcome, Status, StoppedBy, Unit, written};
+use pmuplan_engine::scenario::{Conditions, Criterion, Quantity};
 
 /// Aligns the columns, each to the left.
 pub fn columns<const N: usize>(
@@ -31,8 +32,32 @@ pub fn percent(share: f64) -> String {
     format!("{} %", figure(100.0 * share))
 }
 
-pub fn sites(placement: &[String]) -> String {
-    if placement.is_empty() { "none".into() } else { placement.join(", ") }
+/// As `--at` takes them.
+pub fn sites(units: &[Unit]) -> String {
+    if units.is_empty() { "none".into() } else { written(units).join(", ") }
+}
+
+/// A figure of the quantity that is judged.
+pub fn error(value: f64, conditions: &Conditions) -> String {
+    match conditions.quantity {
+        Quantity::Angle => figure(value.to_degrees()) + "°",
+        _ => percent(value),
+    }
+}
+
+/// The line that gives a placement's error, under the name that its criterion has for it.
+pub fn error_line(value: f64, conditions: &Conditions) -> String {
+    let name = match conditions.criterion {
+        Criterion::Worst => "Largest error",
+        Criterion::Average => "Average error",
+        _ => "Worst-case error",
+    };
+    format!("{name:18}{}", error(value, conditions))
+}
+
+/// A paragraph to end with, if there are any.
+pub fn assumed(assumptions: &str) -> String {
+    if assumptions.is_empty() { String::new() } else { format!("\n\n{assumptions}") }
 }
 
 pub fn gap(outcome: &Outcome) -> String {

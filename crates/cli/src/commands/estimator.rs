@@ -12,12 +12,12 @@ use crate::lists::{Buses, buses};
 use crate::output::{self, Output, warn};
 use crate::progress;
 use crate::setting::{Setting, study};
-use crate::tables::{columns, figure};
+use crate::tables::{assumed, columns, figure};
 
 #[derive(Args)]
 pub struct SimulateFlags {
-    /// Buses with a new unit
-    #[arg(long, value_name = "BUSES")]
+    /// New units, each BUS or BUS/CIRCUIT+CIRCUIT@DEVICE
+    #[arg(long, value_name = "UNITS")]
     at: Vec<Buses>,
     /// How many times to draw the loads and readings
     #[arg(long, value_name = "N", default_value_t = 1000)]
@@ -37,8 +37,8 @@ pub struct EstimateFlags {
     /// A table of readings; `simulate --readings` writes one to start from
     #[arg(long, value_name = "FILE")]
     readings: String,
-    /// Buses with a new unit, to be told if the file lacks their readings
-    #[arg(long, value_name = "BUSES")]
+    /// New units, each BUS or BUS/CIRCUIT+CIRCUIT@DEVICE, to be told if the file lacks their readings
+    #[arg(long, value_name = "UNITS")]
     at: Vec<Buses>,
     #[command(flatten)]
     setting: Setting,
@@ -84,9 +84,10 @@ fn simulation_table(simulation: &Simulation) -> String {
     let headings =
         ["Node", "Predicted p.u.", "Observed p.u.", "Predicted degrees", "Observed degrees"];
     format!(
-        "{}\nRoot-mean-square errors over {} trials",
+        "{}\nRoot-mean-square errors over {} trials{}",
         columns(headings, rows),
-        simulation.trials
+        simulation.trials,
+        assumed(&simulation.assumptions)
     )
 }
 

@@ -4,21 +4,22 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use pmuplan_engine::reports::{Evaluation, placement_csv};
+use pmuplan_engine::reports::Evaluation;
+use pmuplan_engine::scenario::{Conditions, Criterion};
 
 use crate::lists::{Buses, buses};
 use crate::output::{Output, write_file};
 use crate::setting::{Setting, study};
-use crate::tables::{columns, figure, percent, sites};
+use crate::tables::{assumed, columns, error_line, figure, percent, sites};
 
 #[derive(Args)]
 pub struct Flags {
-    /// Buses with a new unit
-    #[arg(long, value_name = "BUSES")]
+    /// New units, each BUS or BUS/CIRCUIT+CIRCUIT@DEVICE
+    #[arg(long, value_name = "UNITS")]
     at: Vec<Buses>,
     #[command(flatten)]
     setting: Setting,
-    /// Also write the placement as a table
+    /// Also write the work order as a table
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     csv: Option<PathBuf>,
 }
@@ -27,24 +28,28 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
     let mut scenario = flags.setting.scenario()?;
     scenario.placement = buses(&flags.at).or(scenario.placement);
     let study = study(&scenario)?;
-    let evaluation = study.evaluate(scenario.placement.as_deref().unwrap_or_default())?;
-    output.show(&evaluation, table)?;
+    let placement = scenario.placement.as_deref().unwrap_or_default();
+    output
+        .show(&study.evaluate(placement)?, |evaluation| table(evaluation, &scenario.conditions))?;
     if let Some(path) = &flags.csv {
-        write_file(path, &placement_csv(&study.overview(), &evaluation))?;
+        write_file(path, &study.work_order(placement, &scenario.question)?.to_csv())?;
     }
     flags.setting.save(&scenario)
 }
 
-fn table(evaluation: &Evaluation) -> String {
+fn table(evaluation: &Evaluation, conditions: &Conditions) -> String {
     let rows = evaluation
         .errors
         .iter()
         .map(|(node, &[pu, degrees])| [node.clone(), percent(pu), figure(degrees) + "°"]);
+    let is_at_one = conditions.criterion == Criterion::Worst;
     format!(
-        "{}\nUnits at          {}\nWorst-case error  {}\nObjective         {}",
+        "{}\nUnits at          {}\n{}{}\nObjective         {}{}",
         columns(["Node", "Magnitude error", "Angle error"], rows),
-        sites(&evaluation.placement),
-        percent(evaluation.worst_error),
+        sites(&evaluation.units),
+        error_line(evaluation.worst_error, conditions),
+        if is_at_one { format!(", at {}", evaluation.worst_node) } else { String::new() },
         figure(evaluation.objective),
+        assumed(&evaluation.assumptions)
     )
 }

@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::Args;
-use pmuplan_engine::reports::{Evaluation, SiteEffect, Stage, WorstPattern};
+use pmuplan_engine::reports::{Evaluation, SiteEffect, Stage, Unit, WorstPattern, written};
+use pmuplan_engine::scenario::Conditions;
 use serde::Serialize;
 
 use crate::flags::{GoalFlags, SearchFlags, set};
@@ -12,15 +13,15 @@ use crate::lists::{Buses, buses};
 use crate::output::Output;
 use crate::progress;
 use crate::setting::{Setting, search, study};
-use crate::tables::{columns, figure, percent, sites, status};
+use crate::tables::{assumed, columns, error, error_line, figure, percent, sites, status};
 
 /// Long lists show only their head; `--json` has the rest.
 const SHOWN: usize = 8;
 
 #[derive(Args)]
 pub struct Flags {
-    /// Buses with a new unit; without it, the best placement for the question
-    #[arg(long, value_name = "BUSES")]
+    /// New units, each BUS or BUS/CIRCUIT+CIRCUIT@DEVICE; without it, the best placement for the question
+    #[arg(long, value_name = "UNITS")]
     at: Vec<Buses>,
     /// Also list the next-best sites for the unit at this bus
     #[arg(long, value_name = "BUS")]
@@ -36,6 +37,9 @@ pub struct Flags {
 #[derive(Serialize)]
 struct Explanation {
     placement: Vec<String>,
+    units: Vec<Unit>,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    assumptions: String,
     worst_error: f64,
     losses: Vec<SiteEffect>,
     additions: Vec<SiteEffect>,
@@ -57,10 +61,12 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
     let study = study(&scenario)?;
     let placement = match at.or(scenario.placement.take().filter(|_| goal.is_none())) {
         Some(given) => given,
-        None => search(&study, &scenario, started)?.placement,
+        None => written(&search(&study, &scenario, started)?.units),
     };
     let (question, watch) = (&scenario.question, &mut progress::watch());
-    let Evaluation { placement, worst_error, .. } = study.evaluate(&placement)?;
+    let Evaluation { placement: buses, units, assumptions, worst_error, .. } =
+        study.evaluate(&placement)?;
+    let placement = written(&units);
     let explanation = Explanation {
         alternatives: flags
             .unit
@@ -71,20 +77,22 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
         additions: study.additions(&placement, question, watch)?,
         worst_pattern: study.worst_pattern(&placement)?,
         rollout: study.rollout(&placement, question, &scenario.search, watch)?,
-        placement,
+        placement: buses,
+        units,
+        assumptions,
         worst_error,
     };
-    output.show(&explanation, table)?;
-    scenario.placement = Some(explanation.placement);
+    output.show(&explanation, |explanation| table(explanation, &scenario.conditions))?;
+    scenario.placement = Some(placement);
     flags.setting.save(&scenario)
 }
 
-fn table(explanation: &Explanation) -> String {
+fn table(explanation: &Explanation, conditions: &Conditions) -> String {
     let effects = |heading: &str, effects: &[SiteEffect], shown: usize| {
         let row = |effect: &SiteEffect| {
             [
-                effect.bus.clone(),
-                percent(effect.worst_error),
+                effect.unit.written.clone(),
+                error(effect.worst_error, conditions),
                 format!("× {:.3}", effect.worst_error / explanation.worst_error),
             ]
         };
@@ -94,6 +102,10 @@ fn table(explanation: &Explanation) -> String {
         let [kw, kvar] = cause.extra_demand_mva.map(|mva| figure(1e3 * mva));
         [cause.bus.clone(), percent(cause.share), kw, kvar]
     });
+    let common = Some(explanation.worst_pattern.common_share).filter(|&share| share > 0.0);
+    let common = common
+        .map(|share| ["all loads together".into(), percent(share), String::new(), String::new()]);
+    let causes = common.into_iter().chain(causes);
     let stages = explanation.rollout.iter().zip(1..).map(|(stage, number): (_, usize)| {
         let behind = format!(
             "{:.1} %",
@@ -101,17 +113,17 @@ fn table(explanation: &Explanation) -> String {
         );
         [
             number.to_string(),
-            stage.bus.clone(),
-            percent(stage.worst_error),
+            stage.unit.written.clone(),
+            error(stage.worst_error, conditions),
             behind,
             status(&stage.optimum).into(),
         ]
     });
     let parts = [
         Some(format!(
-            "Units at          {}\nWorst-case error  {}\n",
-            sites(&explanation.placement),
-            percent(explanation.worst_error)
+            "Units at          {}\n{}\n",
+            sites(&explanation.units),
+            error_line(explanation.worst_error, conditions)
         )),
         Some(effects("Without the unit at", &explanation.losses, usize::MAX)),
         Some(effects("With one more at", &explanation.additions, SHOWN)),
@@ -125,5 +137,6 @@ fn table(explanation: &Explanation) -> String {
             stages,
         )),
     ];
-    parts.into_iter().flatten().collect::<Vec<_>>().join("\n")
+    let text = parts.into_iter().flatten().collect::<Vec<_>>().join("\n");
+    text.trim_end().to_owned() + &assumed(&explanation.assumptions)
 }

@@ -1,5 +1,6 @@
 //! The commands. Each has a module, with its flags and the table that it prints.
 
+mod devices;
 mod estimator;
 mod evaluate;
 mod experiments;
@@ -40,6 +41,8 @@ pub enum Command {
     Paper(experiments::PaperFlags),
     /// List the built-in feeders and studies
     Feeders,
+    /// List the catalogue of devices
+    Devices,
 }
 
 impl Command {
@@ -56,6 +59,7 @@ impl Command {
             Self::Experiment(flags) => experiments::experiment(flags, output),
             Self::Paper(flags) => experiments::paper(flags, output),
             Self::Feeders => feeders::run(output),
+            Self::Devices => devices::run(output),
         }
     }
 }

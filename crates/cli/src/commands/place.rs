@@ -5,13 +5,13 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::Args;
-use pmuplan_engine::reports::{Outcome, Status, placement_csv};
-use pmuplan_engine::scenario::{Goal, Method, Question};
+use pmuplan_engine::reports::{Outcome, Status, written};
+use pmuplan_engine::scenario::{Goal, Method, Scenario};
 
 use crate::flags::{GoalFlags, SearchFlags, named, set};
 use crate::output::{Output, write_file};
 use crate::setting::{Setting, search, study};
-use crate::tables::{figure, gap, percent, sites, status};
+use crate::tables::{assumed, error_line, figure, gap, sites, status};
 
 const METHODS: &str = "auto (default), tree, benders, benders-classic, cutting-plane, branch-and-bound, greedy, relaxation or enumerate";
 
@@ -25,7 +25,7 @@ pub struct Flags {
     search: SearchFlags,
     #[command(flatten)]
     setting: Setting,
-    /// Also write the placement as a table
+    /// Also write the work order as a table
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     csv: Option<PathBuf>,
 }
@@ -37,15 +37,16 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
     set(&mut scenario.search.method, flags.method);
     let study = study(&scenario)?;
     let outcome = search(&study, &scenario, started)?;
-    output.show(&outcome, |outcome| table(outcome, &scenario.question))?;
+    output.show(&outcome, |outcome| table(outcome, &scenario))?;
+    let placement = written(&outcome.units);
     if let Some(path) = &flags.csv {
-        write_file(path, &placement_csv(&study.overview(), &study.evaluate(&outcome.placement)?))?;
+        write_file(path, &study.work_order(&placement, &scenario.question)?.to_csv())?;
     }
-    scenario.placement = Some(outcome.placement);
+    scenario.placement = Some(placement);
     flags.setting.save(&scenario)
 }
 
-fn table(outcome: &Outcome, question: &Question) -> String {
+fn table(outcome: &Outcome, Scenario { question, conditions, .. }: &Scenario) -> String {
     let mut text = match (outcome.target_met, outcome.status) {
         (Some(false), Status::Optimal) => {
             "No placement reaches the target. The best that can be reached:\n".into()
@@ -53,24 +54,25 @@ fn table(outcome: &Outcome, question: &Question) -> String {
         (Some(false), _) => "No placement that was found reaches the target.\n".into(),
         _ => String::new(),
     };
-    text += &format!("Units at          {}\n", sites(&outcome.placement));
+    text += &format!("Units at          {}\n", sites(&outcome.units));
     if !matches!(question.goal, Goal::Units(_)) || outcome.cost != outcome.placement.len() as f64 {
         text +=
             &format!("Cost              {} for {} units\n", outcome.cost, outcome.placement.len());
     }
     let condition = if question.survive_loss { " after the worst loss of one unit" } else { "" };
     text += &format!(
-        "Worst-case error  {}{condition}\nObjective         {}\n",
-        percent(outcome.worst_error),
+        "{}{condition}\nObjective         {}\n",
+        error_line(outcome.worst_error, conditions),
         figure(outcome.objective)
     );
     if let Some(bound) = outcome.bound {
         text += &format!("Bound             {} (gap {})\n", figure(bound), gap(outcome));
     }
     text + &format!(
-        "Result            {}, by {} in {:.3} s",
+        "Result            {}, by {} in {:.3} s{}",
         status(outcome),
         outcome.method.name(),
-        outcome.seconds
+        outcome.seconds,
+        assumed(&outcome.assumptions)
     )
 }

@@ -3,13 +3,13 @@
 use anyhow::Result;
 use clap::Args;
 use pmuplan_engine::reports::Outcome;
-use pmuplan_engine::scenario::Method;
+use pmuplan_engine::scenario::{Conditions, Method};
 
 use crate::flags::{SearchFlags, named};
 use crate::output::Output;
 use crate::progress;
 use crate::setting::{Setting, study};
-use crate::tables::{columns, figure, gap, percent, sites, status};
+use crate::tables::{assumed, columns, error, figure, gap, sites, status};
 
 const MAX_SWEEP: usize = 100_000;
 
@@ -44,7 +44,7 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
             &mut |_| {},
         )?);
     }
-    output.show(&outcomes, |outcomes| table(outcomes))?;
+    output.show(&outcomes, |outcomes| table(outcomes, &scenario.conditions))?;
     flags.setting.save(&scenario)
 }
 
@@ -63,21 +63,24 @@ fn range(text: &str) -> Result<Vec<usize>, String> {
     Ok((first..=last).step_by(step).collect())
 }
 
-fn table(outcomes: &[Outcome]) -> String {
+fn table(outcomes: &[Outcome], conditions: &Conditions) -> String {
     let row = |outcome: &Outcome| {
         [
             outcome.pmus.unwrap_or_default().to_string(),
             outcome.method.name().into(),
-            percent(outcome.worst_error),
+            error(outcome.worst_error, conditions),
             figure(outcome.objective),
             gap(outcome),
             status(outcome).into(),
             format!("{:.3}", outcome.seconds),
-            sites(&outcome.placement),
+            sites(&outcome.units),
         ]
     };
     columns(
         ["Units", "Method", "Worst error", "Objective", "Gap", "Result", "Seconds", "Placement"],
         outcomes.iter().map(row),
     )
+    .trim_end()
+    .to_owned()
+        + &assumed(outcomes.first().map_or("", |first| &first.assumptions))
 }

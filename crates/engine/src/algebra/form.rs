@@ -64,6 +64,14 @@ pub(crate) fn reduce(eliminated: &[f64], kept: usize, values: &mut [f64]) {
     }
 }
 
+/// Carries a linear function through an elimination, which leaves it on the kept variables.
+/// Returns its variance given those.
+#[inline]
+pub(crate) fn condition(eliminated: &[f64], kept: usize, row: &mut [f64]) -> f64 {
+    reduce(eliminated, kept, row);
+    (kept..row.len()).map(|own| row[own] * row[own] / eliminated[at(own, own)]).sum()
+}
+
 /// Solves for the eliminated variables, given the kept ones and a reduced right-hand side.
 #[inline(always)]
 pub(crate) fn recover(eliminated: &[f64], kept: usize, values: &mut [f64]) {

@@ -1,11 +1,11 @@
 //! The paper's criterion, E-optimality: 1 over the largest eigenvalue of the covariance (eq. 10).
 
-use super::{Assessment, Criterion};
+use super::{Assessment, Objective};
 use crate::lmi::Lmi;
 
 pub(super) struct Eigenvalue;
 
-impl Criterion for Eigenvalue {
+impl Objective for Eigenvalue {
     fn exceeds(&mut self, lmi: &mut Lmi, target: f64) -> bool {
         lmi.is_feasible_at(target)
     }

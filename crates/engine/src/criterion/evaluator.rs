@@ -1,14 +1,17 @@
 //! A criterion applied to one placement after another, whole or after the loss of a unit.
 
+use super::average::Average;
 use super::eigenvalue::Eigenvalue;
-use super::{Assessment, Criterion};
+use super::worst::Worst;
+use super::{Assessment, Objective};
 use crate::clock::Clock;
-use crate::lmi::Lmi;
+use crate::lmi::{Lmi, Mode};
 use crate::model::CandidateId;
+use crate::scenario::Criterion;
 
 pub(crate) struct Evaluator<'a> {
     pub lmi: Lmi<'a>,
-    criterion: Box<dyn Criterion>,
+    objective: Box<dyn Objective>,
     survive_loss: bool,
 }
 
@@ -19,8 +22,13 @@ pub(crate) struct Shortfall {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(lmi: Lmi<'a>, survive_loss: bool) -> Self {
-        Self { lmi, criterion: Box::new(Eigenvalue), survive_loss }
+    pub fn new(lmi: Lmi<'a>, criterion: Criterion, survive_loss: bool) -> Self {
+        let objective: Box<dyn Objective> = match criterion {
+            Criterion::Eigenvalue => Box::new(Eigenvalue),
+            Criterion::Worst => Box::new(Worst::default()),
+            Criterion::Average => Box::new(Average),
+        };
+        Self { lmi, objective, survive_loss }
     }
 
     /// Makes it give up a slow assessment when the clock is up.
@@ -31,12 +39,17 @@ impl<'a> Evaluator<'a> {
 
     /// Whether the present placement, with no unit lost, has an objective above the target.
     pub fn exceeds(&mut self, target: f64) -> bool {
-        self.criterion.exceeds(&mut self.lmi, target)
+        self.objective.exceeds(&mut self.lmi, target)
     }
 
     /// Of the present placement, with no unit lost.
     pub fn assess_whole(&mut self, floor: f64) -> Assessment {
-        self.criterion.assess(&mut self.lmi, floor)
+        self.objective.assess(&mut self.lmi, floor)
+    }
+
+    /// The worst pattern of errors of the present placement, with no unit lost.
+    pub fn mode(&mut self) -> Mode {
+        self.objective.mode(&mut self.lmi)
     }
 
     /// Does `work` with one candidate added to the present placement, or taken from it.

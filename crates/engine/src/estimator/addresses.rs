@@ -7,8 +7,9 @@ use pmuplan_formats::readings::{self, Kind, Measured, Record};
 use pmuplan_grid::network::BusId;
 
 use crate::Study;
-use crate::model::{ChannelId, Phasor};
+use crate::model::ChannelId;
 use crate::reports::text_cell;
+use crate::sensors::Circuit;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Address {
@@ -37,16 +38,12 @@ impl<'a> Addresses<'a> {
 
     fn of(&self, at: ChannelId) -> Address {
         let (network, channel) = (&self.study.solved.network, self.study.model.channel(at));
-        let (measured, node, toward) = match channel.phasor {
-            Phasor::Voltage(node) => (Measured::Voltage, node, None),
-            Phasor::Injection(node) => (Measured::Injection, node, None),
-            Phasor::Branch(element, conductor) => {
-                let element = &network.elements[element];
-                let far = element.buses.iter().copied().find(|&bus| bus != channel.bus);
-                (Measured::Current, element.conductors[conductor].node, far)
-            }
+        let (measured, toward) = match Circuit::of(channel, network) {
+            None => (Measured::Voltage, None),
+            Some(Circuit::Load) => (Measured::Injection, None),
+            Some(Circuit::Toward(far)) => (Measured::Current, Some(far)),
         };
-        Address { bus: channel.bus, measured, node: network.nodes[node].number, toward }
+        Address { bus: channel.bus, measured, node: network.nodes[channel.node].number, toward }
     }
 
     /// Counts from 1; `None` if the address has no other channel.

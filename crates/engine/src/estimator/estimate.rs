@@ -1,6 +1,7 @@
 //! The estimate from a user's own readings.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use num_complex::Complex64;
 use pmuplan_formats::readings::{self, Kind, Record, Unit};
@@ -12,7 +13,8 @@ use crate::algebra::dot;
 use crate::lmi::Lmi;
 use crate::model::ChannelId;
 use crate::reports::Estimate;
-use crate::sensors::{self, Device, Meter, Reads, Sensor};
+use crate::scenario::Reads;
+use crate::sensors::{self, Meter, Sensor};
 use crate::{Error, Result, Study};
 
 /// Readings that stray this many times further than the model expects are worth a warning.
@@ -24,11 +26,12 @@ impl Study {
     /// Only what the file holds counts. The study's meters and the units at `placement` serve to
     /// tell which readings are missing.
     pub fn estimate(&self, file: &str, bytes: &[u8], placement: &[String]) -> Result<Estimate> {
-        let mut gathered = Gathered::new(self);
+        let (mut gathered, units) = (Gathered::new(self), self.new_meters(placement)?);
+        self.check_file_can_hold(&units)?;
         for record in readings::read(file, bytes)? {
             gathered.add(&record).map_err(|cause| Error::at_line(file, record.line, cause))?;
         }
-        let mut warnings = gathered.warnings(&self.new_meters(placement)?);
+        let mut warnings = gathered.warnings(&units);
         let Gathered { sensors, readings_pu, lines, .. } = gathered;
         if sensors.is_empty() {
             let cause = std::iter::once("it has no reading to use.".to_owned()).chain(warnings);
@@ -117,16 +120,17 @@ impl<'a> Gathered<'a> {
             return Ok(());
         };
         let magnitude = magnitude / self.base(record.unit, study.model.channel(at).bus)?;
-        let (mut device, earlier) = (study.device_of(record.kind), self.sensors.len());
+        let (mut instrument, earlier) = (study.instrument_of(record.kind), self.sensors.len());
         if record.angle_degrees.is_none() {
-            device = Device { reads: Reads::Magnitude, ..device };
+            Arc::make_mut(&mut instrument).device.reads = Reads::Magnitude;
         }
-        self.sensors.extend(device.sensors(&study.model, at));
+        let (device, voltage_pu) = (&instrument.device, study.model.channel(at).voltage_pu);
+        self.sensors.extend(instrument.sensors(&study.model, at));
         let phasor =
             Complex64::from_polar(magnitude, record.angle_degrees.unwrap_or_default().to_radians());
         // Noise can make the reading of a small magnitude negative.
         let read = |sensor: &Sensor| {
-            if device.reads == Reads::Phasor { sensor.value(phasor) } else { magnitude }
+            if device.reads == Reads::Phasor { sensor.value(phasor, voltage_pu) } else { magnitude }
         };
         self.readings_pu.extend(self.sensors[earlier..].iter().map(read));
         if self.sensors.len() == earlier {
@@ -167,7 +171,14 @@ impl<'a> Gathered<'a> {
         let in_file: HashSet<_> = in_file.collect();
         let in_file: Vec<_> = in_file
             .into_iter()
-            .map(|(kind, bus)| Meter { bus, device: study.device_of(kind) })
+            .map(|(kind, bus)| Meter { bus, instrument: study.instrument_of(kind), circuits: None })
+            .filter(|meter| {
+                !study
+                    .meters
+                    .iter()
+                    .chain(units)
+                    .any(|own| (own.bus, &own.instrument) == (meter.bus, &meter.instrument))
+            })
             .collect();
         let expected = study.readings_of(in_file.iter().chain(&study.meters).chain(units));
         let mut missing: Vec<_> =

@@ -9,6 +9,8 @@ mod simulate;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use index_vec::IndexVec;
 use num_complex::Complex64;
 use pmuplan_formats::readings::Kind;
@@ -16,7 +18,8 @@ use pmuplan_grid::network::NodeId;
 
 use crate::lmi::{Lmi, Vector};
 use crate::model::ChannelId;
-use crate::sensors::{Device, Meter, Reads, Sensor};
+use crate::scenario::Reads;
+use crate::sensors::{Instrument, Meter, Sensor};
 use crate::{Error, Result, Study};
 
 impl Study {
@@ -24,8 +27,9 @@ impl Study {
     fn readings_of<'m>(&self, meters: impl Iterator<Item = &'m Meter>) -> Vec<(Kind, Vec<Sensor>)> {
         let mut readings = Vec::new();
         for meter in meters {
-            let kind = if meter.device.reads == Reads::Phasor { Kind::Pmu } else { Kind::Scada };
-            let sensors: Vec<_> = meter.sensors(&self.model).collect();
+            let is_pmu = meter.instrument.device.reads == Reads::Phasor;
+            let kind = if is_pmu { Kind::Pmu } else { Kind::Scada };
+            let sensors: Vec<_> = meter.sensors(&self.model, &self.solved.network).collect();
             readings.extend(
                 sensors.chunk_by(|a, b| a.channel == b.channel).map(|own| (kind, own.to_vec())),
             );
@@ -35,10 +39,21 @@ impl Study {
         readings
     }
 
-    fn device_of(&self, kind: Kind) -> Device {
-        match kind {
-            Kind::Pmu => self.solved.pmu(),
-            Kind::Scada => self.solved.scada(),
+    fn instrument_of(&self, kind: Kind) -> Arc<Instrument> {
+        let [pmu, scada] = self.solved.papers_instruments();
+        if kind == Kind::Pmu { pmu } else { scada }
+    }
+
+    /// A file of readings knows only the paper's two devices, and would give others their noise.
+    fn check_file_can_hold(&self, units: &[Meter]) -> Result<()> {
+        let known = self.solved.papers_instruments();
+        match self.meters.iter().chain(units).find(|meter| !known.contains(&meter.instrument)) {
+            None => Ok(()),
+            Some(meter) => {
+                let unit = self.solved.unit(meter).written;
+                let cause = format!("a file holds those of paper and scada, and none of {unit}");
+                Err(Error::setting("readings", cause))
+            }
         }
     }
 }
@@ -72,7 +87,8 @@ impl<'a> Estimator<'a> {
         let model = &self.study.model;
         let (mut errors, mut innovations) = (Vector::zeros(model), Vec::new());
         for (sensor, reading) in self.sensors.iter().zip(readings_pu) {
-            let prior = sensor.value(model.channel(sensor.channel).value_pu);
+            let channel = model.channel(sensor.channel);
+            let prior = sensor.value(channel.value_pu, channel.voltage_pu);
             let innovation = (reading - prior) / sensor.deviation_pu;
             let pulled = errors.at_mut(sensor.channel.node).iter_mut();
             pulled.zip(sensor.row(model)).for_each(|(x, a)| *x += innovation * a);

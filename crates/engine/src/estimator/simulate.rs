@@ -9,8 +9,9 @@ use rand_pcg::Pcg32;
 use super::Estimator;
 use super::addresses::Addresses;
 use crate::clock::Clock;
-use crate::model::Phasor;
+use crate::model::{COMMON_ERRORS, Phasor};
 use crate::reports::Simulation;
+use crate::scenario::assumptions;
 use crate::sensors::{Meter, Sensor};
 use crate::{Error, Result, Study, Watch};
 
@@ -18,7 +19,7 @@ use crate::{Error, Result, Study, Watch};
 const HOPELESS: usize = 100;
 
 impl Study {
-    /// The errors that the estimator makes with new units at these buses, beside those predicted.
+    /// The errors that the estimator makes with these new units, beside those predicted.
     ///
     /// The loads depend on the seed alone, so that placements can be compared on the same draws.
     /// A stop ends it with the trials done so far.
@@ -69,6 +70,7 @@ impl Study {
             |(node, sums): (_, [f64; 2])| (node, sums.map(|sum| (sum / solved as f64).sqrt()));
         Ok(Simulation {
             placement: self.buses_of(&units.meters),
+            assumptions: assumptions(&self.solved.conditions, None),
             trials: solved,
             unsolved,
             predicted: self.solved.by_node(predicted),
@@ -79,7 +81,9 @@ impl Study {
     /// The readings of the first trial of [`simulate`](Self::simulate), as a file for
     /// [`estimate`](Self::estimate).
     pub fn simulated_readings(&self, placement: &[String], seed: u64) -> Result<String> {
-        let mut world = World::new(self, &self.new_meters(placement)?, seed)?;
+        let units = self.new_meters(placement)?;
+        self.check_file_can_hold(&units)?;
+        let mut world = World::new(self, &units, seed)?;
         let readings = (0..HOPELESS).find_map(|_| world.draw(|_, readings| readings.to_vec()));
         let mut readings = readings.ok_or_else(|| no_power_flow(HOPELESS))?.into_iter();
         let (addresses, mut file) = (Addresses::new(self), readings::heading());
@@ -132,10 +136,12 @@ impl<'a> World<'a> {
                     channel.value_pu + truth.extra_current_pu(id, conductor)
                 }
             };
-            let noise = normal_pair(&mut self.noise);
+            let (noise, voltage) = (normal_pair(&mut self.noise), truth.voltage_pu(channel.node));
             let noisy = sensors.iter().zip([noise.re, noise.im]);
             readings.extend(
-                noisy.map(|(sensor, noise)| sensor.value(value) + noise * sensor.deviation_pu),
+                noisy.map(|(sensor, noise)| {
+                    sensor.value(value, voltage) + noise * sensor.deviation_pu
+                }),
             );
         }
         Some(observe(&truth, &readings))
@@ -151,11 +157,15 @@ impl<'a> World<'a> {
             shifts_pu
                 .extend(source.nodes().map(|node| (node, solved.flow.voltage_pu(node) * share)));
         }
-        let demands =
-            solved.flow.demands_pu.iter().zip(&prior.connection_sigmas).map(|(guess, sigma)| {
-                let error = normal_pair(&mut self.loads) * sigma;
-                guess + Complex64::new(error.re * guess.re.abs(), error.im * guess.im.abs())
-            });
+        let common: [f64; COMMON_ERRORS] = match prior.correlation > 0.0 {
+            true => std::array::from_fn(|_| normal_pair(&mut self.loads).re),
+            false => Default::default(),
+        };
+        let demands = solved.flow.demands_pu.iter_enumerated().map(|(id, &guess)| {
+            let ([active, reactive], shared, which) = prior.changes_pu(id, guess);
+            let own = normal_pair(&mut self.loads);
+            guess + active * own.re + reactive * own.im + shared * common[which]
+        });
         Loading { demands_pu: demands.collect(), shifts_pu }
     }
 }

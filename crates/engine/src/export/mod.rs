@@ -15,7 +15,7 @@ use nalgebra::DMatrix;
 use crate::algebra::form;
 use crate::lmi::Lmi;
 use crate::model::Model;
-use crate::scenario::{Goal, Question};
+use crate::scenario::{Criterion, Goal, Question};
 use crate::search::Problem;
 use crate::{Error, Result, Study};
 
@@ -34,6 +34,11 @@ impl Study {
         }
         let (units, prices) = self.offer(question)?;
         let problem = self.problem(&units, &prices, question)?;
+        if problem.criterion != Criterion::Eigenvalue || problem.has_rivals() {
+            let cause = "it takes only the criterion eigenvalue, and one device that reads every \
+                         circuit or none";
+            return Err(Error::setting("export", cause));
+        }
         let sites = problem.affordable(&[]);
         check_size(&problem)?;
         let mut reference = problem.lmi();

@@ -1,17 +1,25 @@
-//! The diagonal blocks of `E_post`, from the root down.
+//! The diagonal blocks of `E_post`, and the variances of the outputs.
 
 use nalgebra::DMatrix;
 
-use super::Lmi;
-use crate::algebra::form;
+use super::{Lmi, Mode, Vector};
+use crate::algebra::{dot, form};
+use crate::model::{OutputId, TreeNode};
 
 impl Lmi<'_> {
-    /// Shows `visit` the covariance of each tree node's variables, from the root down.
-    pub fn covariances(&mut self, mut visit: impl FnMut(usize, &DMatrix<f64>)) {
+    /// Shows `visit` the covariance of each tree node's variables, from the root down. Where a
+    /// node is not wanted, none below it may be.
+    pub fn covariances(
+        &mut self,
+        is_wanted: impl Fn(&TreeNode) -> bool,
+        mut visit: impl FnMut(usize, &DMatrix<f64>),
+    ) {
         self.factorize(0.0);
-        let mut shared = vec![DMatrix::zeros(0, 0); self.model.nodes.len()];
-        for (index, node) in self.model.nodes.iter().enumerate().rev() {
-            let mut covariance = shared.pop().unwrap_or_default().resize(node.size, node.size, 0.0);
+        let nodes = &self.model.nodes;
+        let mut shared = vec![DMatrix::zeros(0, 0); nodes.len()];
+        for (index, node) in nodes.iter().enumerate().rev().filter(|node| is_wanted(node.1)) {
+            let mut covariance =
+                std::mem::take(&mut shared[index]).resize(node.size, node.size, 0.0);
             // Each eliminated variable is a combination of the earlier ones, plus fresh noise.
             for next in node.shared..node.size {
                 let row = &self.eliminated(index)[form::len(next)..][..=next];
@@ -24,11 +32,53 @@ impl Lmi<'_> {
                 }
                 covariance[(next, next)] = regressed(&covariance, next) + 1.0 / row[next];
             }
-            for input in &node.inputs {
+            for input in node.inputs.iter().filter(|input| is_wanted(&nodes[input.node])) {
                 let map = DMatrix::from_row_slice(input.shared, node.size, input.map());
                 shared[input.node] = &map * &covariance * map.transpose();
             }
             visit(index, &covariance);
         }
+    }
+
+    /// Of every output.
+    pub fn variances(&mut self) -> Vec<(OutputId, f64)> {
+        let (model, mut variances) = (self.model, Vec::new());
+        self.covariances(
+            |node| node.has_outputs,
+            |node, covariance| {
+                for (index, row) in model.nodes[node].outputs.iter().enumerate() {
+                    let columns = covariance.as_slice().chunks(row.len().max(1));
+                    let variance = columns.zip(row).map(|(column, x)| x * dot(column, row)).sum();
+                    variances.push((OutputId { node, index }, variance));
+                }
+            },
+        );
+        variances
+    }
+
+    /// Of one output, from the nodes between it and the root alone.
+    pub fn variance(&mut self, output: OutputId) -> f64 {
+        self.factorize(0.0);
+        let (nodes, mut at, mut variance) = (&self.model.nodes, output.node, 0.0);
+        let (mut row, mut above) = (nodes[at].outputs.row(output.index).to_vec(), Vec::new());
+        loop {
+            variance += form::condition(self.eliminated(at), nodes[at].shared, &mut row);
+            let Some(parent) = nodes[at].parent else { return variance };
+            let input = nodes[parent].inputs.iter().find(|input| input.node == at);
+            input.expect("a parent has it as an input").lift(&row, &mut above);
+            (at, row, above) = (parent, above, row);
+        }
+    }
+
+    /// The likeliest load errors to leave an error of 1 in this output.
+    pub fn output_mode(&mut self, output: OutputId) -> Mode {
+        self.factorize(0.0);
+        let row = self.model.nodes[output.node].outputs.row(output.index);
+        let mut errors = Vector::zeros(self.model);
+        errors.at_mut(output.node).copy_from_slice(row);
+        self.solve(&mut errors);
+        let objective = dot(row, errors.at(output.node)).recip();
+        errors.values.iter_mut().for_each(|x| *x *= objective);
+        Mode { objective, errors }
     }
 }

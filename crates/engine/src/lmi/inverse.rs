@@ -34,14 +34,17 @@ impl Lmi<'_> {
     }
 }
 
-/// The trace of some matrix against the readings of each candidate, and against `LᵀL`.
+/// The trace of some matrix against the readings of each candidate, against `LᵀL`, and against
+/// the information with no new unit.
 pub(crate) struct Traces {
     pub candidates: IndexVec<CandidateId, f64>,
     pub gramian: f64,
+    /// Complete only if no candidate was asked about.
+    pub information: f64,
 }
 
-/// The same for each term, and then for `LᵀL`.
-type TermTraces = (IndexVec<TermId, f64>, f64);
+/// The same, with each term in place of each candidate.
+type TermTraces = (IndexVec<TermId, f64>, f64, f64);
 
 pub(crate) struct Inverse<'a> {
     model: &'a Model,
@@ -144,18 +147,17 @@ impl<'a> Inverse<'a> {
     /// A blend of the cuts of all modes, the worst weighing most, and the trace `tr(Σ LᵀL)` by
     /// which it was divided. It holds whatever `Σ` is, so long as that is semidefinite.
     pub fn cut(&self) -> (Cut, f64) {
-        let (mut traces, mut base, mut packed) = (self.no_traces(), 0.0, Vec::new());
+        let (mut traces, mut packed) = (self.no_traces(), Vec::new());
         for (index, node) in self.model.nodes.iter().enumerate() {
             let covariance = &self.blocks[index].covariance;
             packed.clear();
             packed.extend((0..node.size).flat_map(|i| (0..=i).map(move |j| covariance[(j, i)])));
             self.add_traces(index, &mut packed, &mut traces);
-            base += dot(&node.information, &packed);
         }
-        let Traces { candidates, gramian } = self.summed(traces);
+        let Traces { candidates, gramian, information } = self.summed(traces);
         (
             Cut {
-                base: base / gramian,
+                base: information / gramian,
                 gains: candidates.iter().map(|gain| gain / gramian).collect(),
             },
             gramian,
@@ -239,11 +241,11 @@ impl<'a> Inverse<'a> {
     }
 
     fn no_traces(&self) -> TermTraces {
-        (index_vec![0.0; self.candidates.terms.len()], 0.0)
+        (index_vec![0.0; self.candidates.terms.len()], 0.0, 0.0)
     }
 
-    fn summed(&self, (terms, gramian): TermTraces) -> Traces {
-        Traces { candidates: self.candidates.totals(&terms), gramian }
+    fn summed(&self, (terms, gramian, information): TermTraces) -> Traces {
+        Traces { candidates: self.candidates.totals(&terms), gramian, information }
     }
 
     /// Leaves `matrix` [`doubled`].
@@ -251,6 +253,7 @@ impl<'a> Inverse<'a> {
         let node = &self.model.nodes[index];
         doubled(matrix, node.size);
         traces.1 += dot(&node.gramian, matrix);
+        traces.2 += dot(&node.information, matrix);
         for (&term, squares) in
             self.candidates.terms_at[index].iter().zip(&self.blocks[index].terms)
         {

@@ -10,12 +10,23 @@ pub(crate) struct ChannelId {
     pub index: usize,
 }
 
+/// A row of `L`, likewise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct OutputId {
+    pub node: usize,
+    pub index: usize,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Channel {
     pub bus: BusId,
+    pub node: NodeId,
     pub phasor: Phasor,
-    /// At the solved power flow.
+    /// At the solved power flow, as is the voltage of its node.
     pub value_pu: Complex64,
+    pub voltage_pu: Complex64,
+    /// Where the error of that voltage is among its tree node's; `None` if it has no error.
+    pub(super) voltage_row: Option<usize>,
 }
 
 /// Ordered as a file of readings lists them.

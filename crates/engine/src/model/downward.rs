@@ -1,20 +1,26 @@
 //! From the root down: the voltages and channels of each tree node in its own variables.
 //!
 //! A tree node's variables are first the errors from without that its boundary feels, then its own
-//! errors as [`Part::rotation`] turns them.
+//! errors as [`Part::rotation`] turns them. The errors that all loads share count as from without,
+//! and end at the root.
 
 use nalgebra::DMatrix;
 use pmuplan_grid::double_double::DoubleDouble;
-use pmuplan_grid::network::{ElementId, Pivot};
+use pmuplan_grid::network::{ElementId, NodeId, Pivot};
 
+use super::prior::COMMON_ERRORS;
 use super::upward::Part;
 use super::{Channel, Grid, Input, LoadErrors, Phasor, TreeNode, rows_among};
 use crate::algebra::{Rows, row_space};
 
 pub(super) fn tree(grid: &Grid, mut parts: Vec<Part>) -> Vec<TreeNode> {
     let mut tree: Vec<TreeNode> = parts.iter().map(|_| TreeNode::default()).collect();
-    // The voltages at each part's boundary, in the variables that it shares.
+    // The voltages at each part's boundary, then the common errors, in the variables that it shares.
     let mut seen = vec![DMatrix::zeros(0, 0); parts.len()];
+    if let (Some(root), Some(seen)) = (parts.last(), seen.last_mut()) {
+        let felt: Vec<_> = (0..COMMON_ERRORS).filter(|&error| root.common.is_felt[error]).collect();
+        *seen = DMatrix::identity(COMMON_ERRORS, COMMON_ERRORS).select_columns(&felt);
+    }
     while let Some(part) = parts.pop() {
         let index = parts.len();
         let boundary = seen.pop().unwrap_or_default();
@@ -26,26 +32,36 @@ pub(super) fn tree(grid: &Grid, mut parts: Vec<Part>) -> Vec<TreeNode> {
             .copy_from(&part.rotation.transpose());
         let mut tree_node = TreeNode {
             size,
-            shared: boundary.ncols(),
+            shared: if tree[index].parent.is_some() { boundary.ncols() } else { 0 },
             parent: tree[index].parent,
             ..TreeNode::default()
         };
 
         let boundary = boundary.resize_horizontally(size, 0.0);
+        let common = boundary.rows(part.boundary.len(), COMMON_ERRORS).into_owned();
+        let boundary = boundary.resize_vertically(part.boundary.len(), 0.0);
         let (places, voltages) = match part.cluster {
             None => (&part.boundary, boundary),
             Some(cluster) => {
                 let errors = unturned.rows(outer, size - outer).into_owned();
                 (
                     &grid.factor.pivots[cluster].places,
-                    observe(grid, &part, cluster, &boundary, &errors, &mut tree_node),
+                    observe(grid, &part, cluster, [&boundary, &errors, &common], &mut tree_node),
                 )
             }
         };
+        if tree_node.parent.is_none() {
+            tree_node.common = Rows::from(&common);
+        }
         let mut first = outer;
         for &input in &part.inputs {
             let (child, count) = (&parts[input], parts[input].outgoing.ncols());
-            let felt = voltages.select_rows(&rows_among(places, &child.boundary));
+            let mut felt = voltages
+                .select_rows(&rows_among(places, &child.boundary))
+                .resize_vertically(child.boundary.len() + COMMON_ERRORS, 0.0);
+            for error in (0..COMMON_ERRORS).filter(|&error| child.common.is_felt[error]) {
+                felt.set_row(child.boundary.len() + error, &common.row(error));
+            }
             let (basis, shared) = shared_basis(&felt, &unturned, first, count);
             seen[input] = felt * basis.rows(0, shared).transpose();
             tree[input].parent = Some(index);
@@ -77,8 +93,7 @@ fn observe(
     grid: &Grid,
     part: &Part,
     cluster: usize,
-    boundary: &DMatrix<f64>,
-    errors: &DMatrix<f64>,
+    [boundary, errors, common]: [&DMatrix<f64>; 3],
     tree_node: &mut TreeNode,
 ) -> DMatrix<f64> {
     let Grid { network, flow, .. } = grid;
@@ -86,12 +101,21 @@ fn observe(
     let own = pivot.inverse.nrows();
     // The current injected at the cluster and the voltage at its boundary fix everything here.
     let mut causes = boundary.clone().insert_rows(0, own, 0.0);
-    causes.rows_mut(0, own).copy_from(&(&part.within * errors));
+    causes.rows_mut(0, own).copy_from(&(&part.within * errors + &part.common.within * common));
     let transfer = voltage_transfer(pivot);
     let voltages = transfer.map(DoubleDouble::rounded) * &causes;
 
     tree_node.buses.clone_from(&cluster.buses);
     tree_node.responses = Rows::new(tree_node.size);
+    tree_node.voltages = Rows::from(&voltages);
+    let channel = |phasor, node: NodeId, value_pu| Channel {
+        bus: network.nodes[node].bus,
+        node,
+        phasor,
+        value_pu,
+        voltage_pu: flow.voltage_pu(node),
+        voltage_row: pivot.local(grid.blocks.of_node(network, node)),
+    };
     let push_pair = |rows: &mut Rows, matrix: &DMatrix<f64>, first: usize| {
         (first..first + 2).for_each(|row| rows.push(matrix.row(row).iter().copied()));
     };
@@ -100,20 +124,14 @@ fn observe(
     let mut row = 0;
     for own in &part.own {
         let (bus, whitened) = (own.bus, errors.rows(column, own.injected.ncols()).into_owned());
-        let injected = &own.injected * &whitened;
+        let (shared, size) = (&own.common * common, own.injected.nrows());
+        let injected = &own.injected * &whitened + shared.rows(0, size);
         for (slot, node) in network.buses[bus].nodes().enumerate() {
-            tree_node.channels.push(Channel {
-                bus,
-                phasor: Phasor::Voltage(node),
-                value_pu: flow.voltage_pu(node),
-            });
+            tree_node.channels.push(channel(Phasor::Voltage(node), node, flow.voltage_pu(node)));
             push_pair(&mut tree_node.responses, &voltages, row);
             if !network.buses[bus].is_source {
-                tree_node.channels.push(Channel {
-                    bus,
-                    phasor: Phasor::Injection(node),
-                    value_pu: flow.injection_pu(network, node),
-                });
+                let value_pu = flow.injection_pu(network, node);
+                tree_node.channels.push(channel(Phasor::Injection(node), node, value_pu));
                 push_pair(&mut tree_node.responses, &injected, 2 * slot);
             }
             row += 2;
@@ -121,16 +139,15 @@ fn observe(
         column += whitened.nrows();
         tree_node.loads.push(LoadErrors {
             bus,
-            demand_pu: Rows::from(&(&own.demand_pu * &whitened)),
+            demand_pu: Rows::from(&(&own.demand_pu * &whitened + shared.rows(size, 2))),
             whitened: Rows::from(&whitened),
         });
     }
     for &id in cluster.elements.iter().filter(|&&id| network.elements[id].buses.len() > 1) {
         let currents = current_transfer(grid, pivot, &transfer, id) * &causes;
         for (index, conductor) in network.elements[id].conductors.iter().enumerate() {
-            let (bus, value_pu) =
-                (network.nodes[conductor.node].bus, flow.current_pu(network, id, index));
-            tree_node.channels.push(Channel { bus, phasor: Phasor::Branch(id, index), value_pu });
+            let value_pu = flow.current_pu(network, id, index);
+            tree_node.channels.push(channel(Phasor::Branch(id, index), conductor.node, value_pu));
             push_pair(&mut tree_node.responses, &currents, 2 * index);
         }
     }

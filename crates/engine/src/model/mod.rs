@@ -14,13 +14,13 @@ mod prior;
 mod upward;
 
 pub(crate) use candidates::{Candidate, CandidateId, Candidates, Term, TermId};
-pub(crate) use channel::{Channel, ChannelId, Phasor};
+pub(crate) use channel::{Channel, ChannelId, OutputId, Phasor};
 use index_vec::{IndexVec, index_vec};
 use num_complex::Complex64;
 pub(crate) use outline::{Link, Outline};
 use pmuplan_grid::network::{Blocks, BusId, Clusters, Factor, Network, NodeId};
 use pmuplan_grid::powerflow::Solution;
-pub(crate) use prior::Prior;
+pub(crate) use prior::{COMMON_ERRORS, Prior};
 
 use crate::algebra::{Rows, dot, form};
 use crate::{Error, Result};
@@ -51,13 +51,21 @@ pub(crate) struct TreeNode {
     /// What a meter could read, and the real and imaginary error of each.
     pub channels: Vec<Channel>,
     pub responses: Rows,
+    /// The same for the voltages of its buses and of its boundary.
+    voltages: Rows,
     /// Its part of the information matrix: the prior of the variables that end here, and the
     /// readings of the meters that exist.
     pub information: Vec<f64>,
     /// Its rows of `L`, and its part of the output Gramian `LᵀL`.
     pub outputs: Rows,
     pub gramian: Vec<f64>,
+    /// The channel of each row of `L`.
+    pub judged: Vec<usize>,
+    /// Whether it or a node below has any.
+    pub has_outputs: bool,
     pub loads: Vec<LoadErrors>,
+    /// At the root, the errors that all loads share.
+    pub common: Rows,
 }
 
 #[derive(Debug)]
@@ -72,6 +80,15 @@ pub(crate) struct Input {
 impl Input {
     pub fn map(&self) -> &[f64] {
         self.basis.leading(self.shared)
+    }
+
+    /// Writes a function of the shared variables, which lead `row`, in those of the parent.
+    pub fn lift(&self, row: &[f64], lifted: &mut Vec<f64>) {
+        lifted.clear();
+        lifted.resize(self.basis.count(), 0.0);
+        for (share, axis) in row[..self.shared].iter().zip(self.basis.iter()) {
+            lifted.iter_mut().zip(axis).for_each(|(x, a)| *x += share * a);
+        }
     }
 }
 
@@ -104,13 +121,20 @@ impl Model {
             let mut rows = Rows::new(node.size);
             for (index, channel) in node.channels.iter().enumerate() {
                 channels_of[channel.bus].push(ChannelId { node: at, index });
-                outputs(channel).into_iter().for_each(|axis| rows.push(node.along(index, axis)));
+                for axis in outputs(channel) {
+                    rows.push(node.along(index, axis));
+                    node.judged.push(index);
+                }
             }
             node.information = vec![0.0; form::len(node.size)];
             node.gramian = node.information.clone();
             (node.shared..node.size).for_each(|own| node.information[form::at(own, own)] = 1.0);
             form::add_squares(&mut node.gramian, &rows, 1.0);
             node.outputs = rows;
+        }
+        for at in 0..nodes.len() {
+            let below = nodes[at].inputs.iter().any(|input| nodes[input.node].has_outputs);
+            nodes[at].has_outputs = below || nodes[at].outputs.count() > 0;
         }
         for channels in &mut channels_of {
             channels.sort_by_key(|id| nodes[id.node].channels[id.index].phasor);
@@ -147,9 +171,23 @@ impl Model {
 impl TreeNode {
     /// The row of a channel's error along an axis.
     pub fn along(&self, channel: usize, axis: Complex64) -> impl Iterator<Item = f64> {
-        let [real, imaginary] = [0, 1].map(|part| self.responses.row(2 * channel + part));
-        real.iter().zip(imaginary).map(move |(re, im)| axis.re * re + axis.im * im)
+        projected(&self.responses, 2 * channel, axis)
     }
+
+    /// The same for the voltage at a channel's node, unless that is exact.
+    pub fn voltage_along(
+        &self,
+        channel: usize,
+        axis: Complex64,
+    ) -> Option<impl Iterator<Item = f64>> {
+        Some(projected(&self.voltages, self.channels[channel].voltage_row?, axis))
+    }
+}
+
+/// A phasor's real part is at the row `first`, and its imaginary part follows.
+fn projected(rows: &Rows, first: usize, axis: Complex64) -> impl Iterator<Item = f64> {
+    let parts = rows.row(first).iter().zip(rows.row(first + 1));
+    parts.map(move |(re, im)| axis.re * re + axis.im * im)
 }
 
 /// The solved network and the elimination of its admittance matrix.

@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 use pmuplan_grid::double_double::DoubleDouble;
 
 use super::Grid;
-use super::prior::{BusErrors, Prior};
+use super::prior::{BusErrors, COMMON_ERRORS, Prior};
 use crate::algebra::row_space;
 
 /// A node in the making. Its *errors* are the outgoing ones of each input, then its buses' own.
@@ -24,8 +24,19 @@ pub(super) struct Part {
     pub boundary: Vec<usize>,
     /// The current that each outgoing error injects there.
     pub outgoing: DMatrix<f64>,
+    pub common: Common,
     /// The clusters in it, to keep the joins balanced.
     weight: usize,
+}
+
+/// What the errors that all loads share do in a part, a column for each.
+#[derive(Default)]
+pub(super) struct Common {
+    /// The current that they inject at the cluster's buses, and at the boundary.
+    pub within: DMatrix<f64>,
+    outgoing: DMatrix<f64>,
+    /// Whether any load in the part follows each.
+    pub is_felt: [bool; COMMON_ERRORS],
 }
 
 /// Inputs before the part that takes them; the last is the whole network.
@@ -61,9 +72,11 @@ fn join_all(parts: &mut Vec<Part>, members: impl IntoIterator<Item = usize>) -> 
             [first, second].iter().map(|&input| (&*parts[input].boundary, &parts[input].outgoing)),
         );
         let weight = parts[first].weight + parts[second].weight;
+        let common = common(&boundary, &[&parts[first], &parts[second]], &[]);
         parts.push(Part {
             inputs: vec![first, second],
             weight,
+            common,
             ..Part::sending(boundary, injected)
         });
         queue.push(rank(parts, parts.len() - 1));
@@ -85,9 +98,16 @@ fn extend(
     let injected = gather(&pivot.places, from_below.into_iter().chain(from_here));
 
     let size = pivot.inverse.nrows();
-    let within = injected.rows(0, size).into_owned();
-    let passed = pivot.forward.map(DoubleDouble::rounded) * &within
-        + injected.rows(size, pivot.places.len() - size);
+    let forward = pivot.forward.map(DoubleDouble::rounded);
+    let divided = |injected: &DMatrix<f64>| {
+        let within = injected.rows(0, size).into_owned();
+        let passed = &forward * &within + injected.rows(size, pivot.places.len() - size);
+        (within, passed)
+    };
+    let (within, passed) = divided(&injected);
+    let loads: Vec<_> = own_places.iter().map(Vec::as_slice).zip(&own).collect();
+    let mut common = common(&pivot.places, below.map(|input| &parts[input]).as_slice(), &loads);
+    (common.within, common.outgoing) = divided(&common.outgoing);
     let weight = 1 + below.map_or(0, |input| parts[input].weight);
     let boundary = pivot.places[size..].to_vec();
     Part {
@@ -96,8 +116,26 @@ fn extend(
         own,
         within,
         weight,
+        common,
         ..Part::sending(boundary, passed)
     }
+}
+
+/// Sums what these parts and buses inject at `places`.
+fn common(places: &[usize], inputs: &[&Part], buses: &[(&[usize], &BusErrors)]) -> Common {
+    let mut sum =
+        Common { outgoing: DMatrix::zeros(places.len(), COMMON_ERRORS), ..Common::default() };
+    let of_inputs = inputs.iter().map(|part| (&*part.boundary, &part.common.outgoing));
+    for (own_places, block) in of_inputs.chain(buses.iter().map(|bus| (bus.0, &bus.1.common))) {
+        for (row, to) in super::rows_among(places, own_places).into_iter().enumerate() {
+            (0..COMMON_ERRORS).for_each(|error| sum.outgoing[(to, error)] += block[(row, error)]);
+        }
+    }
+    sum.is_felt = std::array::from_fn(|error| {
+        inputs.iter().any(|part| part.common.is_felt[error])
+            || buses.iter().any(|bus| bus.1.common.column(error).iter().any(|&x| x != 0.0))
+    });
+    sum
 }
 
 /// Sets blocks side by side, each row at its own place among `places`.
@@ -130,6 +168,7 @@ impl Part {
             rotation,
             boundary,
             outgoing,
+            common: Common::default(),
             weight: 0,
         }
     }

@@ -24,8 +24,11 @@ pub struct Estimate {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Simulation {
-    /// The new units, in the file's order of buses.
+    /// The buses of the new units, in the file's order.
     pub placement: Vec<String>,
+    /// The settings in words, unless they pose the paper's question.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub assumptions: String,
     /// The draws behind `observed`.
     pub trials: usize,
     /// The draws that were left out because no power flow was found for them.

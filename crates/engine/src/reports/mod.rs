@@ -5,7 +5,7 @@ mod spreadsheet;
 
 pub use estimation::{Estimate, Simulation};
 use serde::{Deserialize, Serialize};
-pub use spreadsheet::{placement_csv, text_cell};
+pub use spreadsheet::{OrderLine, WorkOrder, placement_csv, text_cell};
 
 use crate::scenario::Method;
 
@@ -31,6 +31,9 @@ pub struct Overview {
     pub lowest_voltage_node: String,
     /// Buses that no source supplies.
     pub unsupplied: Vec<String>,
+    /// Those that exist.
+    #[serde(default)]
+    pub meters: Vec<Unit>,
     /// What was merged, left out, ignored or assumed, a sentence each.
     pub warnings: Vec<String>,
 }
@@ -62,6 +65,29 @@ pub struct BusOverview {
     pub demand_mva: [f64; 2],
     /// The names of its loads and generators, where the file gives any.
     pub loads: Vec<String>,
+    /// What a meter there could read: each neighbour's name, `load` and `source`.
+    #[serde(default)]
+    pub circuits: Vec<String>,
+    /// Its errors are judged.
+    #[serde(default)]
+    pub watched: bool,
+}
+
+/// A device at a bus, and the circuits that it reads.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Unit {
+    pub bus: String,
+    pub device: String,
+    /// Empty for a voltage meter.
+    pub circuits: Vec<String>,
+    /// As a placement lists it: `BUS/CIRCUIT+CIRCUIT@DEVICE`, or a shorter form of that.
+    pub written: String,
+}
+
+/// The placement that these units make, as [`Study::evaluate`](crate::Study::evaluate) takes it.
+pub fn written(units: &[Unit]) -> Vec<String> {
+    units.iter().map(|unit| unit.written.clone()).collect()
 }
 
 /// Pairs of p.u. and degrees, by node: "bus" in a balanced model, "bus.node" in a three-phase one.
@@ -79,11 +105,21 @@ pub struct Flow {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Evaluation {
-    /// The new units, in the file's order of buses.
+    /// The buses of the new units, in the file's order.
     pub placement: Vec<String>,
+    #[serde(default)]
+    pub units: Vec<Unit>,
+    /// The settings in words, unless they pose the paper's question.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub assumptions: String,
     pub objective: f64,
-    /// `1/√objective`, in p.u.
+    /// `1/√objective`, in p.u.; for angles, in radians.
     pub worst_error: f64,
+    /// The watched node whose judged error is largest, as `errors` names it, and its bus.
+    #[serde(default)]
+    pub worst_node: String,
+    #[serde(default)]
+    pub worst_bus: String,
     /// Standard deviations of magnitude and angle, at each node that is not a source.
     pub errors: ByNode,
 }
@@ -120,11 +156,16 @@ pub enum StoppedBy {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// The new units, in the file's order of buses.
+    /// The buses of the new units, in the file's order.
     pub placement: Vec<String>,
+    #[serde(default)]
+    pub units: Vec<Unit>,
+    /// The settings in words, unless they pose the paper's question.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub assumptions: String,
     /// With `survive_loss`, what remains after the worst loss.
     pub objective: f64,
-    /// `1/√objective`, in p.u.
+    /// `1/√objective`, in p.u.; for angles, in radians.
     pub worst_error: f64,
     /// No placement within the limit has a higher objective. Only `greedy` gives none.
     pub bound: Option<f64>,
@@ -138,7 +179,7 @@ pub struct Outcome {
     /// The number of units that the question allowed, if it was a number of units.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pmus: Option<usize>,
-    /// The sum of the costs of the placement's sites.
+    /// The sum of the prices of its units.
     pub cost: f64,
     /// For a target: whether this placement reaches it. False with the status `optimal` means
     /// that none does, and that this is the best there is.
@@ -162,6 +203,9 @@ pub struct Milestone {
 #[non_exhaustive]
 pub struct SiteEffect {
     pub bus: String,
+    /// The one that is lost; or of those that could go there, the best.
+    #[serde(default)]
+    pub unit: Unit,
     pub worst_error: f64,
 }
 
@@ -173,6 +217,9 @@ pub struct WorstPattern {
     pub errors: ByNode,
     /// The buses whose load (or source) errors make it, the largest share first.
     pub causes: Vec<Cause>,
+    /// The share of the errors that move all loads together.
+    #[serde(default)]
+    pub common_share: f64,
 }
 
 /// One bus's part in a [`WorstPattern`].
@@ -180,7 +227,7 @@ pub struct WorstPattern {
 #[non_exhaustive]
 pub struct Cause {
     pub bus: String,
-    /// The shares of all causes sum to 1.
+    /// The shares of all causes, and the common one, sum to 1.
     pub share: f64,
     /// MW and Mvar drawn beyond the guess.
     pub extra_demand_mva: [f64; 2],
@@ -190,8 +237,10 @@ pub struct Cause {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Stage {
-    /// The unit that this stage adds.
+    /// Where this stage adds a unit, and which.
     pub bus: String,
+    #[serde(default)]
+    pub unit: Unit,
     /// With it and those before it, in p.u.
     pub worst_error: f64,
     /// The best placement of as many units, chosen freely.

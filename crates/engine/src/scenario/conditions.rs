@@ -1,9 +1,14 @@
-//! What a study is built from, besides the feeder: the meters in place and the error model.
+//! What a study is built from, besides the feeder: the devices, the meters in place, the error
+//! model and what is judged.
 
 use std::collections::BTreeMap;
 
 use pmuplan_grid::powerflow::Regulators;
 use serde::{Deserialize, Serialize};
+
+use super::device::{PAPER, SCADA};
+use super::{Device, KvRange, Reads};
+use crate::{Error, Result};
 
 /// Buses go by the feeder's own names, in any letter case.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,6 +34,42 @@ pub struct Conditions {
     pub zib: Vec<String>,
     pub zib_method: ZibMethod,
     pub regulators: Regulators,
+    // Those below are left out at their defaults, so that an older release refuses only the
+    // files that use them.
+    /// Between the errors of any two loads, and of any two generators. Default 0.
+    #[serde(skip_serializing_if = "is_default")]
+    pub load_correlation: f64,
+    /// Devices besides those of the catalogue, or in their place.
+    #[serde(skip_serializing_if = "is_default")]
+    pub defined: Vec<Device>,
+    /// The names of the devices that may be bought. A unit that names none is the first.
+    /// Default `paper`.
+    #[serde(skip_serializing_if = "is_papers")]
+    pub devices: Vec<String>,
+    /// Meters that exist, each written `BUS/CIRCUIT+CIRCUIT@DEVICE`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub meters: Vec<String>,
+    /// The device of a meter that exists wherever a source feeds the primary.
+    #[serde(skip_serializing_if = "is_default")]
+    pub head_meter: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub criterion: Criterion,
+    #[serde(skip_serializing_if = "is_default")]
+    pub quantity: Quantity,
+    /// If there are any, only these buses are judged.
+    #[serde(skip_serializing_if = "is_default")]
+    pub watch: Vec<String>,
+    /// Only the buses at these levels are judged.
+    #[serde(skip_serializing_if = "is_default")]
+    pub watch_kv: Option<KvRange>,
+}
+
+pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn is_papers(devices: &[String]) -> bool {
+    devices == [PAPER]
 }
 
 impl Default for Conditions {
@@ -45,11 +86,84 @@ impl Default for Conditions {
             zib: Vec::new(),
             zib_method: ZibMethod::default(),
             regulators: Regulators::default(),
+            load_correlation: 0.0,
+            defined: Vec::new(),
+            devices: vec![PAPER.into()],
+            meters: Vec::new(),
+            head_meter: None,
+            criterion: Criterion::default(),
+            quantity: Quantity::default(),
+            watch: Vec::new(),
+            watch_kv: None,
         }
     }
 }
 
-/// What a meter's noise level is measured against.
+impl Conditions {
+    /// Every device that can be named: those defined, the catalogue, then `paper` and `scada`.
+    pub fn catalogue(&self) -> Vec<Device> {
+        let mut devices = self.defined.clone();
+        for device in Device::catalogue().into_iter().chain(self.papers_devices()) {
+            if !devices.iter().any(|other| other.name.eq_ignore_ascii_case(&device.name)) {
+                devices.push(device);
+            }
+        }
+        devices
+    }
+
+    /// The one of this name, in any letter case; the error lists the names that there are.
+    pub fn device(&self, name: &str) -> Result<Device> {
+        let devices = self.catalogue();
+        let found = devices.iter().find(|device| device.name.eq_ignore_ascii_case(name.trim()));
+        found.cloned().ok_or_else(|| {
+            let names = devices.iter().map(|device| &*device.name).collect::<Vec<_>>().join(", ");
+            Error::setting("device", format!("there is no '{name}'; choose from {names}"))
+        })
+    }
+
+    /// The micro-PMU and the SCADA meter.
+    pub(crate) fn papers_devices(&self) -> [Device; 2] {
+        [(PAPER, Reads::Phasor, self.pmu_sigma), (SCADA, Reads::Magnitude, self.scada_sigma)].map(
+            |(name, reads, level)| Device {
+                name: name.into(),
+                reads,
+                voltage: [level; 2],
+                current: [level; 2],
+                ..Device::default()
+            },
+        )
+    }
+}
+
+/// How the errors of all that is judged become one figure. The objective is 1 over that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Criterion {
+    /// The largest eigenvalue of their covariance, as in the paper: E-optimality.
+    #[default]
+    Eigenvalue,
+    /// Their largest variance: M-optimality.
+    Worst,
+    /// Their mean variance: A-optimality.
+    Average,
+}
+
+/// What is judged at each watched node.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The error along the voltage and across it, in p.u.
+    #[default]
+    Voltage,
+    /// The first of those. Neutrals are left out.
+    Magnitude,
+    /// The error of the angle, in radians. Neutrals are left out.
+    Angle,
+}
+
+/// What the noise levels of the devices `paper` and `scada` are measured against.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

@@ -1,19 +1,28 @@
 //! A scenario: the plain data that links, saved files, the command line and the worker share.
 
+mod assumptions;
 mod conditions;
+mod device;
 pub(crate) mod experiment;
 mod file;
 mod link;
+mod preset;
 mod question;
+mod range;
 mod view;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub use conditions::{Conditions, Noise, ZibMethod};
+pub(crate) use assumptions::{assumptions, assumptions_in_words};
+pub use conditions::{Conditions, Criterion, Noise, Quantity, ZibMethod};
+pub(crate) use device::PAPER;
+pub use device::{Device, Reads};
 use pmuplan_grid::builtin;
 pub use pmuplan_grid::powerflow::Regulators;
+pub use preset::Preset;
 pub use question::{Goal, Method, Question, SearchSettings};
+pub use range::KvRange;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -35,7 +44,8 @@ pub struct Scenario {
     pub question: Question,
     #[serde(default)]
     pub search: SearchSettings,
-    /// The buses at which the user has put new units; `None` leaves that to the search.
+    /// The new units that the user has placed, each `BUS` or `BUS/CIRCUIT+CIRCUIT@DEVICE`; `None`
+    /// leaves that to the search.
     #[serde(default)]
     pub placement: Option<Vec<String>>,
     #[serde(default)]

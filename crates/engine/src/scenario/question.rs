@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::KvRange;
+use super::conditions::is_default;
+
 /// A planning question.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -12,13 +15,22 @@ pub struct Question {
     pub goal: Goal,
     /// Buses that cannot take a unit.
     pub forbid: Vec<String>,
-    /// What a unit costs at a bus. [`Goal::Units`] counts units instead.
+    /// What a unit costs at a bus, times its device's cost. [`Goal::Units`] counts units instead.
     pub costs: BTreeMap<String, f64>,
     /// What it costs at a bus that is not listed. Default 1.
     #[serde(skip_serializing_if = "is_one")]
     pub default_cost: f64,
     /// Judge a placement by what remains after the worst loss of one new unit.
     pub survive_loss: bool,
+    /// If there are any, only these buses may take a unit.
+    #[serde(skip_serializing_if = "is_default")]
+    pub only: Vec<String>,
+    /// Only the buses at these levels may.
+    #[serde(skip_serializing_if = "is_default")]
+    pub site_kv: Option<KvRange>,
+    /// Only the buses with at least this many phases may; a balanced model's have three. Default 1.
+    #[serde(skip_serializing_if = "is_one")]
+    pub site_phases: usize,
 }
 
 impl Default for Question {
@@ -29,18 +41,25 @@ impl Default for Question {
             costs: BTreeMap::new(),
             default_cost: 1.0,
             survive_loss: false,
+            only: Vec::new(),
+            site_kv: None,
+            site_phases: 1,
         }
     }
 }
 
-fn is_one(value: &f64) -> bool {
-    *value == 1.0
+fn is_one<T: From<u8> + PartialEq>(value: &T) -> bool {
+    *value == T::from(1)
 }
 
 impl Question {
     /// The best placement of at most `units` new units, anywhere.
     pub fn units(units: usize) -> Self {
         Self { goal: Goal::Units(units), ..Self::default() }
+    }
+
+    pub(crate) fn narrows_sites(&self) -> bool {
+        !self.only.is_empty() || self.site_kv.is_some() || self.site_phases > 1
     }
 }
 

@@ -1,12 +1,15 @@
 //! Which search a method's name stands for. To add a method, add an arm to [`run`].
 
 use super::{Problem, SearchState, baselines, benders, enumerate, heuristics, tree};
-use crate::Result;
-use crate::scenario::Method;
+use crate::scenario::{Criterion, Method};
+use crate::{Error, Result};
 
 /// What `auto` stands for on this problem.
 pub(crate) fn chosen(method: Method, problem: &Problem) -> Method {
     match method {
+        Method::Auto | Method::Tree if problem.criterion != Criterion::Eigenvalue => {
+            Method::Benders
+        }
         Method::Auto if problem.plan().is_some() => Method::Tree,
         Method::Auto => Method::Benders,
         named => named,
@@ -15,6 +18,22 @@ pub(crate) fn chosen(method: Method, problem: &Problem) -> Method {
 
 pub(crate) fn gives_proof(method: Method) -> bool {
     !matches!(method, Method::Greedy | Method::Relaxation)
+}
+
+/// The paper's baselines rest on its criterion, and some on there being one candidate at a bus.
+pub(crate) fn check_takes(method: Method, problem: &Problem) -> Result<()> {
+    let is_relaxed = matches!(method, Method::BranchAndBound | Method::Relaxation);
+    let cause = match method {
+        _ if problem.criterion != Criterion::Eigenvalue
+            && (is_relaxed || method == Method::CuttingPlane) =>
+        {
+            "takes only the criterion eigenvalue"
+        }
+        _ if is_relaxed && problem.has_rivals() => "cannot choose among devices or circuits",
+        _ => return Ok(()),
+    };
+    let others = "auto, tree, benders, benders-classic, greedy or enumerate";
+    Err(Error::setting("method", format!("{} {cause}; use {others}", method.name())))
 }
 
 pub(crate) fn run(method: Method, state: &mut SearchState) -> Result<()> {

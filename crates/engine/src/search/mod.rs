@@ -16,7 +16,7 @@ mod tests;
 mod tree;
 
 pub(crate) use heuristics::best_addition;
-pub(crate) use methods::{chosen, gives_proof, run};
+pub(crate) use methods::{check_takes, chosen, gives_proof, run};
 pub(crate) use problem::Problem;
 pub(crate) use state::{Incumbent, SearchState};
 pub(crate) use target::cheapest;

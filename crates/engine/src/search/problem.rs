@@ -10,6 +10,7 @@ use crate::criterion::Evaluator;
 use crate::lmi::{Cut, Lmi};
 use crate::model::{CandidateId, Candidates, Model};
 use crate::money::Cost;
+use crate::scenario::Criterion;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Problem<'a> {
@@ -20,6 +21,7 @@ pub(crate) struct Problem<'a> {
     /// The same, rounded, for bounds that allow for rounding.
     pub weights: IndexVec<CandidateId, f64>,
     pub budget: Cost,
+    pub criterion: Criterion,
     pub survive_loss: bool,
     /// What does not depend on the budget, found once for all of them.
     shared: Arc<Shared>,
@@ -37,6 +39,7 @@ impl<'a> Problem<'a> {
         candidates: &'a Candidates,
         costs: &[Cost],
         budget: Cost,
+        criterion: Criterion,
         survive_loss: bool,
     ) -> Self {
         let affordable = || costs.iter().copied().filter(|&cost| cost <= budget);
@@ -51,6 +54,7 @@ impl<'a> Problem<'a> {
             costs,
             weights,
             budget: whole_budget,
+            criterion,
             survive_loss,
             shared: Arc::default(),
         }
@@ -82,6 +86,12 @@ impl<'a> Problem<'a> {
         buses.count() == placement.len() && self.cost(placement) <= self.budget
     }
 
+    /// Whether some bus has more than one candidate.
+    pub fn has_rivals(&self) -> bool {
+        let sites = self.occupied(&self.candidates.ids()).into_iter().filter(|&is_site| is_site);
+        sites.count() < self.costs.len()
+    }
+
     /// The candidates of which any one could be added to a placement.
     pub fn affordable(&self, placement: &[CandidateId]) -> Vec<CandidateId> {
         let (left, occupied) = (self.budget - self.cost(placement), self.occupied(placement));
@@ -108,7 +118,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn evaluator(&self) -> Evaluator<'a> {
-        Evaluator::new(self.lmi(), self.survive_loss)
+        Evaluator::new(self.lmi(), self.criterion, self.survive_loss)
     }
 
     /// The objective with the readings of every candidate, none lost.

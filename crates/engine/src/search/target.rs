@@ -9,7 +9,7 @@ use crate::reports::StoppedBy;
 use crate::scenario::{Method, SearchSettings};
 
 pub(crate) struct Cheapest {
-    /// Reaches the target; if nothing does, it is the best that there is.
+    /// Reaches the target; if none was found that does, it is the dearest that there is.
     pub placement: Vec<CandidateId>,
     /// Why it is not proven that no cheaper one would do, if it is not.
     pub stopped_by: Option<StoppedBy>,
@@ -23,13 +23,14 @@ pub(crate) fn cheapest(
     clock: Clock,
     found: &mut dyn FnMut(&Incumbent),
 ) -> Result<Cheapest> {
-    let mut best =
-        SearchState::new(problem, &problem.candidates.ids(), settings.gap, clock, &mut |_| {})
-            .close();
-    best.bound = best.objective * (1.0 + problem.model.rounding);
+    let mut best = fullest(problem, goal, settings, clock)?;
+    let is_unreachable = best.bound < goal * (1.0 + problem.model.rounding).powi(2);
+    best.bound = best.bound.max(problem.ceiling() * (1.0 + problem.model.rounding));
     found(&best);
     if best.objective < goal {
-        return Ok(Cheapest { placement: best.placement, stopped_by: None });
+        let cause = clock.stopped_by().unwrap_or(StoppedBy::Time);
+        let stopped_by = (!is_unreachable).then_some(cause);
+        return Ok(Cheapest { placement: best.placement, stopped_by });
     }
     // Budgets below `least` are ruled out; those below `untried` were ruled out or too hard.
     let (mut least, mut untried, mut is_bracketed) = (0, 0, false);
@@ -78,5 +79,34 @@ pub(crate) fn cheapest(
     Ok(Cheapest {
         placement: best.placement,
         stopped_by: (!is_proven).then(|| clock.stopped_by().unwrap_or(stopped_by)),
+    })
+}
+
+/// A placement that reaches the goal, at any cost. Failing that, the dearest one, with a bound.
+fn fullest(
+    problem: &Problem,
+    goal: f64,
+    settings: &SearchSettings,
+    clock: Clock,
+) -> Result<Incumbent> {
+    let (mut ranking, mut dearest) = (problem.candidates.ids(), Vec::new());
+    ranking.sort_by_key(|&id| std::cmp::Reverse(problem.costs[id]));
+    problem.fill(&mut dearest, &ranking, 0);
+    let mut deaf = |_: &Incumbent| {};
+    let mut state = SearchState::new(problem, &dearest, settings.gap, clock, &mut deaf);
+    let (objective, has_rivals) = (state.objective(), problem.has_rivals());
+    state.rule_out(if has_rivals { problem.ceiling() } else { objective });
+    if objective >= goal || !has_rivals {
+        return Ok(state.close());
+    }
+    // Other devices or circuits at the same buses may do better.
+    let mut state = state.deciding(goal);
+    state.clock = clock.portion(0.5);
+    run(settings.method, &mut state)?;
+    let best = state.close();
+    Ok(if best.objective >= goal {
+        best
+    } else {
+        Incumbent { placement: dearest, objective, ..best }
     })
 }

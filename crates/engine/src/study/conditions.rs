@@ -8,10 +8,9 @@ use pmuplan_grid::feeder::{Feeder, GROUND, LoadConnection};
 use pmuplan_grid::network::{BusId, LoadConnectionId, Names, Network};
 use pmuplan_grid::powerflow;
 
-use super::Solved;
+use super::{Solved, meters};
 use crate::model::Prior;
 use crate::scenario::{Conditions, ZibMethod};
-use crate::sensors::{Device, Meter, Reads};
 use crate::{Error, Result};
 
 /// The paper's stand-in for a zero injection.
@@ -25,7 +24,19 @@ impl Solved {
         let first_substitute = empty_buses(&mut feeder, conditions)?;
         let (network, flow) = powerflow::settle(&feeder, conditions.regulators)?;
         let names = Names::new(&feeder, &network);
-        Ok(Self { feeder, first_substitute, conditions: conditions.clone(), network, names, flow })
+        let mut solved = Self {
+            circuits: meters::circuits(&network, &flow),
+            conditions: conditions.clone(),
+            offered: Vec::new(),
+            watched: IndexVec::new(),
+            feeder,
+            first_substitute,
+            network,
+            names,
+            flow,
+        };
+        (solved.offered, solved.watched) = (solved.offered()?, solved.watched_buses()?);
+        Ok(solved)
     }
 
     fn is_substitute(&self, connection: LoadConnectionId) -> bool {
@@ -35,13 +46,6 @@ impl Solved {
     pub fn is_zero_injection(&self, bus: BusId) -> bool {
         let bus = &self.network.buses[bus];
         !bus.is_source && bus.connections.iter().all(|&connection| self.is_substitute(connection))
-    }
-
-    /// Whether the bus may take a unit, if it has none.
-    pub fn is_candidate(&self, bus: BusId) -> bool {
-        let eliminated =
-            self.conditions.zib_method == ZibMethod::Eliminate && self.is_zero_injection(bus);
-        !self.network.buses[bus].is_source && !eliminated
     }
 
     /// A name in `load_sigma_at` is a bus's if it can be; a load's own entry overrides its bus's.
@@ -80,31 +84,8 @@ impl Solved {
         Ok(Prior {
             connection_sigmas: self.network.connections.indices().map(sigma).collect(),
             source_sigma: self.conditions.source_sigma,
+            correlation: self.conditions.load_correlation,
         })
-    }
-
-    pub fn pmu(&self) -> Device {
-        Device {
-            reads: Reads::Phasor,
-            level: self.conditions.pmu_sigma,
-            noise: self.conditions.noise,
-        }
-    }
-
-    pub fn scada(&self) -> Device {
-        Device {
-            reads: Reads::Magnitude,
-            level: self.conditions.scada_sigma,
-            noise: self.conditions.noise,
-        }
-    }
-
-    pub(super) fn meters(&self) -> Result<Vec<Meter>> {
-        let at =
-            |buses: Vec<BusId>, device| buses.into_iter().map(move |bus| Meter { bus, device });
-        let scada = at(self.names.find_all("SCADA meters", &self.conditions.scada)?, self.scada());
-        let installed = self.names.find_all("installed units", &self.conditions.installed)?;
-        Ok(at(installed, self.pmu()).chain(scada).collect())
     }
 }
 
@@ -122,6 +103,16 @@ fn check(conditions: &Conditions) -> Result<()> {
         .chain([&conditions.load_sigma])
         .try_for_each(|&sigma| within("load uncertainty", 0.0, sigma))?;
     within("source uncertainty", 0.0, conditions.source_sigma)?;
+    if !(0.0..=1.0).contains(&conditions.load_correlation) {
+        let cause = format!("it must be from 0 to 1, not {}", conditions.load_correlation);
+        return Err(Error::setting("load correlation", cause));
+    }
+    for (index, device) in conditions.defined.iter().enumerate() {
+        device.check()?;
+        if conditions.defined[..index].iter().any(|d| d.name.eq_ignore_ascii_case(&device.name)) {
+            return Err(Error::setting("device", format!("'{}' is defined twice", device.name)));
+        }
+    }
     within("SCADA noise", 1e-9, conditions.scada_sigma)?;
     within("micro-PMU noise", 1e-9, conditions.pmu_sigma)
 }

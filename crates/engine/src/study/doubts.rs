@@ -13,12 +13,18 @@ impl Solved {
     /// The prior is 1 in every direction, and is added to and taken from the largest entry of the
     /// information matrix, which is at most that with a unit everywhere.
     pub(super) fn rounding(&self, model: &Model) -> f64 {
+        let defined =
+            self.conditions.defined.iter().filter_map(|own| self.instrument(&own.name).ok());
+        let others: Vec<_> = defined.filter(|own| !self.offered.contains(own)).collect();
+        let instruments = || self.offered.iter().chain(&others);
         let mut largest = 0.0;
         for (at, node) in model.nodes.iter().enumerate() {
             let mut diagonal: Vec<_> =
                 (0..node.size).map(|i| node.information[form::at(i, i)]).collect();
             let channels = (0..node.channels.len()).map(|index| ChannelId { node: at, index });
-            for sensor in channels.flat_map(|channel| self.pmu().sensors(model, channel)) {
+            let sensors =
+                |channel| instruments().flat_map(move |each| each.sensors(model, channel));
+            for sensor in channels.flat_map(sensors) {
                 diagonal.iter_mut().zip(sensor.row(model)).for_each(|(sum, x)| *sum += x * x);
             }
             largest = diagonal
@@ -32,8 +38,12 @@ impl Solved {
     pub(super) fn doubts(&self, model: &Model) -> Result<Vec<String>> {
         let gramian = model.nodes.iter().flat_map(|node| &node.gramian);
         if !gramian.map(|x| x.abs()).sum::<f64>().is_normal() {
-            let cause = "no voltage is uncertain, so there is nothing to measure: it has no load or generation \
-                         away from its sources, or their deviation is zero";
+            let is_whole = self.conditions.watch.is_empty() && self.conditions.watch_kv.is_none();
+            let cause = format!(
+                "no {}voltage is uncertain, so there is nothing to measure: it has no load or \
+                 generation away from its sources, or their deviation is zero",
+                if is_whole { "" } else { "watched " }
+            );
             return Err(Error::network(&self.network.name, cause));
         }
         match self.unearthed(model) {

@@ -1,8 +1,8 @@
 //! Why a placement is what it is: the worth of each unit and each free site, and a roll-out.
 
+use std::collections::HashSet;
+
 use super::{Study, Units};
-use crate::criterion::Evaluator;
-use crate::lmi::Lmi;
 use crate::model::CandidateId;
 use crate::reports::{SiteEffect, Stage, worst_error};
 use crate::scenario::{Goal, Question, SearchSettings};
@@ -42,7 +42,8 @@ impl Study {
         watch: &mut Watch,
     ) -> Result<Vec<SiteEffect>> {
         let (mut others, moved) =
-            (self.new_meters(placement)?, self.solved.names.find("unit", unit)?);
+            (self.new_meters(placement)?, self.solved.names.find("unit", unit));
+        let moved = moved.or_else(|_| self.solved.meter("unit", unit).map(|meter| meter.bus))?;
         let slot = others.iter().position(|meter| meter.bus == moved).ok_or_else(|| {
             Error::setting("unit", format!("the placement has no new unit at bus {unit}"))
         })?;
@@ -61,24 +62,25 @@ impl Study {
     ) -> Result<Vec<Stage>> {
         let (units, clock) = (self.units(self.new_meters(placement)?), watch.clock(f64::INFINITY));
         let (mut waiting, mut bought, mut order) = (units.candidates.ids(), Vec::new(), Vec::new());
-        let mut evaluator =
-            Evaluator::new(Lmi::new(&self.model, &units.candidates), question.survive_loss);
+        let mut evaluator = self.bare_evaluator(&units, question.survive_loss);
         let mut present = evaluator.assess(&bought, 0.0);
         while let Some(unit) = best_addition(&mut evaluator, &present, waiting.clone(), clock) {
             waiting.retain(|&other| other != unit);
             bought.push(unit);
             present = evaluator.assess(&bought, present.objective);
-            order.push((
-                self.solved.names.of(units.meters[unit].bus).to_owned(),
-                worst_error(present.objective),
-            ));
+            order.push((self.solved.unit(&units.meters[unit]), worst_error(present.objective)));
         }
         let counts: Vec<_> = (1..=order.len()).collect();
         let optima = self.sweep(question, &counts, settings, watch, &mut |_| {})?;
         Ok(order
             .into_iter()
             .zip(optima)
-            .map(|((bus, worst_error), optimum)| Stage { bus, worst_error, optimum })
+            .map(|((unit, worst_error), optimum)| Stage {
+                bus: unit.bus.clone(),
+                unit,
+                worst_error,
+                optimum,
+            })
             .collect())
     }
 
@@ -105,8 +107,7 @@ impl Study {
             _ => u128::MAX,
         };
         let units = self.units(meters);
-        let mut evaluator =
-            Evaluator::new(Lmi::new(&self.model, &units.candidates), question.survive_loss);
+        let mut evaluator = self.bare_evaluator(&units, question.survive_loss);
         let present = evaluator.assess(&placement, 0.0);
         let mut options: Vec<_> = units
             .meters
@@ -130,10 +131,14 @@ impl Study {
         Ok(self.ranked(&units, effects))
     }
 
+    /// The best at each bus.
     fn ranked(&self, units: &Units, mut objectives: Vec<(CandidateId, f64)>) -> Vec<SiteEffect> {
         objectives.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let mut buses = HashSet::new();
+        objectives.retain(|&(unit, _)| buses.insert(units.meters[unit].bus));
         let effect = |(unit, objective): (CandidateId, f64)| SiteEffect {
             bus: self.solved.names.of(units.meters[unit].bus).to_owned(),
+            unit: self.solved.unit(&units.meters[unit]),
             worst_error: worst_error(objective),
         };
         objectives.into_iter().map(effect).collect()

@@ -4,23 +4,29 @@ mod conditions;
 mod doubts;
 mod evaluate;
 mod explain;
+mod meters;
+mod order;
 mod overview;
 mod place;
+mod selection;
 #[cfg(test)]
 mod tests;
 mod units;
 
-use num_complex::Complex64;
+use std::sync::Arc;
+
+use index_vec::IndexVec;
 pub use overview::survey;
 use pmuplan_grid::feeder::Feeder;
-use pmuplan_grid::network::{Names, Network, NodeId};
+use pmuplan_grid::network::{BusId, Names, Network, NodeId};
 use pmuplan_grid::powerflow::Solution;
 pub(crate) use units::Units;
 
 use crate::Result;
-use crate::model::{Channel, ChannelId, Model, Phasor, Prior};
+use crate::model::{ChannelId, Model, Prior};
 use crate::scenario::Conditions;
-use crate::sensors::{self, Meter, Sensor};
+use crate::sensors::{self, Circuit, Instrument, Meter, Sensor};
+
 /// A feeder with its power flow solved and its error model set up.
 #[derive(Debug)]
 pub struct Study {
@@ -42,15 +48,20 @@ pub(crate) struct Solved {
     pub network: Network,
     pub names: Names,
     pub flow: Solution,
+    pub circuits: IndexVec<BusId, Vec<Circuit>>,
+    /// The devices that may be bought; there is at least one.
+    pub offered: Vec<Arc<Instrument>>,
+    pub watched: IndexVec<BusId, bool>,
 }
 
 impl Study {
     /// Takes time and memory in proportion to the size of a radial feeder.
     pub fn new(feeder: &Feeder, conditions: &Conditions) -> Result<Self> {
         let mut solved = Solved::new(feeder, conditions)?;
-        let (prior, meters) = (solved.prior()?, solved.meters()?);
+        let (prior, meters) = (solved.prior()?, solved.existing_meters()?);
         let mut model = solved.unmetered_model(&prior)?;
-        let existing: Vec<Sensor> = meters.iter().flat_map(|meter| meter.sensors(&model)).collect();
+        let existing: Vec<Sensor> =
+            meters.iter().flat_map(|meter| meter.sensors(&model, &solved.network)).collect();
         sensors::install(&mut model, &existing);
         model.rounding = solved.rounding(&model);
         solved.network.warnings.extend(solved.doubts(&model)?);
@@ -65,12 +76,6 @@ impl Solved {
     }
 
     pub fn unmetered_model(&self, prior: &Prior) -> Result<Model> {
-        let outputs = |channel: &Channel| match channel.phasor {
-            Phasor::Voltage(_) if !self.network.buses[channel.bus].is_source => {
-                vec![channel.direction(), Complex64::I * channel.direction()]
-            }
-            _ => Vec::new(),
-        };
-        Model::new(&self.network, &self.flow, prior, outputs)
+        Model::new(&self.network, &self.flow, prior, |channel| self.outputs(channel))
     }
 }

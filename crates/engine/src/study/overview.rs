@@ -9,17 +9,18 @@ use super::{Solved, Study};
 use crate::Result;
 use crate::reports::{BusOverview, ByNode, Flow, Overview};
 use crate::scenario::Conditions;
+use crate::sensors::Meter;
 
 /// The power flow alone. Unlike a [`Study`], it needs no load to be uncertain.
 pub fn survey(feeder: &Feeder, conditions: &Conditions) -> Result<(Overview, Flow)> {
     let solved = Solved::new(feeder, conditions)?;
-    Ok((solved.overview(), solved.voltages()))
+    Ok((solved.overview(&solved.existing_meters().unwrap_or_default()), solved.voltages()))
 }
 
 impl Study {
     /// What was understood of the feeder.
     pub fn overview(&self) -> Overview {
-        self.solved.overview()
+        self.solved.overview(&self.meters)
     }
 
     /// What was merged, left out, ignored or assumed, a sentence each.
@@ -54,7 +55,7 @@ impl Solved {
         }
     }
 
-    fn overview(&self) -> Overview {
+    fn overview(&self, meters: &[Meter]) -> Overview {
         let Self { feeder, network, flow, .. } = self;
         let named = |bus: &BusId| !network.buses[*bus].members.is_empty();
         let mut buses: Vec<_> =
@@ -112,12 +113,13 @@ impl Solved {
             lowest_voltage_node: lowest
                 .and_then(|(node, _)| self.names.of_node(network, node).next())
                 .unwrap_or_default(),
+            meters: meters.iter().map(|meter| self.unit(meter)).collect(),
             unsupplied: unsupplied.map(|(bus, _)| bus.name.clone()).collect(),
             warnings: network.warnings.clone(),
         }
     }
 
-    fn bus_overview(&self, id: BusId) -> BusOverview {
+    pub(super) fn bus_overview(&self, id: BusId) -> BusOverview {
         let Self { feeder, network, flow, .. } = self;
         let bus = &network.buses[id];
         let own = &feeder.buses[bus.members[0].0];
@@ -141,6 +143,8 @@ impl Solved {
             voltages_pu: bus.nodes().map(|node| flow.voltage_pu(node).norm()).collect(),
             source: bus.is_source,
             candidate: self.is_candidate(id),
+            circuits: self.circuit_names(id, None),
+            watched: self.watched[id],
             zero_injection: self.is_zero_injection(id),
             demand_mva: [demand.re, demand.im],
             loads: loads

@@ -4,8 +4,10 @@ use super::{Study, Units};
 use crate::model::CandidateId;
 use crate::money::{Cost, Prices};
 use crate::reports::{Outcome, Status, worst_error};
-use crate::scenario::{Goal, Method, Question, SearchSettings};
-use crate::search::{Incumbent, Problem, SearchState, cheapest, chosen, gives_proof, run};
+use crate::scenario::{Goal, Method, Question, SearchSettings, assumptions};
+use crate::search::{
+    Incumbent, Problem, SearchState, cheapest, check_takes, chosen, gives_proof, run,
+};
 use crate::{Error, Result, Watch};
 
 impl Study {
@@ -18,7 +20,7 @@ impl Study {
     ) -> Result<Outcome> {
         let offer = self.offer(question)?;
         let problem = self.problem(&offer.0, &offer.1, question)?;
-        Ok(self.answer(&offer, &problem, question.goal, &[], settings, watch)?.0)
+        Ok(self.answer(&offer, &problem, question, &[], settings, watch)?.0)
     }
 
     /// [`place`](Self::place) for each number of units in turn, each within the time limit.
@@ -44,7 +46,7 @@ impl Study {
             let (outcome, placement) = self.answer(
                 &offer,
                 &problem.with_budget(count as Cost),
-                Goal::Units(count),
+                &Question { goal: Goal::Units(count), ..question.clone() },
                 &start,
                 settings,
                 watch,
@@ -70,19 +72,23 @@ impl Study {
         &self,
         (units, prices): &(Units, Prices),
         problem: &Problem,
-        goal: Goal,
+        question: &Question,
         start: &[CandidateId],
         settings: &SearchSettings,
         watch: &mut Watch,
     ) -> Result<(Outcome, Vec<CandidateId>)> {
         check(settings)?;
-        let clock = watch.clock(settings.time_limit_s);
+        check_takes(settings.method, problem)?;
+        let (clock, goal) = (watch.clock(settings.time_limit_s), question.goal);
+        let assumptions = assumptions(&self.solved.conditions, Some(question));
         let method = chosen(settings.method, problem);
         // The margin lets a placement meet its own reported error, which is rounded.
         let needed =
             if let Goal::Target(error) = goal { Some(error.powi(-2) * (1.0 - 1e-9)) } else { None };
         let report = |incumbent: &Incumbent, is_cheapest: bool| Outcome {
             placement: self.buses_of(incumbent.placement.iter().map(|&id| &units.meters[id])),
+            units: self.described(incumbent.placement.iter().map(|&id| &units.meters[id])),
+            assumptions: assumptions.clone(),
             objective: incumbent.objective,
             worst_error: worst_error(incumbent.objective),
             bound: Some(incumbent.bound)

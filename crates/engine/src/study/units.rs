@@ -1,16 +1,20 @@
 //! From meters that could be bought, and the names that users give them, to candidates.
 
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 use pmuplan_grid::network::BusId;
 
 use super::Study;
 use crate::algebra::Rows;
 use crate::model::{Candidate, CandidateId, Candidates, Term, TermId};
 use crate::money::{Cost, Decimal, Prices};
-use crate::scenario::{Goal, Question};
+use crate::reports::Unit;
+use crate::scenario::{Goal, PAPER, Question};
 use crate::search::Problem;
 use crate::sensors::Meter;
 use crate::{Error, Result};
+
+const MAX_CANDIDATES: usize = 300_000;
 
 /// Possible new units: what each is, and what the searches see of it.
 pub(crate) struct Units {
@@ -19,41 +23,81 @@ pub(crate) struct Units {
 }
 
 impl Study {
-    /// The meters at the buses of these names, other than those that are installed already.
+    /// The units that are written there, in the order of the buses.
     pub(crate) fn new_meters(&self, placement: &[String]) -> Result<Vec<Meter>> {
-        let buses = self.solved.names.find_all("placement", placement)?;
-        let meters = buses.into_iter().map(|bus| Meter { bus, device: self.solved.pmu() });
-        Ok(meters.filter(|meter| !self.meters.contains(meter)).collect())
+        let meters = placement.iter().map(|text| self.solved.meter("placement", text));
+        let mut meters = meters.collect::<Result<Vec<_>>>()?;
+        meters.retain(|meter| !self.is_installed(meter));
+        meters.sort_by_key(|meter| meter.bus);
+        meters.dedup();
+        if let Some(pair) = meters.windows(2).find(|pair| pair[0].bus == pair[1].bus) {
+            let [first, second] = [0, 1].map(|which| self.solved.unit(&pair[which]).written);
+            let cause = format!("a bus takes one new unit, so choose {first} or {second}");
+            return Err(Error::setting("placement", cause));
+        }
+        Ok(meters)
     }
 
-    /// Every meter that the question allows, in the order of the buses.
+    /// The paper counts one of its micro-PMUs at a bus, whether it is new or not.
+    fn is_installed(&self, meter: &Meter) -> bool {
+        meter.instrument.device.name == PAPER && self.meters.contains(meter)
+    }
+
+    /// Every meter that the question allows, in the order of the buses. One that leaves an input
+    /// unused is never better, so none is listed.
     pub(crate) fn allowed_meters(&self, question: &Question) -> Result<Vec<Meter>> {
-        let forbidden = self.solved.names.flags("forbidden sites", &question.forbid)?;
-        let sites =
-            forbidden.indices().filter(|&bus| self.solved.is_candidate(bus) && !forbidden[bus]);
-        let meters = sites.map(|bus| Meter { bus, device: self.solved.pmu() });
-        Ok(meters.filter(|meter| !self.meters.contains(meter)).collect())
+        let (solved, mut meters) = (&self.solved, Vec::new());
+        for bus in solved.sites(question)? {
+            let circuits = &solved.circuits[bus];
+            for instrument in &solved.offered {
+                let inputs = instrument.device.circuits.unwrap_or(usize::MAX).min(circuits.len());
+                for chosen in circuits.iter().copied().combinations(inputs) {
+                    let meter = solved.wired("device", bus, instrument.clone(), Some(chosen))?;
+                    meters.extend((!self.is_installed(&meter)).then_some(meter));
+                    if meters.len() > MAX_CANDIDATES {
+                        let cause = format!(
+                            "there are over {MAX_CANDIDATES} ways to place one unit; allow fewer \
+                             sites or devices"
+                        );
+                        return Err(Error::setting("device", cause));
+                    }
+                }
+            }
+        }
+        Ok(meters)
     }
 
+    /// Neighbours in the list with the same bus and device share the readings that they have in common.
     pub(crate) fn units(&self, meters: Vec<Meter>) -> Units {
-        let model = &self.model;
-        let (mut list, mut terms) = (IndexVec::new(), IndexVec::<TermId, Term>::new());
+        let (model, network) = (&self.model, &self.solved.network);
+        let (mut list, mut terms) =
+            (IndexVec::<CandidateId, _>::new(), IndexVec::<TermId, Term>::new());
         let mut terms_at = vec![Vec::new(); model.nodes.len()];
-        for meter in &meters {
-            let (id, first) = (list.next_idx(), terms.next_idx());
-            for sensor in meter.sensors(model).filter(|sensor| sensor.row(model).any(|x| x != 0.0))
-            {
-                let node = sensor.channel.node;
-                if terms_at[node].last().is_none_or(|&last| last < first) {
-                    let rows = Rows::new(model.nodes[node].size);
-                    terms_at[node].push(terms.push(Term { node, rows, candidates: vec![id] }));
+        for alike in meters.chunk_by(|a, b| (a.bus, &a.instrument) == (b.bus, &b.instrument)) {
+            let (Meter { bus, instrument, .. }, first) = (&alike[0], terms.len());
+            let ids: Vec<_> = alike
+                .iter()
+                .map(|_| list.push(Candidate { bus: *bus, terms: Vec::new() }))
+                .collect();
+            for &channel in &model.channels_of[*bus] {
+                let readers = ids.iter().zip(alike);
+                let readers =
+                    readers.filter(|reader| reader.1.reads(model.channel(channel), network));
+                let (node, readers) = (channel.node, readers.map(|reader| *reader.0).collect_vec());
+                let sensors = instrument.sensors(model, channel).filter(|_| !readers.is_empty());
+                for sensor in sensors.filter(|sensor| sensor.row(model).any(|x| x != 0.0)) {
+                    let fits = |term: &Term| term.node == node && term.candidates == readers;
+                    let known = terms.raw[first..].iter().position(fits);
+                    let term = known.map(|place| TermId::new(first + place)).unwrap_or_else(|| {
+                        let rows = Rows::new(model.nodes[node].size);
+                        let term = terms.push(Term { node, rows, candidates: readers.clone() });
+                        terms_at[node].push(term);
+                        readers.iter().for_each(|&reader| list[reader].terms.push(term));
+                        term
+                    });
+                    terms[term].rows.push(sensor.row(model));
                 }
-                terms[terms_at[node][terms_at[node].len() - 1]].rows.push(sensor.row(model));
             }
-            list.push(Candidate {
-                bus: meter.bus,
-                terms: (first.index()..terms.len()).map(Into::into).collect(),
-            });
         }
         Units { meters: meters.into(), candidates: Candidates { list, terms, terms_at } }
     }
@@ -73,10 +117,11 @@ impl Study {
             at_bus[self.solved.names.find("costs", name)?] =
                 checked(&format!("bus {name}"), price)?;
         }
-        Prices::new(&meters.iter().map(|meter| at_bus[meter.bus]).collect::<Vec<_>>())
+        let price = |meter: &Meter| at_bus[meter.bus] * Decimal::new(meter.instrument.device.cost);
+        Prices::new(&meters.iter().map(price).collect_vec())
     }
 
-    /// What the new units at these buses cost together: the number nearest to the exact sum.
+    /// What these new units cost together: the number nearest to the exact sum.
     pub fn cost(&self, placement: &[String], question: &Question) -> Result<f64> {
         let prices = self.prices(&self.new_meters(placement)?, question)?;
         Ok(prices.amount(prices.costs.iter().sum()))
@@ -107,7 +152,12 @@ impl Study {
                 ));
             }
         };
-        Ok(Problem::new(&self.model, &units.candidates, costs, budget, question.survive_loss))
+        let (criterion, survive_loss) = (self.solved.conditions.criterion, question.survive_loss);
+        Ok(Problem::new(&self.model, &units.candidates, costs, budget, criterion, survive_loss))
+    }
+
+    pub(crate) fn described<'m>(&self, meters: impl IntoIterator<Item = &'m Meter>) -> Vec<Unit> {
+        meters.into_iter().map(|meter| self.solved.unit(meter)).collect()
     }
 
     pub(crate) fn buses_of<'m>(&self, meters: impl IntoIterator<Item = &'m Meter>) -> Vec<String> {

@@ -17,6 +17,7 @@ const MAX_ENTRIES: usize = 20_000_000;
 pub(super) struct Master<'a> {
     problem: &'a Problem<'a>,
     sites: Vec<CandidateId>,
+    has_rivals: bool,
     cuts: Vec<Cut>,
     /// For each cut the sites, the greatest gain for its cost first.
     orders: Vec<Vec<CandidateId>>,
@@ -32,7 +33,8 @@ pub(super) enum Solved {
 
 impl<'a> Master<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        Self { problem, sites: problem.affordable(&[]), cuts: Vec::new(), orders: Vec::new() }
+        let (sites, has_rivals) = (problem.affordable(&[]), problem.has_rivals());
+        Self { problem, sites, has_rivals, cuts: Vec::new(), orders: Vec::new() }
     }
 
     pub fn add(&mut self, cut: Cut) {
@@ -117,7 +119,13 @@ impl Tree<'_, '_> {
     /// The sites that could be the first, in a cut's order, of a set that gains more than `need`.
     fn openers(&self, cut: usize, need: f64, left: Cost) -> impl Iterator<Item = CandidateId> {
         let (problem, gains) = (self.master.problem, &self.master.cuts[cut].gains);
-        let is_open = move |&site: &CandidateId| self.is_free[site] && problem.costs[site] <= left;
+        let is_open = move |&site: &CandidateId| {
+            let is_vacant =
+                || self.placement.iter().all(|&unit| problem.bus(unit) != problem.bus(site));
+            self.is_free[site]
+                && problem.costs[site] <= left
+                && (!self.master.has_rivals || is_vacant())
+        };
         let mut rest = self.master.orders[cut].iter().copied().filter(is_open);
         std::iter::from_fn(move || {
             let most = problem.knapsack(rest.clone().map(|site| (site, gains[site])), left);

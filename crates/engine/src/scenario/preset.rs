@@ -1,0 +1,57 @@
+//! The paper's question and a planner's, as bundles of settings.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Conditions, Criterion, KvRange, Quantity, Question, Scenario, SearchSettings};
+use crate::{Feeder, Result};
+
+/// Whose question to ask.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Preset {
+    /// Units that read every circuit, anywhere, against the largest eigenvalue: the defaults.
+    Paper,
+    /// One-circuit units on the three-phase primary, against the worst voltage magnitude there.
+    Planner,
+}
+
+impl Scenario {
+    /// Sets all that the presets differ in, and leaves the other settings as they are.
+    pub fn apply(&mut self, preset: Preset) -> Result<()> {
+        let (mut conditions, mut question) = (Conditions::default(), Question::default());
+        self.search.gap = SearchSettings::default().gap;
+        if preset == Preset::Planner {
+            let feeder = self.load_feeder()?;
+            conditions.devices = vec!["pmu-0.5".into()];
+            conditions.head_meter = Some("feeder-head".into());
+            (conditions.source_sigma, conditions.load_correlation) = (0.01, 0.2);
+            (conditions.criterion, conditions.quantity) = (Criterion::Worst, Quantity::Magnitude);
+            (conditions.watch_kv, question.site_phases) = primary(&feeder);
+            self.search.gap = 0.01;
+        }
+        let own = &mut self.conditions;
+        (own.devices, own.head_meter) = (conditions.devices, conditions.head_meter);
+        (own.source_sigma, own.load_correlation) =
+            (conditions.source_sigma, conditions.load_correlation);
+        (own.criterion, own.quantity) = (conditions.criterion, conditions.quantity);
+        (own.watch_kv, self.question.site_kv) = (conditions.watch_kv, conditions.watch_kv);
+        self.question.site_phases = question.site_phases;
+        Ok(())
+    }
+}
+
+/// The primary, if it has a bus besides a source's, and the most phases of a bus to be watched.
+fn primary(feeder: &Feeder) -> (Option<KvRange>, usize) {
+    let terminals = || {
+        let all = feeder.branches.iter().flat_map(|branch| &branch.terminals);
+        all.filter(|end| feeder.sources.iter().all(|source| source.terminal.bus != end.bus))
+    };
+    let is_primary = |end: &&pmuplan_grid::feeder::Terminal| {
+        feeder.buses.get(end.bus.0).is_some_and(|bus| KvRange::PRIMARY.contains(bus.kv))
+    };
+    let range = terminals().any(|end| is_primary(&end)).then_some(KvRange::PRIMARY);
+    let watched = terminals().filter(|end| range.is_none() || is_primary(end));
+    let phases = watched.map(|end| (1..=3).filter(|phase| end.nodes.contains(phase)).count());
+    (range, if feeder.three_phase { phases.max().unwrap_or(1).max(1) } else { 3 })
+}
