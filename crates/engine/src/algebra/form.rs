@@ -83,10 +83,13 @@ pub(crate) fn recover(eliminated: &[f64], kept: usize, values: &mut [f64]) {
 
 /// Adds `weight·|R x|²`.
 pub(crate) fn add_squares(form: &mut [f64], rows: &Rows, weight: f64) {
-    for row in rows.iter() {
-        for (i, &lead) in row.iter().enumerate() {
-            form[len(i)..][..=i].iter_mut().zip(row).for_each(|(x, r)| *x += weight * lead * r);
-        }
+    rows.iter().for_each(|row| add_square(form, row, weight));
+}
+
+#[inline]
+pub(crate) fn add_square(form: &mut [f64], row: &[f64], weight: f64) {
+    for (i, &lead) in row.iter().enumerate() {
+        form[len(i)..][..=i].iter_mut().zip(row).for_each(|(x, r)| *x += weight * lead * r);
     }
 }
 
@@ -109,14 +112,43 @@ pub(crate) fn add_mapped(
         (4, 6) => add_mapped_fixed::<4, 6>(form, inner, map),
         (4, 8) => add_mapped_fixed::<4, 8>(form, inner, map),
 
-        (6, 12) => add_mapped_fixed::<6, 12>(form, inner, map),
-
-        (8, 8) => add_mapped_fixed::<8, 8>(form, inner, map),
-        (8, 10) => add_mapped_fixed::<8, 10>(form, inner, map),
-        (12, 12) => add_mapped_fixed::<12, 12>(form, inner, map),
-        (12, 14) => add_mapped_fixed::<12, 14>(form, inner, map),
+        (5.., ..=8) => add_mapped_padded::<8>(form, size, inner, inner_size, map, scratch),
+        (5.., ..=16) => add_mapped_padded::<16>(form, size, inner, inner_size, map, scratch),
+        (5.., ..=20) => add_mapped_padded::<20>(form, size, inner, inner_size, map, scratch),
         (10.., _) => add_mapped_large(form, size, inner, inner_size, map, scratch),
         _ => add_mapped_any(form, size, inner, inner_size, map, scratch),
+    }
+}
+
+/// Rows padded to a fixed length, which stay in registers while they are summed.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn add_mapped_padded<const WIDTH: usize>(
+    form: &mut [f64],
+    size: usize,
+    inner: &[f64],
+    inner_size: usize,
+    map: &[f64],
+    scratch: &mut Vec<f64>,
+) {
+    scratch.resize(scratch.len().max(2 * inner_size * WIDTH), 0.0);
+    let (rows, images) = scratch.as_chunks_mut::<WIDTH>().0[..2 * inner_size].split_at_mut(inner_size);
+    for (a, row) in rows.iter_mut().enumerate() {
+        // What lies past the end of a row is summed too, and never read.
+        match map[a * size..].first_chunk() {
+            Some(longer) => *row = *longer,
+            None => row[..size].copy_from_slice(&map[a * size..][..size]),
+        }
+    }
+    for (a, image) in images.iter_mut().enumerate() {
+        *image = combined(rows, |b| inner[at(a.max(b), a.min(b))]);
+    }
+    for i in 0..size {
+        let own = &mut form[len(i)..][..=i];
+        let mut add = |sum: &[f64]| own.iter_mut().zip(sum).for_each(|(x, entry)| *x += entry);
+        match i {
+            ..8 => add(&combined::<WIDTH, 8>(images, |a| rows[a][i])),
+            _ => add(&combined::<WIDTH, WIDTH>(images, |a| rows[a][i])),
+        }
     }
 }
 
@@ -163,14 +195,15 @@ fn add_mapped_fixed<const INNER: usize, const SIZE: usize>(
         *image = combined(map, |b| inner[at(a.max(b), a.min(b))]);
     }
     for i in 0..SIZE {
-        let row = combined(&images, |a| map[a][i]);
+        let row: [f64; SIZE] = combined(&images, |a| map[a][i]);
         form[len(i)..][..=i].iter_mut().zip(row).for_each(|(x, entry)| *x += entry);
     }
 }
 
+/// The first entries of a weighted sum of rows.
 #[inline(always)]
-fn combined<const SIZE: usize>(rows: &[[f64; SIZE]], weight: impl Fn(usize) -> f64) -> [f64; SIZE] {
-    let mut sum = [0.0; SIZE];
+pub(crate) fn combined<const SIZE: usize, const FIRST: usize>(rows: &[[f64; SIZE]], weight: impl Fn(usize) -> f64) -> [f64; FIRST] {
+    let mut sum = [0.0; FIRST];
     for (index, row) in rows.iter().enumerate() {
         let weight = weight(index);
         sum.iter_mut().zip(row).for_each(|(sum, x)| *sum += weight * x);
@@ -209,6 +242,16 @@ fn add_mapped_any(
                 .zip(pairs)
                 .for_each(|(x, (t, m))| *x += own_i * m + image_i * t);
         }
+    }
+}
+
+/// Adds the product of its matrix and `x`.
+#[inline]
+pub(crate) fn apply(form: &[f64], x: &[f64], sum: &mut [f64]) {
+    for (i, &lead) in x.iter().enumerate() {
+        let row = &form[len(i)..][..=i];
+        sum[..i].iter_mut().zip(row).for_each(|(sum, entry)| *sum += lead * entry);
+        sum[i] += super::dot(row, x);
     }
 }
 

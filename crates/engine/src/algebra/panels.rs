@@ -9,6 +9,7 @@ use super::triangle::len;
 const WIDTH: usize = 12;
 
 /// As [`form::eliminate`](super::form::eliminate).
+#[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn eliminate(form: &mut [f64], size: usize, kept: usize) -> bool {
     let (mut end, mut scales) = (size, [0.0; WIDTH]);
     while end > kept {

@@ -22,6 +22,14 @@ impl Rows {
         self.count
     }
 
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
+        self.values.chunks_mut(self.width.max(1))
+    }
+
     pub fn row(&self, index: usize) -> &[f64] {
         &self.values[index * self.width..][..self.width]
     }

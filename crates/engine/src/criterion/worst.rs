@@ -15,8 +15,7 @@ pub(super) struct Worst {
 
 impl Worst {
     fn worst(&mut self, lmi: &mut Lmi) -> (OutputId, f64) {
-        let worst = lmi.variances().into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
-        let worst = worst.expect("a study has an output");
+        let worst = lmi.worst_output();
         self.suspects.retain(|&other| other != worst.0);
         self.suspects.insert(0, worst.0);
         self.suspects.truncate(MAX_SUSPECTS);

@@ -4,20 +4,20 @@ use nalgebra::DMatrix;
 
 use super::{Lmi, Mode, Vector};
 use crate::algebra::{dot, form};
-use crate::model::{OutputId, TreeNode};
+use crate::model::OutputId;
 
 impl Lmi<'_> {
     /// Shows `visit` the covariance of each tree node's variables, from the root down. Where a
     /// node is not wanted, none below it may be.
     pub fn covariances(
         &mut self,
-        is_wanted: impl Fn(&TreeNode) -> bool,
+        is_wanted: impl Fn(usize) -> bool,
         mut visit: impl FnMut(usize, &DMatrix<f64>),
     ) {
         self.factorize(0.0);
         let nodes = &self.model.nodes;
         let mut shared = vec![DMatrix::zeros(0, 0); nodes.len()];
-        for (index, node) in nodes.iter().enumerate().rev().filter(|node| is_wanted(node.1)) {
+        for (index, node) in nodes.iter().enumerate().rev().filter(|node| is_wanted(node.0)) {
             let mut covariance =
                 std::mem::take(&mut shared[index]).resize(node.size, node.size, 0.0);
             // Each eliminated variable is a combination of the earlier ones, plus fresh noise.
@@ -32,7 +32,7 @@ impl Lmi<'_> {
                 }
                 covariance[(next, next)] = regressed(&covariance, next) + 1.0 / row[next];
             }
-            for input in node.inputs.iter().filter(|input| is_wanted(&nodes[input.node])) {
+            for input in node.inputs.iter().filter(|input| is_wanted(input.node)) {
                 let map = DMatrix::from_row_slice(input.shared, node.size, input.map());
                 shared[input.node] = &map * &covariance * map.transpose();
             }
@@ -44,7 +44,7 @@ impl Lmi<'_> {
     pub fn variances(&mut self) -> Vec<(OutputId, f64)> {
         let (model, mut variances) = (self.model, Vec::new());
         self.covariances(
-            |node| node.has_outputs,
+            |node| model.nodes[node].has_outputs,
             |node, covariance| {
                 for (index, row) in model.nodes[node].outputs.iter().enumerate() {
                     let columns = covariance.as_slice().chunks(row.len().max(1));
@@ -56,17 +56,28 @@ impl Lmi<'_> {
         variances
     }
 
+    /// The output with the largest, and that.
+    pub fn worst_output(&mut self) -> (OutputId, f64) {
+        let worst = self.variances().into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        worst.expect("a study has an output")
+    }
+
     /// Of one output, from the nodes between it and the root alone.
     pub fn variance(&mut self, output: OutputId) -> f64 {
         self.factorize(0.0);
+        self.climb(output, |_, _| {})
+    }
+
+    /// The same, showing `visit` the reduced right-hand side of `Σl` at each of those nodes.
+    pub(super) fn climb(&self, output: OutputId, mut visit: impl FnMut(usize, &[f64])) -> f64 {
         let (nodes, mut at, mut variance) = (&self.model.nodes, output.node, 0.0);
         let (mut row, mut above) = (nodes[at].outputs.row(output.index).to_vec(), Vec::new());
         loop {
             variance += form::condition(self.eliminated(at), nodes[at].shared, &mut row);
-            let Some(parent) = nodes[at].parent else { return variance };
-            let input = nodes[parent].inputs.iter().find(|input| input.node == at);
-            input.expect("a parent has it as an input").lift(&row, &mut above);
-            (at, row, above) = (parent, above, row);
+            visit(at, &row);
+let Some(parent) = nodes[at].parent else { return variance };
+            nodes[parent].input(at).lift(&row, &mut above);
+(at, row, above) = (parent, above, row);
         }
     }
 

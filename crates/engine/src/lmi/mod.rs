@@ -8,6 +8,7 @@ mod inverse;
 mod mode;
 mod solve;
 mod spectrum;
+mod update;
 mod vector;
 
 pub(crate) use cut::Cut;

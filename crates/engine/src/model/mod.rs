@@ -169,6 +169,11 @@ impl Model {
 }
 
 impl TreeNode {
+    /// The input that is this child.
+    pub fn input(&self, child: usize) -> &Input {
+        self.inputs.iter().find(|input| input.node == child).expect("it is a child")
+    }
+
     /// The row of a channel's error along an axis.
     pub fn along(&self, channel: usize, axis: Complex64) -> impl Iterator<Item = f64> {
         projected(&self.responses, 2 * channel, axis)

@@ -15,7 +15,7 @@ use crate::money::Cost;
 /// Each site on a boundary multiplies the fronts, and each variable thickens them.
 const MAX_OPEN_SITES: usize = 4;
 const MAX_SETTINGS: usize = 100;
-const MAX_SHARED: usize = 36;
+pub(super) const MAX_SHARED: usize = 36;
 const MAX_BYTES: usize = 250 << 20;
 
 /// A node meets the rest of the network at port 0, and its inputs at ports 1 and 2.
@@ -24,13 +24,15 @@ pub(super) const UP: usize = 0;
 #[derive(Debug)]
 pub(super) struct Plan {
     pub junctions: Vec<Junction>,
-    /// The nodes by their height above the leaves; those of one height are independent.
+    /// For each node, whether no placement changes what lies below it. Those have no junction
+    /// to speak of.
+    pub is_fixed: Vec<bool>,
+    /// The other nodes by their height; those of one height are independent.
     pub heights: Vec<Vec<usize>>,
     pub at_bus: IndexVec<BusId, Vec<CandidateId>>,
-    pub survive_loss: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Junction {
     /// The sites on its boundary that have readings within.
     open: Vec<Site>,
@@ -83,6 +85,7 @@ pub(super) struct View {
     pub kept: usize,
     /// The other ports, each with the rows that give its variables.
     pub others: Vec<(usize, Rows)>,
+    pub outputs: Rows,
     gramian: Vec<f64>,
     /// For each set of terms in turn.
     information: Vec<f64>,
@@ -117,7 +120,18 @@ impl Plan {
             .for_each(|(id, candidate)| at_bus[candidate.bus].push(id));
         let builder = Builder { candidates, costs, at_bus, survive_loss };
         let (mut junctions, mut bytes) = (Vec::with_capacity(model.nodes.len()), 0);
+        let mut is_fixed: Vec<bool> = Vec::with_capacity(model.nodes.len());
         for (node, terms) in model.nodes.iter().zip(&candidates.terms_at) {
+            is_fixed.push(
+                terms.is_empty()
+                    && node.parent.is_some()
+                    && node.buses.iter().all(|&bus| builder.at_bus[bus].is_empty())
+                    && node.inputs.iter().all(|input| is_fixed[input.node]),
+            );
+            if is_fixed[junctions.len()] {
+                junctions.push(Junction { settings: 1, ..Junction::default() });
+                continue;
+            }
             if node.shared > MAX_SHARED || node.buses.len() > 1 {
                 return None;
             }
@@ -129,7 +143,8 @@ impl Plan {
             }
             junctions.push(junction);
         }
-        Some(Self { junctions, heights: heights(model), at_bus: builder.at_bus, survive_loss })
+        let heights = heights(model, &is_fixed);
+Some(Self { junctions, is_fixed, heights, at_bus: builder.at_bus })
     }
 }
 
@@ -291,16 +306,17 @@ fn view(node: &TreeNode, port: usize, candidates: &Candidates, term_sets: &[Vec<
                 .for_each(|(sum, reading)| *sum += reading);
         }
     }
-    View { size: node.size, kept, others, gramian: squares(&node.outputs), information }
+    let outputs = node.outputs.in_basis(basis);
+View { size: node.size, kept, others, outputs, gramian: squares(&node.outputs), information }
 }
 
-fn heights(model: &Model) -> Vec<Vec<usize>> {
-    let (mut heights, mut height_of) = (Vec::<Vec<usize>>::new(), Vec::new());
-    for (index, node) in model.nodes.iter().enumerate() {
-        let height = node.inputs.iter().map(|input| height_of[input.node] + 1).max().unwrap_or(0);
+fn heights(model: &Model, is_fixed: &[bool]) -> Vec<Vec<usize>> {
+    let (mut heights, mut above) = (Vec::<Vec<usize>>::new(), vec![0; model.nodes.len()]);
+    for (index, node) in model.nodes.iter().enumerate().filter(|node| !is_fixed[node.0]) {
+        let height = node.inputs.iter().map(|input| above[input.node]).max().unwrap_or(0);
         heights.resize(heights.len().max(height + 1), Vec::new());
         heights[height].push(index);
-        height_of.push(height);
+        above[index] = height + 1;
     }
     heights
 }

@@ -7,9 +7,8 @@ use crate::{Error, Result};
 /// What `auto` stands for on this problem.
 pub(crate) fn chosen(method: Method, problem: &Problem) -> Method {
     match method {
-        Method::Auto | Method::Tree if problem.criterion != Criterion::Eigenvalue => {
-            Method::Benders
-        }
+        // A mean of variances is no bundle of small inequalities.
+        Method::Auto | Method::Tree if problem.criterion == Criterion::Average => Method::Benders,
         Method::Auto if problem.plan().is_some() => Method::Tree,
         Method::Auto => Method::Benders,
         named => named,

@@ -3,6 +3,7 @@
 
 mod baselines;
 mod benders;
+mod descent;
 mod enumerate;
 mod heuristics;
 mod junctions;

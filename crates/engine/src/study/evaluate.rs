@@ -21,9 +21,8 @@ impl Study {
         let errors = self.solved.by_node(self.deviations(&mut evaluator.lmi));
         let objective = evaluator.assess_whole(0.0).objective;
         let Solved { network, names, conditions, .. } = &self.solved;
-        let worst = evaluator.lmi.variances().into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
-        let (OutputId { node, index }, _) = worst.expect("a study has an output");
-        let worst = self.model.nodes[node].channels[self.model.nodes[node].judged[index]];
+        let (OutputId { node, index }, _) = evaluator.lmi.worst_output();
+let worst = self.model.nodes[node].channels[self.model.nodes[node].judged[index]];
         Ok(Evaluation {
             placement: self.buses_of(&units.meters),
             units: self.described(&units.meters),

@@ -11,21 +11,21 @@ use super::front::{Case, Entry, Lost, Origin, ParetoFront};
 use super::pairing::{Job, Pairing, Partners, Work};
 use super::thin::{self, BATCH, CHEAPER_TRIED, Proposal, is_definite};
 use crate::algebra::form;
-use crate::money::Cost;
 
 /// Buffers that one thread keeps from front to front.
 #[derive(Default)]
 pub(super) struct Bundler {
     /// The bundles of the other ports, in the variables of the view.
-    mapped: Forms,
+    mapped: [Forms; 2],
     mapped_bundles: Vec<Range<usize>>,
     /// The bundle being joined, with every loss.
     joined: Forms,
-    proposals: Vec<(Proposal, usize)>,
+    anchors: Forms,
+    forms: Forms,
+    proposals: Vec<(Proposal, usize, usize)>,
     pending: Forms,
     kept: Kept,
     pairings: Vec<Pairing>,
-    ranked: Vec<(f32, usize)>,
     sum: Vec<f64>,
     scratch: Vec<f64>,
     work: Work,
@@ -35,19 +35,21 @@ impl Bundler {
     /// `None` if the clock is up.
     pub fn front(&mut self, job: &Job) -> Option<ParetoFront> {
         let (view, mut pairings) = (job.view(), std::mem::take(&mut self.pairings));
-        self.mapped.reset(view.size);
+        self.mapped.iter_mut().for_each(|forms| forms.reset(view.size));
+self.anchors.reset(view.kept);self.forms.reset(view.kept);
         self.mapped_bundles.clear();
         self.joined.reset(view.kept);
         self.kept.reset(view.kept);
         self.scratch.resize(self.scratch.len().max(self.joined.stride), 0.0);
         job.pair(&mut pairings, |side| {
             for entry in 0..side.count {
-                let start = self.mapped.count();
+                let start = self.mapped[0].count();
                 for own in side.front.bundles[entry].clone() {
-                    let sum = self.mapped.push_zero(side.front.cases[own]);
-                    side.add(sum, view.size, side.front.form(own), &mut self.scratch);
+                    for (mapped, form) in self.mapped.iter_mut().zip([side.front.form(own), side.front.anchor(own)]) {
+                        side.add(mapped.push_zero(side.front.cases[own]), view.size, form, &mut self.scratch);
+                    }
                 }
-                self.mapped_bundles.push(start..self.mapped.count());
+                self.mapped_bundles.push(start..self.mapped[0].count());
             }
             self.mapped_bundles.len() - side.count
         });
@@ -63,12 +65,12 @@ impl Bundler {
         let mut partners = Partners::new(job, cost);
         self.proposals.clear();
         self.pending.reset(job.view().kept);
-        for pairing in pairings {
+        for (index, pairing) in pairings.iter().enumerate() {
             for entries in pairing.entries[0]
                 .clone()
                 .flat_map(|left| pairing.entries[1].clone().map(move |right| [left, right]))
             {
-                let serves = self.join(job, pairing, entries).is_some();
+                let serves = self.join(job, pairing, entries, false).is_some();
                 self.work.0 += ((1 + self.joined.count()) * job.view().size) as u64;
                 let test = |partner| reaches_with(job, &self.joined, partner, &mut self.scratch);
                 if let Some(witness) = serves.then(|| partners.find(&mut self.work, test)).flatten()
@@ -79,44 +81,58 @@ impl Bundler {
                             choice: pairing.choice as u32,
                             entries: entries.map(|entry| entry as u32),
                         },
-                        witness,
+                        witness, index
                     );
                 }
                 self.work.look(&job.aim.clock)?;
                 if self.pending.count() >= BATCH {
-                    self.thin(job, cost, first)?;
+                    self.thin(job, pairings, first)?;
                 }
             }
         }
-        self.thin(job, cost, first)
+        self.thin(job, pairings, first)
     }
 
     /// Fills `joined`; `None` if some loss is fatal whatever the rest of the network holds.
-    fn join(&mut self, job: &Job, pairing: &Pairing, entries: [usize; 2]) -> Option<()> {
+    fn join(&mut self, job: &Job, pairing: &Pairing, entries: [usize; 2], is_anchor: bool) -> Option<()> {
         let (view, choice) = (job.view(), &job.junction.choices[pairing.choice]);
         let bundles =
             [0, 1].map(|side| self.mapped_bundles[pairing.starts[side] + entries[side]].clone());
-        let cases = &self.mapped.cases;
+        let mapped = &self.mapped[usize::from(is_anchor)];
+let (cases, forms) = (&mapped.cases, &self.forms);
+let joined = if is_anchor { &mut self.anchors } else { &mut self.joined };
         // A side that has no form without a unit does not depend on it.
         let without = |side: usize, lost: Lost| {
             let has_any = cases[bundles[side].clone()].iter().any(|case| case.lost == lost);
             let lost = if has_any { lost } else { Lost::Nothing };
             bundles[side].clone().filter(move |&index| cases[index].lost == lost)
         };
-        self.joined.truncate(0);
+        joined.truncate(0);
         let mut add = |lost: Lost, term_set: usize, sides: [Lost; 2]| {
-            for (left, right) in without(0, sides[0])
-                .flat_map(|left| without(1, sides[1]).map(move |right| (left, right)))
-            {
-                self.sum.clear();
-                self.sum.extend(
-                    self.mapped.get(left).iter().zip(self.mapped.get(right)).map(|(a, b)| a + b),
-                );
-                view.add_local(&mut self.sum, term_set, job.aim.target);
-                if !form::eliminate(&mut self.sum, view.size, view.kept) {
-                    return None;
+            let pairs = without(0, sides[0])
+                .flat_map(|left| without(1, sides[1]).map(move |right| (left, right)));
+            for (left, right) in pairs {
+                let [on_left, on_right] = [left, right].map(|index| cases[index].has_output);
+                if on_left && on_right {
+                    continue;
                 }
-                self.joined.push(Case { lost }, &self.sum);
+                let own = if on_left || on_right { &[] } else { job.outputs };
+                for output in std::iter::once(None).chain(own.iter().map(Some)) {
+                    let parts = mapped.get(left).iter().zip(mapped.get(right));
+                    self.sum.clear();
+                    self.sum.extend(parts.map(|(a, b)| a + b));
+                    view.add_local(&mut self.sum, term_set, job.gramian_weight);
+                    if let Some(output) = output {
+                        let row = view.outputs.row(output.index);
+                        form::add_square(&mut self.sum, row, -job.aim.target);
+                    }
+                    if !form::eliminate(&mut self.sum, view.size, view.kept) {
+                        is_anchor.then_some(())?;
+                        self.sum[..forms.stride].copy_from_slice(forms.get(joined.count()));
+                    }
+                    let has_output = on_left || on_right || output.is_some();
+                    joined.push(Case { lost, has_output }, &self.sum);
+                }
             }
             Some(())
         };
@@ -139,67 +155,37 @@ impl Bundler {
         Some(())
     }
 
-    /// Makes `joined` a proposal, without the inner losses that a worse one nearly covers.
-    fn propose(&mut self, job: &Job, origin: Origin, witness: usize) {
+    fn propose(&mut self, job: &Job, origin: Origin, witness: usize, pairing: usize) {
         let (size, start) = (job.view().kept, self.pending.count());
-        self.ranked.clear();
         for (index, &case) in self.joined.cases.iter().enumerate() {
-            match case.lost {
-                Lost::Within => {
-                    self.ranked.push((thin::score(self.joined.get(index), size), index))
-                }
-                _ => self.pending.push(case, self.joined.get(index)),
-            }
-        }
-        let whole = job.opposite().form(job.opposite().bundles[witness].start);
-        self.ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        for &(_, index) in &self.ranked {
-            let (case, loss) = (self.joined.cases[index], self.joined.get(index));
-            self.sum.clear();
-            let reach = thin::metric(&mut self.sum, loss, whole, size);
-            reach.iter_mut().zip(loss).for_each(|(metric, own)| {
-                *metric = own + 0.1 * job.aim.thinning.tolerance * *metric
-            });
-            let mut worse = (start..self.pending.count())
-                .rev()
-                .filter(|&other| case.is_covered_by(self.pending.cases[other]));
-            if !worse.any(|other| {
-                is_definite(reach, -1.0, self.pending.get(other), size, &mut self.scratch)
-            }) {
-                self.pending.push(case, loss);
-            }
+            self.pending.push(case, self.joined.get(index));
         }
         let scores =
             (start..self.pending.count()).map(|index| thin::score(self.pending.get(index), size));
         let score = thin::score(self.joined.get(0), size) + scores.fold(f32::INFINITY, f32::min);
         self.proposals.push((
             Proposal { score, start: start as u32, origin, witness: witness as u32 },
-            self.pending.count(),
+            self.pending.count(), pairing
         ));
     }
 
     /// `first` is the first kept entry of this cost.
-    fn thin(&mut self, job: &Job, cost: Cost, first: usize) -> Option<()> {
-        let thinning = &job.aim.thinning;
-        self.proposals.sort_unstable_by(|a, b| b.0.score.total_cmp(&a.0.score));
-        for (proposal, end) in self.proposals.drain(..) {
+    fn thin(&mut self, job: &Job, pairings: &[Pairing], first: usize) -> Option<()> {
+        let (thinning, cost) = (&job.aim.thinning, pairings[0].cost);
+        self.proposals.sort_unstable_by(|a, b| a.0.score.total_cmp(&b.0.score));
+        while let Some((proposal, end, pairing)) = self.proposals.pop() {
             let bundle = proposal.start as usize..end;
-            let equal = (first..self.kept.entries.len())
-                .map(|entry| (entry, thinning.tolerance_after(entry - first)));
-            let cheaper = (0..first)
-                .rev()
-                .take(CHEAPER_TRIED)
-                .map(|entry| (entry, thinning.cheaper_tolerance()));
-            if !equal.chain(cheaper).any(|(entry, tolerance)| {
-                self.kept.stands_for(job, entry, tolerance, &self.pending, &bundle)
+            let equal = first..self.kept.entries.len();
+            let tolerance = thinning.tolerance_after(equal.len());
+            if !equal.chain((0..first).rev().take(CHEAPER_TRIED)).any(|entry| {
+                self.kept.stands_for(job, entry, entry < first, &self.pending, &bundle)
             }) {
-                self.kept.keep(
-                    job,
-                    Entry { cost, origin: proposal.origin },
-                    &self.pending,
-                    bundle,
-                    proposal.witness as usize,
-                );
+                self.forms.truncate(0);
+                bundle.for_each(|index| self.forms.push(self.pending.cases[index], self.pending.get(index)));
+                self.join(job, &pairings[pairing], proposal.origin.entries.map(|entry| entry as usize), true);
+                let entry = Entry { cost, origin: proposal.origin };
+                let anchors = if crate::knob("ANCHOR", 1.0) > 0.0 { &self.anchors } else { &self.forms };
+                self.kept.keep(job, entry, [&self.forms, anchors], proposal.witness as usize, tolerance);
             }
             self.work.0 += (self.pending.stride * (4 + self.kept.entries.len())) as u64;
             self.work.look(&job.aim.clock)?;

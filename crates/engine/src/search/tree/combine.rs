@@ -34,7 +34,7 @@ impl Combiner {
             let start = self.mapped.len();
             self.sum.fill(0.0);
             if side.is_left {
-                view.add_local(&mut self.sum, side.term_set, job.aim.target);
+                view.add_local(&mut self.sum, side.term_set, job.gramian_weight);
             }
             for entry in 0..side.count {
                 let place = self.mapped.len();

@@ -23,6 +23,8 @@ pub(super) struct Entry {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Case {
     pub lost: Lost,
+    /// For `worst`: the output of the inequality lies on this side.
+    pub has_output: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -38,12 +40,14 @@ pub(super) enum Lost {
 impl Case {
     /// Whether a form of the `other` case is tested wherever one of this case is, or in a worse place.
     pub fn is_covered_by(self, other: Self) -> bool {
-        self.lost == other.lost || (self.lost, other.lost) == (Lost::Within, Lost::Nothing)
+        (self.has_output || !other.has_output)
+            && (self.lost == other.lost || (self.lost, other.lost) == (Lost::Within, Lost::Nothing))
     }
 
     /// Whether it makes one inequality with a form from the other side of the boundary.
     pub fn pairs_with(self, other: Self) -> bool {
         match (self.lost, other.lost) {
+            _ if self.has_output && other.has_output => false,
             (Lost::Open(here), Lost::Open(there)) => here == there,
             (Lost::Open(_), _) | (_, Lost::Open(_)) | (Lost::Within, Lost::Within) => false,
             _ => true,
@@ -62,6 +66,8 @@ pub(super) struct ParetoFront {
     /// bundle starts with its whole form.
     pub bundles: Vec<Range<usize>>,
     pub cases: Vec<Case>,
+    /// For each form, what it would be if nothing had been lifted.
+    pub anchors: Vec<f64>,
 }
 
 impl ParetoFront {
@@ -73,7 +79,16 @@ impl ParetoFront {
             forms: form.to_vec(),
             bundles: std::iter::once(0..1).collect(),
             cases: vec![Case::default()],
+anchors: form.to_vec(),
         }
+    }
+
+    /// Adds a form to its last entry.
+    pub fn extend_bundle(&mut self, case: Case, form: &[f64]) {
+        self.forms.extend_from_slice(form);
+        self.anchors.extend_from_slice(form);
+self.cases.push(case);
+        self.bundles.last_mut().into_iter().for_each(|bundle| bundle.end += 1);
     }
 
     pub fn reset(&mut self, stride: usize) {
@@ -93,6 +108,10 @@ impl ParetoFront {
     #[inline]
     pub fn form(&self, index: usize) -> &[f64] {
         &self.forms[index * self.stride..][..self.stride]
+    }
+
+    pub fn anchor(&self, index: usize) -> &[f64] {
+        &self.anchors[index * self.stride..][..self.stride]
     }
 
     pub fn least_cost(&self) -> Option<Cost> {
@@ -118,7 +137,7 @@ impl ParetoFront {
     }
 
     pub fn bytes(&self) -> usize {
-        let bundles = size_of_val(&*self.bundles) + size_of_val(&*self.cases);
+        let bundles = size_of_val(&*self.bundles) + size_of_val(&*self.cases) + size_of_val(&*self.anchors);
         size_of::<Self>() + size_of_val(&*self.forms) + size_of_val(&*self.entries) + bundles
     }
 }
@@ -128,4 +147,9 @@ pub(super) type Fronts = Vec<Vec<ParetoFront>>;
 
 pub(super) fn bytes(fronts: &[Vec<ParetoFront>]) -> usize {
     fronts.iter().flatten().map(ParetoFront::bytes).sum()
+}
+
+pub(super) fn stats(fronts: &[Vec<ParetoFront>]) -> String {
+    let all = || fronts.iter().flatten().filter(|f| !f.is_empty());
+    format!("fronts {} entries {} forms {} max {}", all().count(), all().map(|f| f.len()).sum::<usize>(), all().map(|f| f.cases.len()).sum::<usize>(), all().map(|f| f.len()).max().unwrap_or(0))
 }

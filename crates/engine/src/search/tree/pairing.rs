@@ -7,6 +7,7 @@ use super::front::ParetoFront;
 use super::thin::Thinning;
 use crate::algebra::{Rows, form};
 use crate::clock::Clock;
+use crate::model::OutputId;
 use crate::money::Cost;
 use crate::search::junctions::{Junction, View};
 
@@ -32,6 +33,9 @@ pub(super) struct Aim<'a> {
 pub(super) struct Job<'a> {
     pub aim: &'a Aim<'a>,
     pub junction: &'a Junction,
+    /// As [`Inequalities`](super::inequalities::Inequalities) gives them for the node.
+    pub gramian_weight: f64,
+    pub outputs: &'a [OutputId],
     /// The fronts at each port, for each setting. A missing input has the empty form.
     pub ports: [&'a [ParetoFront]; 3],
     pub port: usize,

@@ -10,6 +10,7 @@ use pmuplan_grid::network::BusId;
 use super::bundler::Bundler;
 use super::combine::Combiner;
 use super::front::{self, Fronts, ParetoFront};
+use super::inequalities::Inequalities;
 use super::pairing::{Aim, Job, NOTHING};
 use crate::algebra::form;
 use crate::model::{CandidateId, TermId};
@@ -35,6 +36,7 @@ pub(super) enum Halt {
 pub(super) struct Pass<'a> {
     pub problem: &'a Problem<'a>,
     pub plan: &'a Plan,
+    pub inequalities: &'a Inequalities<'a>,
     pub aim: Aim<'a>,
     /// For the fronts that it builds.
     pub room_bytes: usize,
@@ -71,8 +73,18 @@ impl Pass<'_> {
         sweep()
     }
 
+    fn fixed_fronts(&self) -> Result<Fronts, Halt> {
+        self.inequalities.fixed_fronts(self.aim.target).ok_or(Halt::Empty)
+    }
+
+    /// The ports of a node's inputs that some placement changes.
+    fn open_ports(&self, node: usize) -> impl Iterator<Item = usize> {
+        let ports = 1..=self.problem.model.nodes[node].inputs.len();
+        ports.filter(move |&port| !self.plan.is_fixed[self.across(node, port)])
+    }
+
     fn sweep_up(&self, outside: &Fronts, keeps_forms: bool) -> Result<Fronts, Halt> {
-        let (mut inside, mut bytes) = (vec![Vec::new(); outside.len()], 0);
+        let (mut inside, mut bytes) = (self.fixed_fronts()?, 0);
         for nodes in &self.plan.heights {
             let tasks: Vec<_> = nodes.iter().flat_map(|&node| self.tasks(node, UP)).collect();
             let fronts = self.build(&tasks, &inside, outside)?;
@@ -88,9 +100,8 @@ impl Pass<'_> {
         let (mut outside, mut bytes) = (vec![Vec::new(); inside.len()], front::bytes(&inside));
         outside[inside.len() - 1] = NOTHING.to_vec();
         for nodes in self.plan.heights.iter().rev() {
-            let ports = nodes.iter().flat_map(|&node| {
-                (1..=self.problem.model.nodes[node].inputs.len()).map(move |port| (node, port))
-            });
+            let ports =
+                nodes.iter().flat_map(|&node| self.open_ports(node).map(move |port| (node, port)));
             let tasks: Vec<_> = ports.flat_map(|(node, port)| self.tasks(node, port)).collect();
             let fronts = self.build(&tasks, &inside, &outside)?;
             self.store(&tasks, fronts, &mut outside, &mut bytes)?;
@@ -102,7 +113,8 @@ impl Pass<'_> {
     /// Frees the forms of these nodes' inputs, which no other node reads. Returns their bytes.
     fn release(&self, nodes: &[usize], inside: &mut Fronts) -> usize {
         let mut freed = 0;
-        for input in nodes.iter().flat_map(|&node| &self.problem.model.nodes[node].inputs) {
+        let inputs = nodes.iter().flat_map(|&node| &self.problem.model.nodes[node].inputs);
+        for input in inputs.filter(|input| !self.plan.is_fixed[input.node]) {
             for front in &mut inside[input.node] {
                 let held = front.bytes();
                 front.forget_forms();
@@ -114,14 +126,16 @@ impl Pass<'_> {
 
     /// The outside of each node with a unit at every site, free of charge: a first bound on it.
     pub fn generous_outside(&self) -> Result<Fronts, Halt> {
-        let count = self.problem.model.nodes.len();
-        let (mut inside, mut outside) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let whole = |fronts: &Vec<ParetoFront>| fronts.first().map(|front| front.form(0).to_vec());
+        let mut inside: Vec<_> =
+            self.fixed_fronts()?.iter().map(|fronts| whole(fronts).unwrap_or_default()).collect();
+        let mut outside = vec![Vec::new(); inside.len()];
         let mut scratch = Vec::new();
         let mut generous = |node: usize, port: usize, inside: &[Vec<f64>], outside: &[Vec<f64>]| {
             let junction = &self.plan.junctions[node];
             let view = &junction.views[port];
             let mut sum = vec![0.0; form::len(view.size)];
-            view.add_local(&mut sum, 0, self.aim.target);
+            view.add_local(&mut sum, 0, self.inequalities.gramian_weight(self.aim.target));
             for (other, map) in &view.others {
                 let beyond =
                     if *other == UP { &outside[node] } else { &inside[self.across(node, *other)] };
@@ -138,17 +152,17 @@ impl Pass<'_> {
             sum.truncate(form::len(view.kept));
             if is_definite { Ok(sum) } else { Err(Halt::Empty) }
         };
-        for node in 0..count {
+        for &node in self.plan.heights.iter().flatten() {
             inside[node] = generous(node, UP, &inside, &outside)?;
         }
-        for node in (0..count).rev() {
-            for port in 1..=self.problem.model.nodes[node].inputs.len() {
+        for &node in self.plan.heights.iter().rev().flatten() {
+            for port in self.open_ports(node) {
                 outside[self.across(node, port)] = generous(node, port, &inside, &outside)?;
             }
         }
         let fronts = outside.iter().zip(&self.plan.junctions);
         Ok(fronts
-            .map(|(form, junction)| vec![ParetoFront::free(form); junction.settings])
+            .map(|(form, junction)| vec![ParetoFront { anchors: vec![0.0; form.len()], ..ParetoFront::free(form) }; junction.settings])
             .collect())
     }
 
@@ -158,10 +172,11 @@ impl Pass<'_> {
         let mut pending = vec![(inside.len() - 1, 0, 0)];
         while let Some((node, setting, entry)) = pending.pop() {
             let origin = inside[node][setting].entries[entry].origin;
-            let choice = &self.plan.junctions[node].choices[origin.choice as usize];
+let choice = &self.plan.junctions[node].choices[origin.choice as usize];
             bought.extend(choice.bought.map(|bus| (bus, choice.cost)));
             terms.extend(&self.plan.junctions[node].term_sets[choice.term_set]);
             let inputs = self.problem.model.nodes[node].inputs.iter().enumerate();
+            let inputs = inputs.filter(|input| !self.plan.is_fixed[input.1.node]);
             pending.extend(inputs.map(|(slot, input)| {
                 (input.node, choice.settings[slot + 1], origin.entries[slot] as usize)
             }));
@@ -207,6 +222,8 @@ impl Pass<'_> {
             Job {
                 aim: &self.aim,
                 junction: &self.plan.junctions[node],
+                gramian_weight: self.inequalities.gramian_weight(self.aim.target),
+                outputs: self.inequalities.active_at(node),
                 ports: [&outside[node], below(0), below(1)],
                 port,
                 setting,
@@ -214,7 +231,7 @@ impl Pass<'_> {
         };
         let build = |task: &Task| {
             let job = job(task);
-            let front = match self.plan.survive_loss {
+            let front = match self.inequalities.are_several() {
                 _ if job.is_too_large() => return Err(Halt::OutOfMemory),
                 true => BUNDLER.with_borrow_mut(|bundler| bundler.front(&job)),
                 false => COMBINER.with_borrow_mut(|combiner| combiner.front(&job)),

@@ -1,0 +1,91 @@
+//! Good placements for `worst`, by greedy steps and exchanges that judge all candidates at once.
+//!
+//! They look only at the outputs that have been the worst of some placement on the way. A step
+//! lowers a p-norm of those variances, since the largest alone often cannot be lowered by one unit.
+
+use super::SearchState;
+use crate::lmi::Lmi;
+use crate::model::{CandidateId, OutputId};
+
+/// The exponents, in turn. The last is as good as the largest variance.
+const EXPONENTS: [i32; 2] = [8, 128];
+/// A step must lower the norm by this share.
+const LEAST_GAIN: f64 = 2e-4;
+
+/// Returns the outputs that it looked at.
+pub(super) fn descend(state: &mut SearchState) -> Vec<OutputId> {
+    let (mut lmi, placement) = (state.problem.lmi(), state.placement().to_vec());
+    lmi.place(&placement);
+    let outputs = vec![lmi.worst_output().0];
+    let mut descent = Descent { state, lmi, placement, outputs, exponent: EXPONENTS[0] };
+    for exponent in EXPONENTS {
+        descent.exponent = exponent;
+        let (mut slot, mut unimproved) = (0, 0);
+        while descent.step(None) {}
+        while unimproved < descent.placement.len() && !descent.state.is_over() {
+            slot = (slot + 1) % descent.placement.len();
+            unimproved = if descent.step(Some(slot)) { 1 } else { unimproved + 1 };
+        }
+    }
+    descent.outputs
+}
+
+struct Descent<'s, 'a> {
+    state: &'s mut SearchState<'a>,
+    lmi: Lmi<'a>,
+    placement: Vec<CandidateId>,
+    outputs: Vec<OutputId>,
+    exponent: i32,
+}
+
+impl Descent<'_, '_> {
+    /// Adds the best unit, in place of the one in `slot` if there is one. False if none helps.
+    fn step(&mut self, slot: Option<usize>) -> bool {
+        let mut placement = self.placement.clone();
+        let removed = slot.map(|slot| placement.remove(slot));
+        let options = self.state.problem.affordable(&placement);
+        while !options.is_empty() && !self.state.is_over() {
+            self.lmi.place(&placement);
+            let Some(best) = self.best_of(&options, removed) else { break };
+            self.lmi.set(best, true);
+            let (worst, variance) = self.lmi.worst_output();
+            let is_known = |&output: &OutputId| self.lmi.variance(output) * 1.001 > variance;
+            if !self.outputs.iter().any(is_known) {
+                self.outputs.push(worst);
+                if removed.is_some() {
+                    continue;
+                }
+            }
+            placement.insert(slot.unwrap_or(placement.len()), best);
+            if variance * self.state.objective() < 1.0 {
+                self.state.offer(&placement);
+            }
+            if crate::knob("LOG", 0.0) > 1.0 { eprintln!("{:.2} p {} rows {} {:.0}", self.state.clock.seconds(), self.exponent, self.outputs.len(), 1.0 / variance); }
+            self.placement = placement;
+            return true;
+        }
+        false
+    }
+
+    /// One that beats `rival`; or without one, the one that gains most for its cost.
+    fn best_of(&mut self, options: &[CandidateId], rival: Option<CandidateId>) -> Option<CandidateId> {
+        let (mut norms, exponent) = (Vec::new(), self.exponent);
+        let present = self.lmi.variances_with_each(&self.outputs, options, |option, variances| {
+            norms.push((option, norm(variances, exponent)));
+        });
+        let (present, weights) = (norm(&present, exponent), &self.state.problem.weights);
+        let Some(rival) = rival else {
+            let value = |&(id, norm): &(CandidateId, f64)| (present / norm).ln() / weights[id].max(0.5);
+            return norms.iter().max_by(|a, b| value(a).total_cmp(&value(b))).map(|best| best.0);
+        };
+        let to_beat = norms.iter().find(|option| option.0 == rival)?.1 * (1.0 - LEAST_GAIN);
+        let best = norms.into_iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
+        (best.1 < to_beat).then_some(best.0)
+    }
+}
+
+fn norm(values: &[f64], exponent: i32) -> f64 {
+    let largest = values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let sum: f64 = values.iter().map(|value| (value / largest).powi(exponent)).sum();
+    largest * sum.powf(f64::from(exponent).recip())
+}
