@@ -22,6 +22,11 @@ BINARY, REFERENCE = sys.argv[1], Path(sys.argv[2])
 RELEASE = os.environ.get("PMUPLAN_RELEASE", "")
 MATPOWER, OPENDSS = REFERENCE / "feeders/matpower", REFERENCE / "feeders/opendss"
 SWEDISH = MATPOWER / "case533mt_hi.m"
+UTILITY = [
+    OPENDSS / "epri_ckt7/Master_ckt7.dss",
+    OPENDSS / "epri_ckt5/Master_ckt5.dss",
+    OPENDSS / "ieee8500/Master-unbal.dss",
+]
 STUDY_33 = ["--noise", "absolute", "--zib", "15,31", "--scada", "17,20,33"]
 RUNS = 9
 TREE_PROTOTYPE = """
@@ -171,6 +176,20 @@ def against_release() -> Iterator[Row]:
         yield [*case, duration(then), duration(now), *ratios]
 
 
+def planner() -> Iterator[Row]:
+    yield ["Feeder", "Units", "Proof", "`evaluate`", "Ratio", "Memory", "Error at the worst bus"]
+    for feeder in UTILITY:
+        alone = ours("evaluate", feeder, "--preset", "planner", runs=3)
+        for units in (5, 10):
+            done = ours("place", feeder, "--preset", "planner", "--pmus", units, runs=3)
+            outcome = json.loads(done.output)
+            assert outcome["status"] == "optimal", (feeder, units)
+            times = [duration(done.seconds), duration(alone.seconds)]
+            rest = [f"{done.megabytes:.0f} MB", f"{100 * outcome['worst_error']:.4f} %"]
+            ratio = f"{done.seconds / alone.seconds:.1f}"
+            yield [feeder.parent.name, str(units), *times, ratio, *rest]
+
+
 def scaling() -> Iterator[Row]:
     yield ["Command", "Time", "Memory", "Result"]
     small, large = (ours("evaluate", f"synthetic-{n}", "--at", "5,77") for n in (1000, 10000))
@@ -221,7 +240,7 @@ def browser() -> Iterator[Row]:
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     part.__name__: part
-    for part in (against_prototypes, proofs, against_release, scaling, stopping, browser)
+    for part in (against_prototypes, proofs, against_release, planner, scaling, stopping, browser)
 }
 
 for name in sys.argv[3:] or PARTS:

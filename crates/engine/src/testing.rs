@@ -2,10 +2,11 @@
 
 pub(crate) use pmuplan_grid::testing::Kind;
 use pmuplan_grid::testing::feeder;
+use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
-use crate::scenario::{Conditions, Noise};
+use crate::scenario::{Conditions, Criterion, Noise, Quantity, Question};
 use crate::{Feeder, Study};
 
 /// A feeder whose buses are named 0, 1, …, with meters on it.
@@ -28,6 +29,50 @@ impl Case {
         case.conditions.zib = case.some_buses(0.1);
         case.conditions.zib.retain(|name| *name != (kind.buses - 1).to_string());
         case
+    }
+
+    /// With random devices, existing meters, correlation, criterion, quantity and watched buses.
+    pub fn planners(kind: Kind, seed: u64) -> Self {
+        let mut case = Self::new(kind, seed);
+        let Self { conditions, random, .. } = &mut case;
+        for name in ["a", "b"] {
+            let reads = ["phasor", "phasor", "power", "magnitude"].choose(random).unwrap();
+            let circuits = ["0", "1", "1", "1", "2", "all"].choose(random).unwrap();
+            let [v, v_angle, i, i_angle] = [(); 4].map(|()| random.random_range(0.001..0.02));
+            let cost = f64::from(random.random_range(5..25)) / 10.0;
+            let text = format!(
+                "{name}:reads={reads},circuits={circuits},voltage={v}/{v_angle},\
+                 current={i}/{i_angle},cost={cost}"
+            );
+            conditions.defined.push(text.parse().unwrap());
+        }
+        let devices = *[&["a"][..], &["a"], &["a", "b"], &["paper", "b"]].choose(random).unwrap();
+        conditions.devices = devices.iter().map(|&name| name.to_owned()).collect();
+        conditions.head_meter = random.random_bool(0.5).then(|| "feeder-head".into());
+        conditions.load_correlation = *[0.0, 0.2, 0.7].choose(random).unwrap();
+        conditions.source_sigma = *[0.0, 0.01].choose(random).unwrap();
+        let criteria =
+            [Criterion::Worst, Criterion::Eigenvalue, Criterion::Worst, Criterion::Average];
+        conditions.criterion = *criteria.choose(random).unwrap();
+        conditions.quantity =
+            *[Quantity::Voltage, Quantity::Magnitude, Quantity::Angle].choose(random).unwrap();
+        if random.random_bool(0.4) {
+            case.conditions.watch = case.some_buses(0.4);
+            case.conditions.watch.push((kind.buses - 1).to_string());
+        }
+        case.conditions.meters = case.some_units(0.1);
+        case
+    }
+
+    /// At each bus with this probability, one of the units that could be bought.
+    pub fn some_units(&mut self, probability: f64) -> Vec<String> {
+        let study = self.study();
+        let meters = study.allowed_meters(&Question::default()).unwrap();
+        let drawn = |site: &[_]| {
+            let meter = site.choose(&mut self.random)?;
+            self.random.random_bool(probability).then(|| study.solved.unit(meter).written)
+        };
+        meters.chunk_by(|a, b| a.bus == b.bus).filter_map(drawn).collect()
     }
 
     /// Each bus with this probability.

@@ -52,6 +52,29 @@ impl<'a> Evaluator<'a> {
         self.objective.mode(&mut self.lmi)
     }
 
+    #[cfg(feature = "cone")]
+    pub fn cuts(&mut self) -> Vec<crate::lmi::Cut> {
+        self.objective.cuts(&mut self.lmi)
+    }
+
+    /// The most that each option could make of the present objective, the highest last.
+    pub fn ceilings(
+        &mut self,
+        present: &Assessment,
+        options: Vec<CandidateId>,
+    ) -> Vec<(CandidateId, f64)> {
+        let ceiling = |option| (option, present.objective + present.cut.gains[option]);
+        let mut ceilings: Vec<_> = options.into_iter().rev().map(ceiling).collect();
+        self.lower_ceilings(&mut ceilings);
+        ceilings
+    }
+
+    /// Takes in what the placements tested since have shown.
+    pub fn lower_ceilings(&mut self, ceilings: &mut [(CandidateId, f64)]) {
+        self.objective.lower_ceilings(&mut self.lmi, ceilings);
+        ceilings.sort_by(|a, b| a.1.total_cmp(&b.1));
+    }
+
     /// Does `work` with one candidate added to the present placement, or taken from it.
     pub fn toggled<T>(&mut self, candidate: CandidateId, work: impl FnOnce(&mut Self) -> T) -> T {
         let weight = self.lmi.weight(candidate);

@@ -12,6 +12,15 @@ pub(crate) trait Objective {
     /// `floor` is an objective that the placement is thought to reach, which may save time.
     fn assess(&mut self, lmi: &mut Lmi, floor: f64) -> Assessment;
 
+    /// One for each of the figures whose least is the objective, as far as they are known to matter.
+    #[cfg(feature = "cone")]
+    fn cuts(&mut self, lmi: &mut Lmi) -> Vec<Cut> {
+        vec![self.assess(lmi, 0.0).cut]
+    }
+
+    /// Lowers bounds on the objective with one more candidate, if it knows better than a cut.
+    fn lower_ceilings(&mut self, _: &mut Lmi, _: &mut [(CandidateId, f64)]) {}
+
     /// The pattern of errors that does the objective most harm.
     fn mode(&mut self, lmi: &mut Lmi) -> Mode {
         lmi.mode()

@@ -2,10 +2,11 @@
 
 use super::{Assessment, Objective};
 use crate::lmi::{Lmi, Mode};
-use crate::model::OutputId;
+use crate::model::{CandidateId, OutputId};
 
-/// More would take as long to test as all of them.
-const MAX_SUSPECTS: usize = 12;
+const MAX_SUSPECTS: usize = 48;
+/// Testing more one by one would take as long as all outputs together.
+const MAX_TESTED: usize = 12;
 
 #[derive(Default)]
 pub(super) struct Worst {
@@ -26,7 +27,7 @@ impl Worst {
 impl Objective for Worst {
     fn exceeds(&mut self, lmi: &mut Lmi, target: f64) -> bool {
         let fails = |&output: &OutputId| lmi.variance(output) * target >= 1.0;
-        if let Some(rank) = self.suspects.iter().position(fails) {
+        if let Some(rank) = self.suspects.iter().take(MAX_TESTED).position(fails) {
             self.suspects[..=rank].rotate_right(1);
             return false;
         }
@@ -36,6 +37,25 @@ impl Objective for Worst {
     fn assess(&mut self, lmi: &mut Lmi, _: f64) -> Assessment {
         let mode = self.mode(lmi);
         Assessment { objective: mode.objective, cut: lmi.cut(&mode.errors), lost: None }
+    }
+
+    #[cfg(feature = "cone")]
+    fn cuts(&mut self, lmi: &mut Lmi) -> Vec<crate::lmi::Cut> {
+        self.worst(lmi);
+        let cut = |&output: &OutputId| {
+            let mode = lmi.output_mode(output);
+            lmi.cut(&mode.errors)
+        };
+        self.suspects.iter().map(cut).collect()
+    }
+
+    fn lower_ceilings(&mut self, lmi: &mut Lmi, ceilings: &mut [(CandidateId, f64)]) {
+        let options: Vec<_> = ceilings.iter().map(|option| option.0).collect();
+        let margin = 1.0 + 100.0 * lmi.model.rounding;
+        lmi.variances_with_each(&self.suspects, &options, |index, variances| {
+            let ceiling = margin / variances.iter().copied().fold(0.0, f64::max);
+            ceilings[index].1 = ceilings[index].1.min(ceiling);
+        });
     }
 
     fn mode(&mut self, lmi: &mut Lmi) -> Mode {

@@ -1,11 +1,13 @@
 //! Good placements without a proof: greedy, exchanges, and a quick way to spend a budget.
 
+use super::descent::descend;
 use super::{Problem, SearchState};
 use crate::clock::Clock;
 use crate::criterion::{Assessment, Evaluator};
 use crate::lmi::Cut;
 use crate::model::CandidateId;
 use crate::money::Cost;
+use crate::scenario::Criterion;
 
 /// Adds the best single unit, again and again. Against a loss, it mends the worst one each time.
 pub(super) fn greedy(state: &mut SearchState) {
@@ -38,6 +40,14 @@ fn grow_greedily(
 /// Something to show at once, then greedy and exchanges, for part of the time only.
 pub(super) fn warm_start(state: &mut SearchState) {
     let (clock, is_fresh) = (state.clock, state.placement().is_empty());
+    if state.problem.criterion != Criterion::Eigenvalue {
+        state.clock = clock.portion(0.3);
+        descend(state);
+        state.clock = clock;
+        if !state.problem.survive_loss {
+            return spend(state, 1);
+        }
+    }
     spend(state, 8);
     if is_fresh {
         state.clock = clock.portion(0.2);
@@ -55,16 +65,16 @@ pub(super) fn warm_start(state: &mut SearchState) {
 /// The option that most raises the objective of the placement that the evaluator has assessed.
 pub(crate) fn best_addition(
     evaluator: &mut Evaluator,
-    Assessment { objective, cut, lost }: &Assessment,
-    mut options: Vec<CandidateId>,
+    present: &Assessment,
+    options: Vec<CandidateId>,
     clock: Clock,
 ) -> Option<CandidateId> {
-    lost.iter().for_each(|&unit| evaluator.lmi.set(unit, false));
-    options.sort_by(|&a, &b| cut.gains[b].total_cmp(&cut.gains[a]));
-    let mut best = (*options.first()?, *objective);
-    for option in options {
+    present.lost.iter().for_each(|&unit| evaluator.lmi.set(unit, false));
+    let mut options = evaluator.ceilings(present, options);
+    let mut best = (options.last()?.0, present.objective);
+    while let Some((option, ceiling)) = options.pop() {
         let target = best.1 * (1.0 + 1e-9);
-        if objective + cut.gains[option] <= target || clock.is_up() {
+        if ceiling <= target || clock.is_up() {
             break;
         }
         evaluator.toggled(option, |with| {
@@ -72,6 +82,7 @@ pub(crate) fn best_addition(
                 best = (option, with.assess_whole(target).objective);
             }
         });
+        evaluator.lower_ceilings(&mut options);
     }
     Some(best.0)
 }
@@ -137,4 +148,16 @@ fn pad(problem: &Problem, cut: &Cut, placement: &mut Vec<CandidateId>, parts: Co
     let left = problem.budget - problem.cost(placement);
     let ranking = problem.by_value(cut, problem.affordable(placement));
     problem.fill(placement, &ranking, left - left.div_ceil(parts));
+}
+
+/// Fills a placement with the candidates that a relaxation ranks first, and offers it.
+pub(super) fn round(
+    state: &mut SearchState,
+    mut placement: Vec<CandidateId>,
+    ranking: &[CandidateId],
+) {
+    state.problem.fill(&mut placement, ranking, 0);
+    if !state.offer(&placement) && state.placement().is_empty() {
+        state.adopt(&placement);
+    }
 }

@@ -21,14 +21,20 @@ pub(crate) fn gives_proof(method: Method) -> bool {
 
 /// The paper's baselines rest on its criterion, and some on there being one candidate at a bus.
 pub(crate) fn check_takes(method: Method, problem: &Problem) -> Result<()> {
-    let is_relaxed = matches!(method, Method::BranchAndBound | Method::Relaxation);
+    let is_papers = problem.criterion == Criterion::Eigenvalue;
     let cause = match method {
-        _ if problem.criterion != Criterion::Eigenvalue
-            && (is_relaxed || method == Method::CuttingPlane) =>
-        {
+        Method::CuttingPlane | Method::BranchAndBound if !is_papers => {
             "takes only the criterion eigenvalue"
         }
-        _ if is_relaxed && problem.has_rivals() => "cannot choose among devices or circuits",
+        Method::Relaxation if !is_papers && !cfg!(feature = "cone") => {
+            "takes only the criterion eigenvalue in this build"
+        }
+        Method::Relaxation if problem.survive_loss => {
+            "has no whole units to lose, so it cannot plan for a loss"
+        }
+        Method::BranchAndBound | Method::Relaxation if is_papers && problem.has_rivals() => {
+            "cannot choose among devices or circuits for the criterion eigenvalue"
+        }
         _ => return Ok(()),
     };
     let others = "auto, tree, benders, benders-classic, greedy or enumerate";
@@ -54,7 +60,12 @@ pub(crate) fn run(method: Method, state: &mut SearchState) -> Result<()> {
         Method::BendersClassic => baselines::benders_classic(state),
         Method::CuttingPlane => baselines::cutting_plane(state),
         Method::BranchAndBound => baselines::branch_and_bound(state),
-        Method::Relaxation => baselines::relaxation(state)?,
+        #[cfg(feature = "cone")]
+        Method::Relaxation if problem.criterion != Criterion::Eigenvalue => {
+            let ranking = super::cone::relax(state);
+            heuristics::round(state, Vec::new(), &ranking);
+        }
+        Method::Relaxation => baselines::relaxation(state),
     }
     // A proof can come before the budget is spent, and another unit never hurts.
     if gives_proof(method) && !state.is_deciding() {

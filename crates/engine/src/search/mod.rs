@@ -3,6 +3,8 @@
 
 mod baselines;
 mod benders;
+#[cfg(feature = "cone")]
+mod cone;
 mod descent;
 mod enumerate;
 mod heuristics;

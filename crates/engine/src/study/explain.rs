@@ -1,6 +1,6 @@
 //! Why a placement is what it is: the worth of each unit and each free site, and a roll-out.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::{Study, Units};
 use crate::model::CandidateId;
@@ -109,15 +109,15 @@ impl Study {
         let units = self.units(meters);
         let mut evaluator = self.bare_evaluator(&units, question.survive_loss);
         let present = evaluator.assess(&placement, 0.0);
-        let mut options: Vec<_> = units
-            .meters
-            .indices()
-            .skip(taken)
-            .filter(|id| prices.costs[id.index()] <= left)
-            .collect();
-        options.sort_by(|&a, &b| present.cut.gains[b].total_cmp(&present.cut.gains[a]));
-        let mut effects = Vec::new();
-        for option in options.into_iter().take_while(|_| !clock.is_up()) {
+        let options = units.meters.indices().skip(taken);
+        let options = options.filter(|id| prices.costs[id.index()] <= left).collect();
+        let ceilings = evaluator.ceilings(&present, options);
+        let (mut effects, mut best_at) = (Vec::new(), HashMap::new());
+        for (option, ceiling) in ceilings.into_iter().rev().take_while(|_| !clock.is_up()) {
+            let best = best_at.entry(units.meters[option].bus).or_insert(0.0);
+            if ceiling <= *best {
+                continue;
+            }
             placement.push(option);
             evaluator.lmi.place(&placement);
             // Most sites of a large feeder change nothing that shows, and one test tells.
@@ -125,6 +125,7 @@ impl Study {
                 true => evaluator.assess(&placement, present.objective).objective,
                 false => present.objective,
             };
+            *best = objective.max(*best);
             effects.push((option, objective));
             placement.pop();
         }

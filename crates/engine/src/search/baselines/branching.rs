@@ -8,8 +8,7 @@ use super::barrier::Barrier;
 use crate::criterion::Evaluator;
 use crate::model::CandidateId;
 use crate::money::Cost;
-use crate::search::{Problem, SearchState};
-use crate::{Error, Result};
+use crate::search::{Problem, SearchState, heuristics};
 
 /// Double precision takes an interior-point method no further.
 const LEAST_GAP: f64 = 1e-5;
@@ -19,18 +18,13 @@ const NODE_GAP: f64 = 0.3;
 const MAX_NODES: usize = 8_000_000;
 
 /// Solves the relaxation to the gap, and takes the sites with the largest shares.
-pub(in crate::search) fn relaxation(state: &mut SearchState) -> Result<()> {
+pub(in crate::search) fn relaxation(state: &mut SearchState) {
     let problem = state.problem;
-    if problem.survive_loss {
-        let cause = "the relaxation has no whole units to lose, so it cannot plan for a loss; \
-                     use auto or greedy";
-        return Err(Error::setting("method", cause));
-    }
     let (mut lmi, root) = (problem.lmi(), Region::new(problem, std::iter::empty()));
     if root.free.is_empty() {
         state.adopt(&root.taken);
         state.rule_out(state.objective());
-        return Ok(());
+        return;
     }
     lmi.place(&root.taken);
     let gap = state.gap().max(LEAST_GAP);
@@ -39,11 +33,7 @@ pub(in crate::search) fn relaxation(state: &mut SearchState) -> Result<()> {
         state.rule_out(barrier.bound);
     }
     state.rule_out(barrier.bound);
-    let rounded = root.filled(problem, &barrier.ranking());
-    if !state.offer(&rounded) && state.placement().is_empty() {
-        state.adopt(&rounded);
-    }
-    Ok(())
+    heuristics::round(state, root.taken.clone(), &barrier.ranking());
 }
 
 /// The paper's Method 3: the node with the highest bound first, split on its largest share.

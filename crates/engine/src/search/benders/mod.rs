@@ -25,6 +25,15 @@ pub(super) fn search(state: &mut SearchState) {
     while !state.is_over() {
         decompose(state, &mut master, &mut subproblem, 0.0, TURN);
         if let Some(started_s) = probing.start(state) {
+            #[cfg(feature = "cone")]
+            if probing_turn == TURN
+                && state.problem.criterion != crate::scenario::Criterion::Eigenvalue
+            {
+                let clock = state.clock;
+                state.clock = clock.portion(0.5);
+                super::cone::relax(state);
+                state.clock = clock;
+            }
             lower_bound(state, &mut subproblem, &master, probing_turn);
             probing.finish(state, started_s);
             probing_turn = probing_turn.saturating_add(probing_turn / 2);

@@ -1,5 +1,6 @@
 //! Every exact search against a plain walk over all subsets of the sites.
 
+pub(super) mod planner;
 mod prices;
 
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::front::{Case, Entry, Lost, ParetoFront};
-use super::metric::Metric;
+use super::front::{Case, Entry, ParetoFront};
 use super::lift::Lifter;
+use super::metric::Metric;
 use super::pairing::Job;
 use super::thin::{self, is_definite};
 use crate::algebra::form;
@@ -45,6 +45,18 @@ impl Forms {
         self.cases.push(case);
     }
 
+    pub fn extend(&mut self, from: &Forms, range: Range<usize>) {
+        self.values
+            .extend_from_slice(&from.values[range.start * self.stride..range.end * self.stride]);
+        self.cases.extend_from_slice(&from.cases[range]);
+    }
+
+    /// Adds a form plus a share of a metric.
+    fn push_raised(&mut self, case: Case, form: &[f64], share: f64, metric: &[f64]) {
+        self.values.extend(form.iter().zip(metric).map(|(own, metric)| own + share * metric));
+        self.cases.push(case);
+    }
+
     pub fn push_zero(&mut self, case: Case) -> &mut [f64] {
         self.cases.push(case);
         self.values.resize(self.count() * self.stride, 0.0);
@@ -61,12 +73,18 @@ pub(super) fn counterparts<'a>(
 ) -> impl Iterator<Item = &'a [f64]> + use<'a> {
     let (opposite, bundle) = (job.opposite(), job.opposite().bundles[partner].clone());
     let is_alone = bundle.len() == 1;
+    // For `worst`, the information alone is always definite.
+    let is_trivial = job.gramian_weight == 0.0 && !case.has_output;
     bundle
+        .filter(move |&index| !is_trivial || opposite.cases[index].has_output)
         .filter(move |&index| is_alone || case.pairs_with(opposite.cases[index]))
         .map(|index| opposite.form(index))
 }
 
 /// The front being built.
+///
+/// A tolerance counts from an entry's anchors, not from its lifted forms. Otherwise an entry
+/// would swallow a whole chain of sites, each near enough to the last.
 #[derive(Default)]
 pub(super) struct Kept {
     pub entries: Vec<Entry>,
@@ -79,9 +97,11 @@ pub(super) struct Kept {
     matches: Vec<usize>,
     lifter: Lifter,
     narrower: Metric,
+    /// The form of the present bundle that `narrower` started from.
+    base: usize,
     metric: Vec<f64>,
     ranked: Vec<(f32, usize)>,
-    reach: Vec<f64>,
+    inner_reach: Forms,
     scratch: Vec<f64>,
 }
 
@@ -90,13 +110,20 @@ impl Kept {
         self.entries.clear();
         self.bundles.clear();
         let [own, dearer] = &mut self.reaches;
-        for forms in [&mut self.forms, &mut self.anchors, &mut self.metrics, own, dearer] {
+        for forms in [
+            &mut self.forms,
+            &mut self.anchors,
+            &mut self.metrics,
+            own,
+            dearer,
+            &mut self.inner_reach,
+        ] {
             forms.reset(size);
         }
         self.scratch.resize(form::len(size), 0.0);
     }
 
-    /// Leaves out the forms that a worse one nearly covers.
+    /// Takes a bundle and its anchors, but for the optional forms that a worse one nearly covers.
     pub fn keep(
         &mut self,
         job: &Job,
@@ -105,54 +132,77 @@ impl Kept {
         witness: usize,
         tolerance: f64,
     ) {
-        let (size, start, opposite) = (job.view().kept, self.forms.count(), job.opposite());
-        let theirs = opposite.bundles[witness].clone();
-        let is_optional = |case: Case| case.has_output || case.lost == Lost::Within;
-        let rank = |index: usize| match is_optional(forms.cases[index]) {
-            true => thin::score(forms.get(index), size),
-            false => f32::NEG_INFINITY,
-        };
-        self.ranked.clear();
-        self.ranked.extend((0..forms.count()).map(|index| (rank(index), index)));
-        self.ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if job.gramian_weight == 0.0 {
-            self.narrower.start(anchors.get(0), opposite.anchor(theirs.start), size);
-        }
-        let (cover, cheap) = (crate::knob("COVER", 0.1), crate::knob("CHEAP", 0.03));
-        for &(_, index) in &self.ranked {
+        let (size, start, thinning) = (job.view().kept, self.forms.count(), &job.aim.thinning);
+        let mut ranked = std::mem::take(&mut self.ranked);
+        ranked.extend(forms.cases.iter().enumerate().map(
+            |(index, case)| match case.is_optional() {
+                true => (thin::score(forms.get(index), size), index),
+                false => (f32::NEG_INFINITY, index),
+            },
+        ));
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, index) in ranked.drain(..) {
             let (case, form, anchor) = (forms.cases[index], forms.get(index), anchors.get(index));
-            let metric = &mut self.metric;
-            if job.gramian_weight > 0.0 {
-                metric.clear();
-                let counterpart = counterparts(job, witness, case).next();
-                thin::metric(metric, form, counterpart.unwrap_or(opposite.form(theirs.start)), size);
-            } else if case.has_output {
-                self.narrower.narrowed(std::iter::once([anchors.get(0), anchor]), metric);
-            } else {
-                let is_first = opposite.anchors.len() > opposite.forms.len();
-                let all = if is_first { 0..opposite.anchors.len() / opposite.stride } else { theirs.clone() };
-                let rows = all.filter(|&other| if is_first { other > 0 } else { opposite.cases[other].has_output });
-                self.narrower.narrowed(rows.map(|other| [opposite.anchor(theirs.start), opposite.anchor(other)]), metric);
+            self.measure(job, [forms, anchors], index, witness);
+            if case.is_optional() && self.is_covered(job, case, form, start) {
+                continue;
             }
-            if is_optional(case) {
-                let share = cover * job.aim.thinning.tolerance;
-                self.reach.clear();
-                self.reach.extend(form.iter().zip(&*metric).map(|(own, metric)| own + share * metric));
-                let mut worse = (start..self.forms.count()).rev().filter(|&other| case.is_covered_by(self.forms.cases[other]));
-                if worse.any(|other| is_definite(&self.reach, -1.0, self.forms.get(other), size, &mut self.scratch)) {
-                    continue;
-                }
-            }
-            for (reaches, share) in self.reaches.iter_mut().zip([tolerance, job.aim.thinning.tolerance * cheap]) {
-                reaches.cases.push(case);
-                reaches.values.extend(anchor.iter().zip(&*metric).map(|(own, metric)| own + share * metric));
+            for (reaches, share) in
+                self.reaches.iter_mut().zip([tolerance, thinning.cheaper_tolerance()])
+            {
+                reaches.push_raised(case, anchor, share, &self.metric);
             }
             self.forms.push(case, form);
             self.anchors.push(case, anchor);
-            self.metrics.push(case, metric);
+            self.metrics.push(case, &self.metric);
         }
+        self.ranked = ranked;
         self.entries.push(entry);
         self.bundles.push(start..self.forms.count());
+    }
+
+    /// Sets `metric` to that of one form of a bundle. The whole form must come first.
+    fn measure(&mut self, job: &Job, [forms, anchors]: [&Forms; 2], index: usize, witness: usize) {
+        let (size, case, opposite) = (job.view().kept, forms.cases[index], job.opposite());
+        let theirs = opposite.bundles[witness].clone();
+        if job.gramian_weight > 0.0 {
+            let counterpart = counterparts(job, witness, case).next();
+            self.metric.clear();
+            let other = counterpart.unwrap_or(opposite.form(theirs.start));
+            thin::metric(&mut self.metric, forms.get(index), other, size);
+            return;
+        }
+        let their_whole = opposite.anchor(theirs.start);
+        // The forms of each loss start with one that has no output.
+        let base = (0..=index).rfind(|&other| !forms.cases[other].has_output).unwrap_or(0);
+        if index == 0 || base != self.base {
+            self.base = base;
+            self.narrower.start(anchors.get(base), their_whole, size);
+        }
+        if case.has_output {
+            let own = [anchors.get(self.base), anchors.get(index)];
+            self.narrower.narrowed(std::iter::once(own), &mut self.metric);
+        } else {
+            let outputs = theirs.filter(|&other| opposite.cases[other] == Case::OUTPUT);
+            let pairs = outputs.map(|other| [their_whole, opposite.anchor(other)]);
+            self.narrower.narrowed(pairs, &mut self.metric);
+        }
+    }
+
+    /// Whether the form nearly dominates one of those kept from `start` on.
+    fn is_covered(&mut self, job: &Job, case: Case, form: &[f64], start: usize) -> bool {
+        self.inner_reach.truncate(0);
+        self.inner_reach.push_raised(
+            case,
+            form,
+            job.aim.thinning.inner_tolerance(case),
+            &self.metric,
+        );
+        let (reach, size) = (self.inner_reach.get(0), job.view().kept);
+        (start..self.forms.count()).rev().any(|other| {
+            case.is_covered_by(self.forms.cases[other])
+                && is_definite(reach, -1.0, self.forms.get(other), size, &mut self.scratch)
+        })
     }
 
     /// An entry stands for a bundle if each of its forms nearly dominates one that the bundle
@@ -196,7 +246,7 @@ impl Kept {
             forms: self.forms.values.clone(),
             bundles: self.bundles.clone(),
             cases: self.forms.cases.clone(),
-anchors: self.anchors.values.clone(),
+            anchors: self.anchors.values.clone(),
         }
     }
 }

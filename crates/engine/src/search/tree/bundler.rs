@@ -1,8 +1,10 @@
-//! Builds a front when a target implies several inequalities: one for the loss of each unit.
+//! Builds a front when a target implies several inequalities: one for each active output of
+//! `worst`, one for the loss of each unit, or one for each pair of those.
 //!
 //! An entry is then a *bundle* of forms: the whole one; one without each unit that has readings on
-//! both sides; and some without one unit further in. Leaving out a form only makes the entry
-//! optimistic, so a proof stays a proof, and few are kept.
+//! both sides; some without one unit further in; and each of those less the square of some outputs
+//! within. Leaving out a form only makes the entry optimistic, so a proof stays a proof, and few
+//! are kept.
 
 use std::ops::Range;
 
@@ -15,13 +17,12 @@ use crate::algebra::form;
 /// Buffers that one thread keeps from front to front.
 #[derive(Default)]
 pub(super) struct Bundler {
-    /// The bundles of the other ports, in the variables of the view.
+    /// The bundles of the other ports in the variables of the view, and their anchors.
     mapped: [Forms; 2],
     mapped_bundles: Vec<Range<usize>>,
-    /// The bundle being joined, with every loss.
-    joined: Forms,
-    anchors: Forms,
-    forms: Forms,
+    /// The bundle being joined, in every case, and its anchors.
+    joined: [Forms; 2],
+    /// Each with the end of its forms, and the number of its pairing.
     proposals: Vec<(Proposal, usize, usize)>,
     pending: Forms,
     kept: Kept,
@@ -36,17 +37,23 @@ impl Bundler {
     pub fn front(&mut self, job: &Job) -> Option<ParetoFront> {
         let (view, mut pairings) = (job.view(), std::mem::take(&mut self.pairings));
         self.mapped.iter_mut().for_each(|forms| forms.reset(view.size));
-self.anchors.reset(view.kept);self.forms.reset(view.kept);
+        self.joined.iter_mut().for_each(|forms| forms.reset(view.kept));
         self.mapped_bundles.clear();
-        self.joined.reset(view.kept);
         self.kept.reset(view.kept);
-        self.scratch.resize(self.scratch.len().max(self.joined.stride), 0.0);
+        self.scratch.resize(self.scratch.len().max(form::len(view.kept)), 0.0);
         job.pair(&mut pairings, |side| {
             for entry in 0..side.count {
                 let start = self.mapped[0].count();
                 for own in side.front.bundles[entry].clone() {
-                    for (mapped, form) in self.mapped.iter_mut().zip([side.front.form(own), side.front.anchor(own)]) {
-                        side.add(mapped.push_zero(side.front.cases[own]), view.size, form, &mut self.scratch);
+                    for (mapped, form) in
+                        self.mapped.iter_mut().zip([side.front.form(own), side.front.anchor(own)])
+                    {
+                        side.add(
+                            mapped.push_zero(side.front.cases[own]),
+                            view.size,
+                            form,
+                            &mut self.scratch,
+                        );
                     }
                 }
                 self.mapped_bundles.push(start..self.mapped[0].count());
@@ -71,8 +78,8 @@ self.anchors.reset(view.kept);self.forms.reset(view.kept);
                 .flat_map(|left| pairing.entries[1].clone().map(move |right| [left, right]))
             {
                 let serves = self.join(job, pairing, entries, false).is_some();
-                self.work.0 += ((1 + self.joined.count()) * job.view().size) as u64;
-                let test = |partner| reaches_with(job, &self.joined, partner, &mut self.scratch);
+                self.work.0 += ((1 + self.joined[0].count()) * job.view().size) as u64;
+                let test = |partner| reaches_with(job, &self.joined[0], partner, &mut self.scratch);
                 if let Some(witness) = serves.then(|| partners.find(&mut self.work, test)).flatten()
                 {
                     self.propose(
@@ -81,7 +88,8 @@ self.anchors.reset(view.kept);self.forms.reset(view.kept);
                             choice: pairing.choice as u32,
                             entries: entries.map(|entry| entry as u32),
                         },
-                        witness, index
+                        witness,
+                        index,
                     );
                 }
                 self.work.look(&job.aim.clock)?;
@@ -93,14 +101,21 @@ self.anchors.reset(view.kept);self.forms.reset(view.kept);
         self.thin(job, pairings, first)
     }
 
-    /// Fills `joined`; `None` if some loss is fatal whatever the rest of the network holds.
-    fn join(&mut self, job: &Job, pairing: &Pairing, entries: [usize; 2], is_anchor: bool) -> Option<()> {
+    /// Fills the forms of `joined`, or then their anchors. `None` if some inequality fails whatever
+    /// the rest of the network holds; an anchor that does starts afresh from its form.
+    fn join(
+        &mut self,
+        job: &Job,
+        pairing: &Pairing,
+        entries: [usize; 2],
+        is_anchor: bool,
+    ) -> Option<()> {
         let (view, choice) = (job.view(), &job.junction.choices[pairing.choice]);
         let bundles =
             [0, 1].map(|side| self.mapped_bundles[pairing.starts[side] + entries[side]].clone());
         let mapped = &self.mapped[usize::from(is_anchor)];
-let (cases, forms) = (&mapped.cases, &self.forms);
-let joined = if is_anchor { &mut self.anchors } else { &mut self.joined };
+        let (cases, [forms, anchors]) = (&mapped.cases, &mut self.joined);
+        let (joined, lifted) = if is_anchor { (anchors, Some(&*forms)) } else { (forms, None) };
         // A side that has no form without a unit does not depend on it.
         let without = |side: usize, lost: Lost| {
             let has_any = cases[bundles[side].clone()].iter().any(|case| case.lost == lost);
@@ -127,8 +142,7 @@ let joined = if is_anchor { &mut self.anchors } else { &mut self.joined };
                         form::add_square(&mut self.sum, row, -job.aim.target);
                     }
                     if !form::eliminate(&mut self.sum, view.size, view.kept) {
-                        is_anchor.then_some(())?;
-                        self.sum[..forms.stride].copy_from_slice(forms.get(joined.count()));
+                        self.sum[..joined.stride].copy_from_slice(lifted?.get(joined.count()));
                     }
                     let has_output = on_left || on_right || output.is_some();
                     joined.push(Case { lost, has_output }, &self.sum);
@@ -157,15 +171,15 @@ let joined = if is_anchor { &mut self.anchors } else { &mut self.joined };
 
     fn propose(&mut self, job: &Job, origin: Origin, witness: usize, pairing: usize) {
         let (size, start) = (job.view().kept, self.pending.count());
-        for (index, &case) in self.joined.cases.iter().enumerate() {
-            self.pending.push(case, self.joined.get(index));
-        }
+        self.pending.extend(&self.joined[0], 0..self.joined[0].count());
         let scores =
             (start..self.pending.count()).map(|index| thin::score(self.pending.get(index), size));
-        let score = thin::score(self.joined.get(0), size) + scores.fold(f32::INFINITY, f32::min);
+        let score =
+            thin::score(self.pending.get(start), size) + scores.fold(f32::INFINITY, f32::min);
         self.proposals.push((
             Proposal { score, start: start as u32, origin, witness: witness as u32 },
-            self.pending.count(), pairing
+            self.pending.count(),
+            pairing,
         ));
     }
 
@@ -180,12 +194,17 @@ let joined = if is_anchor { &mut self.anchors } else { &mut self.joined };
             if !equal.chain((0..first).rev().take(CHEAPER_TRIED)).any(|entry| {
                 self.kept.stands_for(job, entry, entry < first, &self.pending, &bundle)
             }) {
-                self.forms.truncate(0);
-                bundle.for_each(|index| self.forms.push(self.pending.cases[index], self.pending.get(index)));
-                self.join(job, &pairings[pairing], proposal.origin.entries.map(|entry| entry as usize), true);
-                let entry = Entry { cost, origin: proposal.origin };
-                let anchors = if crate::knob("ANCHOR", 1.0) > 0.0 { &self.anchors } else { &self.forms };
-                self.kept.keep(job, entry, [&self.forms, anchors], proposal.witness as usize, tolerance);
+                self.joined[0].truncate(0);
+                self.joined[0].extend(&self.pending, bundle);
+                let Proposal { origin, witness, .. } = proposal;
+                self.join(
+                    job,
+                    &pairings[pairing],
+                    origin.entries.map(|entry| entry as usize),
+                    true,
+                );
+                let entry = Entry { cost, origin };
+                self.kept.keep(job, entry, self.joined.each_ref(), witness as usize, tolerance);
             }
             self.work.0 += (self.pending.stride * (4 + self.kept.entries.len())) as u64;
             self.work.look(&job.aim.clock)?;
@@ -195,9 +214,10 @@ let joined = if is_anchor { &mut self.anchors } else { &mut self.joined };
     }
 }
 
-/// Whether the target is reached after any loss on either side.
+/// Whether every inequality that it makes with an opposite entry holds.
 fn reaches_with(job: &Job, bundle: &Forms, partner: usize, scratch: &mut [f64]) -> bool {
-    (0..bundle.count()).all(|index| {
+    // The whole form comes first, and is the least likely to fail.
+    (0..bundle.count()).rev().all(|index| {
         let mut theirs = counterparts(job, partner, bundle.cases[index]);
         theirs.all(|there| is_definite(bundle.get(index), 1.0, there, job.view().kept, scratch))
     })

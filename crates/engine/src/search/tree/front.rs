@@ -38,6 +38,13 @@ pub(super) enum Lost {
 }
 
 impl Case {
+    pub const OUTPUT: Self = Self { lost: Lost::Nothing, has_output: true };
+
+    /// Whether a bundle can do without a form of this case, and only be more optimistic.
+    pub fn is_optional(self) -> bool {
+        self.has_output || self.lost == Lost::Within
+    }
+
     /// Whether a form of the `other` case is tested wherever one of this case is, or in a worse place.
     pub fn is_covered_by(self, other: Self) -> bool {
         (self.has_output || !other.has_output)
@@ -66,7 +73,7 @@ pub(super) struct ParetoFront {
     /// bundle starts with its whole form.
     pub bundles: Vec<Range<usize>>,
     pub cases: Vec<Case>,
-    /// For each form, what it would be if nothing had been lifted.
+    /// For each form of a bundle, its *anchor*: what it would be if nothing had been lifted.
     pub anchors: Vec<f64>,
 }
 
@@ -79,7 +86,7 @@ impl ParetoFront {
             forms: form.to_vec(),
             bundles: std::iter::once(0..1).collect(),
             cases: vec![Case::default()],
-anchors: form.to_vec(),
+            anchors: form.to_vec(),
         }
     }
 
@@ -87,7 +94,7 @@ anchors: form.to_vec(),
     pub fn extend_bundle(&mut self, case: Case, form: &[f64]) {
         self.forms.extend_from_slice(form);
         self.anchors.extend_from_slice(form);
-self.cases.push(case);
+        self.cases.push(case);
         self.bundles.last_mut().into_iter().for_each(|bundle| bundle.end += 1);
     }
 
@@ -137,7 +144,8 @@ self.cases.push(case);
     }
 
     pub fn bytes(&self) -> usize {
-        let bundles = size_of_val(&*self.bundles) + size_of_val(&*self.cases) + size_of_val(&*self.anchors);
+        let bundles =
+            size_of_val(&*self.bundles) + size_of_val(&*self.cases) + size_of_val(&*self.anchors);
         size_of::<Self>() + size_of_val(&*self.forms) + size_of_val(&*self.entries) + bundles
     }
 }
@@ -147,9 +155,4 @@ pub(super) type Fronts = Vec<Vec<ParetoFront>>;
 
 pub(super) fn bytes(fronts: &[Vec<ParetoFront>]) -> usize {
     fronts.iter().flatten().map(ParetoFront::bytes).sum()
-}
-
-pub(super) fn stats(fronts: &[Vec<ParetoFront>]) -> String {
-    let all = || fronts.iter().flatten().filter(|f| !f.is_empty());
-    format!("fronts {} entries {} forms {} max {}", all().count(), all().map(|f| f.len()).sum::<usize>(), all().map(|f| f.cases.len()).sum::<usize>(), all().map(|f| f.len()).max().unwrap_or(0))
 }

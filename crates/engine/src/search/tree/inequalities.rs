@@ -21,9 +21,8 @@ pub(super) struct Inequalities<'a> {
 }
 
 impl<'a> Inequalities<'a> {
-    pub fn new(problem: &'a Problem, plan: &'a Plan, mut outputs: Vec<OutputId>) -> Self {
-        outputs.sort_unstable();
-        let active = (problem.criterion == Criterion::Worst).then_some(outputs);
+    pub fn new(problem: &'a Problem, plan: &'a Plan) -> Self {
+        let active = (problem.criterion == Criterion::Worst).then(Vec::new);
         let fixed = active.as_ref().and_then(|_| fixed_forms(problem, plan, 0.0));
         Self { problem, plan, active, fixed: fixed.unwrap_or_default() }
     }
@@ -44,8 +43,12 @@ impl<'a> Inequalities<'a> {
         &active[start..end]
     }
 
-    pub fn count(&self) -> usize {
-        self.active.as_ref().map_or(0, Vec::len)
+    pub fn activate(&mut self, outputs: Vec<OutputId>) {
+        if let Some(active) = &mut self.active {
+            active.extend(outputs);
+            active.sort_unstable();
+            active.dedup();
+        }
     }
 
     /// Activates the worst output of a placement, if that misses the target. False if there was
@@ -63,19 +66,6 @@ impl<'a> Inequalities<'a> {
                 true
             }
             _ => false,
-        }
-    }
-
-    /// Gives first bounds on the outsides the anchors of a good placement.
-    pub fn anchor(&self, outside: &mut Fronts, placement: &[CandidateId], target: f64) {
-        let Some(active) = &self.active else { return };
-        let mut lmi = self.problem.lmi();
-        lmi.place(placement);
-        let is_wanted: Vec<_> = self.plan.is_fixed.iter().map(|is_fixed| !is_fixed).collect();
-        for (fronts, anchors) in outside.iter_mut().zip(lmi.outsides(active, target, &is_wanted)) {
-            for front in fronts.iter_mut().filter(|_| !anchors.is_empty()) {
-                front.anchors = anchors.concat();
-            }
         }
     }
 
@@ -106,7 +96,7 @@ impl<'a> Inequalities<'a> {
             }
             let mut own = fronts[at][0].form(0).to_vec();
             form::add_square(&mut own, &row[..nodes[at].shared], -slack.recip());
-            fronts[at][0].extend_bundle(Case { has_output: true, ..Case::default() }, &own);
+            fronts[at][0].extend_bundle(Case::OUTPUT, &own);
         }
         Some(fronts)
     }
@@ -118,7 +108,8 @@ fn fixed_forms(problem: &Problem, plan: &Plan, gramian_weight: f64) -> Option<Ve
     let (mut forms, mut scratch) = (vec![Vec::new(); nodes.len()], Vec::new());
     for (at, node) in nodes.iter().enumerate().filter(|node| plan.is_fixed[node.0]) {
         let parts = node.information.iter().zip(&node.gramian);
-        let mut own: Vec<_> = parts.map(|(known, gramian)| known - gramian_weight * gramian).collect();
+        let mut own: Vec<_> =
+            parts.map(|(known, gramian)| known - gramian_weight * gramian).collect();
         for input in &node.inputs {
             let below = &forms[input.node];
             form::add_mapped(&mut own, node.size, below, input.shared, input.map(), &mut scratch);

@@ -7,6 +7,9 @@ use super::thin;
 use crate::algebra::dot;
 use crate::algebra::form::{self, at};
 
+/// An inequality counts as having this share to spare, even where it fails.
+const LEAST_SPARE: f64 = 0.05;
+
 #[derive(Default)]
 pub(super) struct Metric {
     size: usize,
@@ -15,13 +18,11 @@ pub(super) struct Metric {
     factors: Vec<f64>,
     /// The errors to narrow it along, one after another.
     modes: Vec<f64>,
-    floor: f64,
 }
 
 impl Metric {
     /// Takes the whole forms of an entry and of a likely opposite.
     pub fn start(&mut self, own: &[f64], opposite: &[f64], size: usize) {
-        self.floor = crate::knob("FLOOR", 0.1);
         self.size = size;
         self.factors.clear();
         form::eliminate(thin::metric(&mut self.factors, own, opposite, size), size, 0);
@@ -32,8 +33,12 @@ impl Metric {
 
     /// Each pair is a whole form, and the same less the square of an output. Along that output's
     /// mode, the metric becomes what the inequality has to spare.
-    pub fn narrowed<'a>(&mut self, pairs: impl Iterator<Item = [&'a [f64]; 2]>, metric: &mut Vec<f64>) {
-        let Self { size, broad, factors, modes, floor } = self;
+    pub fn narrowed<'a>(
+        &mut self,
+        pairs: impl Iterator<Item = [&'a [f64]; 2]>,
+        metric: &mut Vec<f64>,
+    ) {
+        let Self { size, broad, factors, modes } = self;
         let (size, place) = (*size, |i: usize, j: usize| at(i.max(j), i.min(j)));
         metric.clone_from(broad);
         modes.clear();
@@ -56,7 +61,7 @@ impl Metric {
                 metric.push(dot(mode, &metric[row..row + size]));
             }
             let last = metric.len() - 1;
-            metric[last] += (1.0 - used).max(*floor * used);
+            metric[last] += (1.0 - used).max(LEAST_SPARE * used);
         }
         if !form::eliminate(metric, size + modes.len() / size.max(1), size) {
             metric.clone_from(broad);

@@ -28,12 +28,14 @@ use thin::Thinning;
 use super::junctions::Plan;
 use super::probing::Probing;
 use super::{SearchState, benders, descent, heuristics};
-use crate::model::{CandidateId, OutputId};
+use crate::model::CandidateId;
 use crate::scenario::Criterion;
 use crate::{Error, Result};
 
 /// The figures here were tuned on the feeders of the benchmark; none affects what is proven.
 const FIRST_ROUND: Thinning = Thinning { tolerance: 0.3, width: 6, lift: true };
+/// Bundles keep to their anchors, so their tolerance does not add up along the tree.
+const FIRST_BUNDLED_ROUND: Thinning = Thinning { tolerance: 1.0, width: 2, lift: true };
 const TOLERANCE_PER_ROUND: f64 = 0.25;
 const WIDTH_PER_ROUND: usize = 2;
 /// Less tolerance than this is lost in rounding.
@@ -46,15 +48,7 @@ pub(super) fn search(state: &mut SearchState) -> Result<()> {
         Error::setting("method", "this network has too many loops for tree; use auto or benders")
     };
     let plan = state.problem.plan().ok_or_else(refusal)?;
-    let mut outputs = Vec::new();
-    if state.problem.criterion == Criterion::Worst {
-        outputs = descent::descend(state);
-    } else if plan.is_wide() {
-        heuristics::warm_start(state);
-    } else if !state.is_deciding() {
-        heuristics::spend(state, 1);
-    }
-    match Search::new(state, plan, outputs, MAX_BYTES * 8).rounds() {
+    match Search::new(state, plan, MAX_BYTES).rounds() {
         Err(Halt::Empty) => state.rule_out(state.target()),
         Err(Halt::OutOfMemory) => benders::search(state),
         Err(Halt::OutOfTime) | Ok(()) => {}
@@ -71,23 +65,20 @@ struct Search<'l, 'a> {
     outside: Fronts,
     /// A target that this round's tolerance is too coarse to rule out.
     unprovable: f64,
-    has_pruned: bool,
     probing: Probing,
     max_bytes: usize,
 }
 
 impl<'l, 'a> Search<'l, 'a> {
-    fn new(state: &'l mut SearchState<'a>, plan: &'a Plan, outputs: Vec<OutputId>, max_bytes: usize) -> Self {
-        let (thinning, outside) = (Thinning { tolerance: crate::knob("TOL", 0.3), width: crate::knob("WIDTH", 6.0) as usize, ..FIRST_ROUND }, Vec::new());
-        let mut inequalities = Inequalities::new(state.problem, plan, outputs);
-        inequalities.learn(state.placement(), state.target());
+    fn new(state: &'l mut SearchState<'a>, plan: &'a Plan, max_bytes: usize) -> Self {
+        let is_worst = state.problem.criterion == Criterion::Worst;
         Self {
+            inequalities: Inequalities::new(state.problem, plan),
             state,
             plan,
-            inequalities,
-            thinning,
-            outside,
-            unprovable: 0.0, has_pruned: false,
+            thinning: if is_worst { FIRST_BUNDLED_ROUND } else { FIRST_ROUND },
+            outside: Vec::new(),
+            unprovable: 0.0,
             probing: Probing::default(),
             max_bytes,
         }
@@ -95,30 +86,36 @@ impl<'l, 'a> Search<'l, 'a> {
 
     /// [`Halt::Empty`] is the proof that nothing reaches the state's target.
     fn rounds(&mut self) -> Result<(), Halt> {
+        let problem = self.state.problem;
+        // A descent ends so near the optimum that sweeps need not look for better.
+        let descends = problem.criterion == Criterion::Worst && !problem.survive_loss;
+        if problem.criterion == Criterion::Worst {
+            self.inequalities.activate(descent::descend(self.state));
+        } else if self.plan.is_wide() {
+            heuristics::warm_start(self.state);
+        }
+        if !self.state.is_deciding() {
+            heuristics::spend(self.state, 1);
+        }
         if self.state.is_over() {
             return Ok(());
         }
-        self.log("start", 0.0, true);
         self.outside = self.proving(self.state.target()).generous_outside()?;
-        if crate::knob("INC", 1.0) > 0.0 { self.inequalities.anchor(&mut self.outside, self.state.placement(), self.state.target()); }
-        let mut is_near = self.state.is_deciding() || self.plan.is_wide() || self.state.problem.criterion == Criterion::Worst;
+        let mut is_first = true;
         while self.thinning.tolerance > LEAST_TOLERANCE {
-            if crate::knob("FIND", 0.0) > 0.0 { self.find(is_near)?; }
+            if !descends {
+                self.find(!is_first || self.state.is_deciding() || self.plan.is_wide())?;
+            }
             if self.state.is_settled() {
                 break;
             }
-            self.prune()?;
-            self.thinning.tolerance *= crate::knob("STEP", TOLERANCE_PER_ROUND);
-            self.thinning.width *= crate::knob("WSTEP", 2.0) as usize;
-            (is_near, self.unprovable) = (true, 0.0);
+            self.prune(descends && !is_first)?;
+            self.probe();
+            self.thinning.tolerance *= TOLERANCE_PER_ROUND;
+            self.thinning.width *= WIDTH_PER_ROUND;
+            (is_first, self.unprovable) = (false, 0.0);
         }
         Ok(())
-    }
-
-    fn log(&self, what: &str, target: f64, ok: bool) {
-        if crate::knob("LOG", 0.0) > 0.0 {
-            eprintln!("{:7.2}s tol {:.4} rows {} t {target:.0} best {:.0} bound {:.0} {what} {ok}", self.state.clock.seconds(), self.thinning.tolerance, self.inequalities.count(), self.state.objective(), self.state.bound());
-        }
     }
 
     fn proving(&self, target: f64) -> Pass<'_> {
@@ -126,7 +123,7 @@ impl<'l, 'a> Search<'l, 'a> {
         Pass {
             problem,
             plan: self.plan,
-inequalities: &self.inequalities,
+            inequalities: &self.inequalities,
             aim: Aim { clock, target, budget: problem.budget, thinning: self.thinning },
             room_bytes: self.max_bytes.saturating_sub(front::bytes(&self.outside)),
         }
@@ -158,7 +155,6 @@ inequalities: &self.inequalities,
             pass.aim.thinning = thinning;
             let found = pass.cheapest(&self.outside);
             let is_new = found.as_ref().is_ok_and(|found| self.inequalities.learn(found, target));
-            self.log("find", target, found.is_ok());
             match found {
                 Ok(placement) if self.offer(placement.clone()) => {
                     // The objective grows roughly as the budget to the power 1.5.
@@ -168,7 +164,7 @@ inequalities: &self.inequalities,
                         .max(resolution);
                 }
                 Ok(_) if is_new => {}
-Ok(_) | Err(Halt::Empty) => missed = target,
+                Ok(_) | Err(Halt::Empty) => missed = target,
                 Err(halt) => return Err(halt),
             }
             self.probe();
@@ -178,31 +174,31 @@ Ok(_) | Err(Halt::Empty) => missed = target,
 
     /// Sweeps up and down with lifted fronts, which leaves a tighter outside for the next round.
     /// If there is no room for that, the old outside is still valid, and still serves for a proof.
-    fn prune(&mut self) -> Result<(), Halt> {
-        let pass = self.proving(self.state.target());
-        let inside = match pass.inside(&self.outside) {
-            Err(Halt::OutOfMemory) => {
-                self.offer(pass.cheapest(&self.outside)?);
-                return Ok(());
+    ///
+    /// With `repeats`, it sweeps up again for as long as that shows a new output or a better placement.
+    fn prune(&mut self, repeats: bool) -> Result<(), Halt> {
+        loop {
+            let pass = self.proving(self.state.target());
+            let (placement, inside) = match pass.inside(&self.outside) {
+                Ok(inside) => (pass.placement(&inside), Some(inside)),
+                Err(Halt::OutOfMemory) => (pass.cheapest(&self.outside)?, None),
+                Err(halt) => return Err(halt),
+            };
+            let is_new = self.inequalities.learn(&placement, self.state.target());
+            let is_better = self.offer(placement);
+            if is_better && repeats {
+                self.inequalities.activate(descent::descend(self.state));
             }
-            swept => swept?,
-        };
-        let placement = pass.placement(&inside);
-        self.log(&format!("up {} cost {} real {:.3}", front::stats(&inside), placement.len(), self.state.problem.evaluator().assess(&placement, 0.0).objective / self.state.target()), self.state.target(), true);
-        let is_new = self.inequalities.learn(&placement, self.state.target());
-        if (self.offer(placement) || is_new) && self.has_pruned && !self.state.is_settled() {
-            drop(inside);
-            return self.prune();
-        }
-        self.has_pruned = true;
-        if !self.state.is_settled() && crate::knob("DOWN", 1.0) > 0.0 {
+            if repeats && (is_new || is_better) && !self.state.is_settled() {
+                continue;
+            }
+            let Some(inside) = inside.filter(|_| !self.state.is_settled()) else { return Ok(()) };
             match self.proving(self.state.target()).outside(inside) {
                 Err(Halt::OutOfMemory) => {}
                 swept => self.outside = swept?,
             }
- self.log(&format!("down {}", front::stats(&self.outside)), self.state.target(), true);
+            return Ok(());
         }
-        Ok(())
     }
 
     /// Lowers the bound by bisection, in a long search. It never changes the placement found.
@@ -219,7 +215,6 @@ Ok(_) | Err(Halt::Empty) => missed = target,
                 Err(Halt::Empty) => self.state.rule_out(target),
                 _ => self.unprovable = target,
             }
-            self.log("probe", target, true);
             self.probing.finish(self.state, started_s);
         }
     }

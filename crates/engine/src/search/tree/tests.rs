@@ -4,11 +4,13 @@ use rand::Rng;
 
 use super::Search;
 use super::front::bytes;
+use super::inequalities::Inequalities;
 use super::pairing::Aim;
 use super::pass::{Halt, Pass};
 use super::thin::Thinning;
-use crate::scenario::Question;
-use crate::search::tests::{all_placements, best_within};
+use crate::scenario::{Criterion, Question};
+use crate::search::tests::best_within;
+use crate::search::tests::planner::walk;
 use crate::search::{Incumbent, SearchState};
 use crate::testing::{Case, Kind};
 use crate::{Study, Watch, builtin};
@@ -20,15 +22,24 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
     for (kind, seed) in
         kinds.into_iter().flat_map(|(kind, seeds)| (100..100 + seeds).map(move |seed| (kind, seed)))
     {
-        let mut case = Case::new(kind, seed);
-        let (study, units) = (case.study(), case.random.random_range(1..=4));
+        let is_planners = seed % 2 == 0 && kind.decades == 1.0 && kind.ties == 0;
+        let mut case = if is_planners { Case::planners(kind, seed) } else { Case::new(kind, seed) };
+        if is_planners || seed % 4 == 1 {
+            case.conditions.criterion = Criterion::Worst;
+        }
+        let (study, units) =
+            (case.study(), case.random.random_range(1..=if is_planners { 2 } else { 4 }));
         let question = Question { survive_loss: seed % 3 == 0, ..Question::units(units) };
-        let optimum = best_within(&all_placements(&study, &question, units as u32), units as f64);
+        let optimum = best_within(&walk(&study, &question, units), units as f64);
         let (offered, prices) = study.offer(&question).unwrap();
         let problem = study.problem(&offered, &prices, &question).unwrap();
+        let mut inequalities = Inequalities::new(&problem, problem.plan().unwrap());
+        inequalities
+            .activate(problem.lmi().variances().into_iter().map(|output| output.0).collect());
         let pass = |target, tolerance, width, lift| Pass {
             problem: &problem,
             plan: problem.plan().unwrap(),
+            inequalities: &inequalities,
             aim: Aim {
                 clock: Watch::default().clock(f64::INFINITY),
                 target,
@@ -87,12 +98,12 @@ fn a_sweep_with_no_room_for_its_forms_still_finds_and_proves() {
         let mut search = Search::new(&mut state, problem.plan().unwrap(), usize::MAX);
         search.thinning = Thinning { tolerance: 0.01, width: 100, lift: true };
         let roomy = search.proving(0.9 * optimum.objective);
-        search.outside = roomy.generous_outside().unwrap();
-        search.max_bytes =
-            bytes(&search.outside) + bytes(&roomy.inside(&search.outside).unwrap()) * 2 / 3;
+        let outside = roomy.generous_outside().unwrap();
+        search.max_bytes = bytes(&outside) + bytes(&roomy.inside(&outside).unwrap()) * 2 / 3;
+        search.outside = outside;
 
         assert_eq!(search.proving(goal).inside(&search.outside).err(), Some(Halt::OutOfMemory));
-        assert_eq!(search.prune(), verdict);
+        assert_eq!(search.prune(false), verdict);
         assert_eq!(state.placement().is_empty(), verdict.is_err());
     }
 }

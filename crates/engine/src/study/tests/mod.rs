@@ -1,109 +1,16 @@
-//! The model against the formulas of docs/model.md, written out densely from the admittance matrix.
+//! The model against a dense formula, and against what must hold of any network.
 
-use nalgebra::{DMatrix, DVector};
+mod dense;
+mod settings;
+
+use dense::{dense_objective, dense_root};
 use num_complex::Complex64;
-use pmuplan_grid::double_double::DoubleDouble;
 use pmuplan_grid::feeder::{BranchModel, Feeder, GROUND, LoadConnection, Terminal};
-use pmuplan_grid::network::{BusId, Element, NodeId};
 
 use crate::Study;
-use crate::scenario::{Conditions, Noise};
+use crate::scenario::Conditions;
 use crate::testing::{Case, Kind};
 use crate::{Error, builtin};
-
-type Complex = DMatrix<Complex64>;
-
-/// The currents into an element, from the voltages of all nodes.
-fn currents(element: &Element, nodes: usize) -> Complex {
-    let mut rows = Complex::zeros(element.conductors.len(), nodes);
-    let entries = element.admittance.map(DoubleDouble::rounded);
-    for row in 0..rows.nrows() {
-        for (column, conductor) in element.conductors.iter().enumerate() {
-            rows[(row, conductor.node.index())] +=
-                Complex64::new(entries[(2 * row, 2 * column)], entries[(2 * row + 1, 2 * column)]);
-        }
-    }
-    rows
-}
-
-/// `E_post` over the real parts of all nodes, then the imaginary parts.
-fn dense_covariance(study: &Study, units: &[BusId]) -> DMatrix<f64> {
-    let (network, flow, conditions) =
-        (&study.solved.network, &study.solved.flow, &study.solved.conditions);
-    let count = network.nodes.len();
-    let is_source = |node: usize| network.buses[network.nodes[NodeId::new(node)].bus].is_source;
-    let solved =
-        DVector::from_iterator(count, network.nodes.indices().map(|node| flow.voltage_pu(node)));
-    let (mut admittance, mut branch_ends) = (Complex::zeros(count, count), Vec::new());
-    for element in &network.elements {
-        for (row, conductor) in currents(element, count).row_iter().zip(&element.conductors) {
-            let sum = admittance.row(conductor.node.index()) + row;
-            admittance.set_row(conductor.node.index(), &sum);
-            branch_ends.extend(
-                (element.buses.len() > 1)
-                    .then(|| (network.nodes[conductor.node].bus, row.into_owned())),
-            );
-        }
-    }
-    let mut causes = Vec::new();
-    for (id, connection) in network.connections.iter_enumerated() {
-        let spread = flow.demands_pu[id] * study.prior.connection_sigmas[id];
-        for change in [Complex64::new(spread.re, 0.0), Complex64::new(0.0, spread.im)] {
-            let mut injected = DVector::zeros(count);
-            connection.incidence().for_each(|(node, sign)| {
-                injected[node.index()] = (change / flow.across_pu(connection)).conj() * sign
-            });
-            causes.push(injected);
-        }
-    }
-    for (source, _) in network.buses.iter_enumerated().filter(|bus| bus.1.is_source) {
-        let is_own = |node| network.nodes[NodeId::new(node)].bus == source;
-        causes.push(DVector::from_fn(count, |node, _| {
-            if is_own(node) { solved[node] * conditions.source_sigma } else { Complex64::ZERO }
-        }));
-    }
-    let unit = Complex::identity(count, count);
-    let equations = Complex::from_fn(
-        count,
-        count,
-        |row, column| if is_source(row) { &unit } else { &admittance }[(row, column)],
-    );
-    let errors = equations.lu().solve(&Complex::from_columns(&causes)).unwrap();
-
-    let total =
-        flow.demands_pu.iter().map(|demand| demand.norm()).sum::<f64>() * network.mva_per_unit();
-    let mut channels: Vec<_> =
-        branch_ends.into_iter().map(|(bus, row)| (bus, row, 1e-3 * total)).collect();
-    for (node, bus) in network.nodes.iter().map(|node| node.bus).enumerate() {
-        channels.push((bus, unit.row(node).into_owned(), 0.0));
-        channels.extend(
-            (!is_source(node)).then(|| (bus, admittance.row(node).into_owned(), 1e-3 * total)),
-        );
-    }
-    let scada = study.solved.names.find_all("", &conditions.scada).unwrap();
-    let mut information = DMatrix::identity(causes.len(), causes.len());
-    for (bus, row, floor) in channels {
-        let (value, response) = ((&row * &solved)[0], &row * &errors);
-        let scale = if conditions.noise == Noise::Absolute { 1.0 } else { value.norm().max(floor) };
-        let mut read = |along: Complex64, level: f64| {
-            let reading = response.map(|z| (z * along.conj()).re / (level * scale));
-            information += reading.transpose() * reading;
-        };
-        if units.contains(&bus) {
-            read(Complex64::ONE, conditions.pmu_sigma);
-            read(Complex64::I, conditions.pmu_sigma);
-        }
-        if scada.contains(&bus) && value.norm() > 1e-6 * total {
-            read(value / value.norm(), conditions.scada_sigma);
-        }
-    }
-    let state = DMatrix::from_fn(2 * count, causes.len(), |row, cause| {
-        let error =
-            if is_source(row % count) { Complex64::ZERO } else { errors[(row % count, cause)] };
-        if row < count { error.re } else { error.im }
-    });
-    &state * information.cholesky().unwrap().solve(&state.transpose())
-}
 
 /// The dense formula has no digits to spare for a closed switch.
 fn without_switches(feeder: &mut Feeder, least_pu: f64) {
@@ -140,12 +47,11 @@ fn objective_errors_and_pattern_match_the_dense_formula() {
         case.conditions.source_sigma = if seed % 3 == 0 { 0.02 } else { 0.0 };
         let (placement, study, label) =
             (case.some_buses(0.25), case.study(), format!("{kind:?}, seed {seed}"));
-        let covariance =
-            dense_covariance(&study, &study.solved.names.find_all("", &placement).unwrap());
+        let root = dense_root(&study, &placement);
         let evaluation = study.evaluate(&placement).unwrap();
         assert_close(
             evaluation.worst_error.powi(2),
-            covariance.symmetric_eigenvalues().max(),
+            (&root * root.transpose()).symmetric_eigenvalues().max(),
             1e-6,
             &label,
         );
@@ -159,12 +65,8 @@ fn objective_errors_and_pattern_match_the_dense_formula() {
                 solved.flow.voltage_pu(node),
                 [node.index(), node.index() + solved.network.nodes.len()],
             );
-            let block = covariance.select_rows(&parts).select_columns(&parts);
-            let deviation = |z: Complex64| {
-                (z.re * z.re * block[0] + 2.0 * z.re * z.im * block[1] + z.im * z.im * block[3])
-                    .max(0.0)
-                    .sqrt()
-            };
+            let deviation =
+                |z: Complex64| (root.row(parts[0]) * z.re + root.row(parts[1]) * z.im).norm();
             assert_close(magnitude, deviation(voltage / voltage.norm()), 1e-4, &label);
             assert_close(
                 degrees.to_radians(),
@@ -177,6 +79,28 @@ fn objective_errors_and_pattern_match_the_dense_formula() {
         }
         assert_close(squares.sqrt(), evaluation.worst_error, 1e-6, &label);
         assert_close(pattern.causes.iter().map(|cause| cause.share).sum(), 1.0, 1e-9, &label);
+    }
+}
+
+#[test]
+fn devices_correlation_and_criteria_match_the_dense_formula() {
+    let kinds =
+        [(Kind::RADIAL, 60), (Kind::MESHED, 40), (Kind { ties: 1, ..Kind::THREE_PHASE }, 30)];
+    for (kind, seed) in
+        kinds.into_iter().flat_map(|(kind, seeds)| (0..seeds).map(move |seed| (kind, seed)))
+    {
+        let mut case = Case::planners(kind, seed);
+        without_switches(&mut case.feeder, 1e-3);
+        if seed % 2 == 0 {
+            case.feeder.connections[0].demand_mva *= -1.0;
+        }
+        let (placement, study, label) =
+            (case.some_units(0.3), case.study(), format!("{kind:?}, seed {seed}"));
+        let expected = dense_objective(&study, &dense_root(&study, &placement));
+        assert_close(study.evaluate(&placement).unwrap().objective, expected, 1e-6, &label);
+        let pattern = study.worst_pattern(&placement).unwrap();
+        let shares: f64 = pattern.causes.iter().map(|cause| cause.share).sum();
+        assert_close(shares + pattern.common_share, 1.0, 1e-9, &label);
     }
 }
 
