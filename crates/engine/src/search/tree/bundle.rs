@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::certificates::Certificates;
 use super::front::{Case, Entry, ParetoFront};
 use super::lift::Lifter;
 use super::metric::Metric;
@@ -70,7 +71,7 @@ pub(super) fn counterparts<'a>(
     job: &Job<'a>,
     partner: usize,
     case: Case,
-) -> impl Iterator<Item = &'a [f64]> + use<'a> {
+) -> impl Iterator<Item = usize> + use<'a> {
     let (opposite, bundle) = (job.opposite(), job.opposite().bundles[partner].clone());
     let is_alone = bundle.len() == 1;
     // For `worst`, the information alone is always definite.
@@ -78,7 +79,6 @@ pub(super) fn counterparts<'a>(
     bundle
         .filter(move |&index| !is_trivial || opposite.cases[index].has_output)
         .filter(move |&index| is_alone || case.pairs_with(opposite.cases[index]))
-        .map(|index| opposite.form(index))
 }
 
 /// The front being built.
@@ -94,6 +94,7 @@ pub(super) struct Kept {
     metrics: Forms,
     /// Each anchor plus the tolerance: for its own cost, and for dearer ones.
     reaches: [Forms; 2],
+    certificates: [Certificates; 2],
     matches: Vec<usize>,
     lifter: Lifter,
     narrower: Metric,
@@ -109,6 +110,7 @@ impl Kept {
     pub fn reset(&mut self, size: usize) {
         self.entries.clear();
         self.bundles.clear();
+        self.certificates.iter_mut().for_each(|certificates| certificates.reset(size));
         let [own, dearer] = &mut self.reaches;
         for forms in [
             &mut self.forms,
@@ -168,7 +170,7 @@ impl Kept {
         if job.gramian_weight > 0.0 {
             let counterpart = counterparts(job, witness, case).next();
             self.metric.clear();
-            let other = counterpart.unwrap_or(opposite.form(theirs.start));
+            let other = opposite.form(counterpart.unwrap_or(theirs.start));
             thin::metric(&mut self.metric, forms.get(index), other, size);
             return;
         }
@@ -192,12 +194,7 @@ impl Kept {
     /// Whether the form nearly dominates one of those kept from `start` on.
     fn is_covered(&mut self, job: &Job, case: Case, form: &[f64], start: usize) -> bool {
         self.inner_reach.truncate(0);
-        self.inner_reach.push_raised(
-            case,
-            form,
-            job.aim.thinning.inner_tolerance(case),
-            &self.metric,
-        );
+        self.inner_reach.push_raised(case, form, job.aim.thinning.inner_tolerance(), &self.metric);
         let (reach, size) = (self.inner_reach.get(0), job.view().kept);
         (start..self.forms.count()).rev().any(|other| {
             case.is_covered_by(self.forms.cases[other])
@@ -216,12 +213,24 @@ impl Kept {
         bundle: &Range<usize>,
     ) -> bool {
         let (size, own) = (job.view().kept, self.bundles[entry].clone());
+        let (reaches, certificates) = (
+            &self.reaches[usize::from(is_cheaper)],
+            &mut self.certificates[usize::from(is_cheaper)],
+        );
+        let covers = |form: usize| {
+            let case = self.forms.cases[form];
+            bundle.clone().rev().filter(move |&other| case.is_covered_by(from.cases[other]))
+        };
+        if own
+            .clone()
+            .any(|form| covers(form).all(|other| certificates.refutes(form, -1.0, from.get(other))))
+        {
+            return false;
+        }
         self.matches.clear();
         for form in own.clone() {
-            let reach = self.reaches[usize::from(is_cheaper)].get(form);
-            let dominated = bundle.clone().rev().find(|&other| {
-                self.forms.cases[form].is_covered_by(from.cases[other])
-                    && is_definite(reach, -1.0, from.get(other), size, &mut self.scratch)
+            let dominated = covers(form).find(|&other| {
+                certificates.is_definite(form, reaches.get(form), -1.0, from.get(other))
             });
             let Some(other) = dominated else { return false };
             self.matches.push(other);

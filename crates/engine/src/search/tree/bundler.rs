@@ -9,9 +9,10 @@
 use std::ops::Range;
 
 use super::bundle::{Forms, Kept, counterparts};
+use super::certificates::Certificates;
 use super::front::{Case, Entry, Lost, Origin, ParetoFront};
 use super::pairing::{Job, Pairing, Partners, Work};
-use super::thin::{self, BATCH, CHEAPER_TRIED, Proposal, is_definite};
+use super::thin::{self, BATCH, CHEAPER_TRIED, Proposal};
 use crate::algebra::form;
 
 /// Buffers that one thread keeps from front to front.
@@ -26,6 +27,8 @@ pub(super) struct Bundler {
     proposals: Vec<(Proposal, usize, usize)>,
     pending: Forms,
     kept: Kept,
+    /// For the forms of the opposite front.
+    certificates: Certificates,
     pairings: Vec<Pairing>,
     sum: Vec<f64>,
     scratch: Vec<f64>,
@@ -40,6 +43,7 @@ impl Bundler {
         self.joined.iter_mut().for_each(|forms| forms.reset(view.kept));
         self.mapped_bundles.clear();
         self.kept.reset(view.kept);
+        self.certificates.reset(view.kept);
         self.scratch.resize(self.scratch.len().max(form::len(view.kept)), 0.0);
         job.pair(&mut pairings, |side| {
             for entry in 0..side.count {
@@ -79,18 +83,15 @@ impl Bundler {
             {
                 let serves = self.join(job, pairing, entries, false).is_some();
                 self.work.0 += ((1 + self.joined[0].count()) * job.view().size) as u64;
-                let test = |partner| reaches_with(job, &self.joined[0], partner, &mut self.scratch);
+                let origin = Origin {
+                    choice: pairing.choice as u32,
+                    entries: entries.map(|entry| entry as u32),
+                };
+                let test =
+                    |partner| reaches_with(job, &self.joined[0], partner, &mut self.certificates);
                 if let Some(witness) = serves.then(|| partners.find(&mut self.work, test)).flatten()
                 {
-                    self.propose(
-                        job,
-                        Origin {
-                            choice: pairing.choice as u32,
-                            entries: entries.map(|entry| entry as u32),
-                        },
-                        witness,
-                        index,
-                    );
+                    self.propose(job, origin, witness, index);
                 }
                 self.work.look(&job.aim.clock)?;
                 if self.pending.count() >= BATCH {
@@ -215,10 +216,16 @@ impl Bundler {
 }
 
 /// Whether every inequality that it makes with an opposite entry holds.
-fn reaches_with(job: &Job, bundle: &Forms, partner: usize, scratch: &mut [f64]) -> bool {
+fn reaches_with(job: &Job, bundle: &Forms, partner: usize, known: &mut Certificates) -> bool {
     // The whole form comes first, and is the least likely to fail.
-    (0..bundle.count()).rev().all(|index| {
-        let mut theirs = counterparts(job, partner, bundle.cases[index]);
-        theirs.all(|there| is_definite(bundle.get(index), 1.0, there, job.view().kept, scratch))
-    })
+    let pairs = || {
+        let with = |own: usize| {
+            counterparts(job, partner, bundle.cases[own]).map(move |theirs| (own, theirs))
+        };
+        (0..bundle.count()).rev().flat_map(with)
+    };
+    !pairs().any(|(own, theirs)| known.refutes(theirs, 1.0, bundle.get(own)))
+        && pairs().all(|(own, theirs)| {
+            known.is_definite(theirs, job.opposite().form(theirs), 1.0, bundle.get(own))
+        })
 }

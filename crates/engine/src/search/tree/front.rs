@@ -117,8 +117,9 @@ impl ParetoFront {
         &self.forms[index * self.stride..][..self.stride]
     }
 
+    /// Once the anchors are forgotten, the form itself.
     pub fn anchor(&self, index: usize) -> &[f64] {
-        &self.anchors[index * self.stride..][..self.stride]
+        self.anchors.get(index * self.stride..(index + 1) * self.stride).unwrap_or(self.form(index))
     }
 
     pub fn least_cost(&self) -> Option<Cost> {
@@ -152,6 +153,11 @@ impl ParetoFront {
 
 /// For each node, a front for each setting of its open sites.
 pub(super) type Fronts = Vec<Vec<ParetoFront>>;
+
+/// Returns the bytes that this frees.
+pub(super) fn forget_anchors(fronts: &mut [ParetoFront]) -> usize {
+    fronts.iter_mut().map(|front| size_of_val(&*std::mem::take(&mut front.anchors))).sum()
+}
 
 pub(super) fn bytes(fronts: &[Vec<ParetoFront>]) -> usize {
     fronts.iter().flatten().map(ParetoFront::bytes).sum()

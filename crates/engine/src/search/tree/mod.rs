@@ -8,6 +8,7 @@
 
 mod bundle;
 mod bundler;
+mod certificates;
 mod combine;
 mod front;
 mod inequalities;

@@ -5,6 +5,7 @@
 
 use std::cell::RefCell;
 
+use itertools::Itertools;
 use pmuplan_grid::network::BusId;
 
 use super::bundler::Bundler;
@@ -92,6 +93,12 @@ impl Pass<'_> {
             if !keeps_forms {
                 bytes -= self.release(nodes, &mut inside);
             }
+            // The sweep down joins an inside only to the outside of a sibling.
+            for &node in nodes {
+                if let Ok(only) = self.open_ports(node).exactly_one() {
+                    bytes -= front::forget_anchors(&mut inside[self.across(node, only)]);
+                }
+            }
         }
         Ok(inside)
     }
@@ -106,6 +113,7 @@ impl Pass<'_> {
             let fronts = self.build(&tasks, &inside, &outside)?;
             self.store(&tasks, fronts, &mut outside, &mut bytes)?;
             bytes -= self.release(nodes, &mut inside);
+            nodes.iter().for_each(|&node| bytes -= front::forget_anchors(&mut outside[node]));
         }
         Ok(outside)
     }

@@ -1,6 +1,6 @@
 //! Thins the proposals of one cost to a few forms that stand for them all.
 
-use super::front::{Case, Origin, ParetoFront};
+use super::front::{Origin, ParetoFront};
 use super::lift::Lifter;
 use crate::algebra::form::{self, at, unrolled};
 
@@ -30,9 +30,9 @@ impl Thinning {
     }
 
     /// The tolerance within a bundle, where one form may stand for another. A pass that looks
-    /// for a real placement overlooks no output.
-    pub fn inner_tolerance(&self, case: Case) -> f64 {
-        if case.has_output && !self.lift { 0.0 } else { 0.1 * self.tolerance }
+    /// for a real placement overlooks no inequality.
+    pub fn inner_tolerance(&self) -> f64 {
+        if self.lift { 0.1 * self.tolerance } else { 0.0 }
     }
 
     /// The tolerance for the next form to be kept at a cost that has `kept` already.
