@@ -75,7 +75,7 @@ pub(super) fn counterparts<'a>(
     let (opposite, bundle) = (job.opposite(), job.opposite().bundles[partner].clone());
     let is_alone = bundle.len() == 1;
     // For `worst`, the information alone is always definite.
-    let is_trivial = job.gramian_weight == 0.0 && !case.has_output;
+    let is_trivial = job.is_by_output() && !case.has_output;
     bundle
         .filter(move |&index| !is_trivial || opposite.cases[index].has_output)
         .filter(move |&index| is_alone || case.pairs_with(opposite.cases[index]))
@@ -83,7 +83,7 @@ pub(super) fn counterparts<'a>(
 
 /// The front being built.
 ///
-/// A tolerance counts from an entry's anchors, not from its lifted forms. Otherwise an entry
+/// For `worst`, a tolerance counts from an entry's anchors, not from its lifted forms. Otherwise an entry
 /// would swallow a whole chain of sites, each near enough to the last.
 #[derive(Default)]
 pub(super) struct Kept {
@@ -155,7 +155,9 @@ impl Kept {
                 reaches.push_raised(case, anchor, share, &self.metric);
             }
             self.forms.push(case, form);
-            self.anchors.push(case, anchor);
+            if job.is_by_output() {
+                self.anchors.push(case, anchor);
+            }
             self.metrics.push(case, &self.metric);
         }
         self.ranked = ranked;
@@ -167,7 +169,7 @@ impl Kept {
     fn measure(&mut self, job: &Job, [forms, anchors]: [&Forms; 2], index: usize, witness: usize) {
         let (size, case, opposite) = (job.view().kept, forms.cases[index], job.opposite());
         let theirs = opposite.bundles[witness].clone();
-        if job.gramian_weight > 0.0 {
+        if !job.is_by_output() {
             let counterpart = counterparts(job, witness, case).next();
             self.metric.clear();
             let other = opposite.form(counterpart.unwrap_or(theirs.start));

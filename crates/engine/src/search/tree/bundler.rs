@@ -45,12 +45,16 @@ impl Bundler {
         self.kept.reset(view.kept);
         self.certificates.reset(view.kept);
         self.scratch.resize(self.scratch.len().max(form::len(view.kept)), 0.0);
+        let kinds = 1 + usize::from(job.is_by_output());
         job.pair(&mut pairings, |side| {
             for entry in 0..side.count {
                 let start = self.mapped[0].count();
                 for own in side.front.bundles[entry].clone() {
-                    for (mapped, form) in
-                        self.mapped.iter_mut().zip([side.front.form(own), side.front.anchor(own)])
+                    for (mapped, form) in self
+                        .mapped
+                        .iter_mut()
+                        .zip([side.front.form(own), side.front.anchor(own)])
+                        .take(kinds)
                     {
                         side.add(
                             mapped.push_zero(side.front.cases[own]),
@@ -198,14 +202,16 @@ impl Bundler {
                 self.joined[0].truncate(0);
                 self.joined[0].extend(&self.pending, bundle);
                 let Proposal { origin, witness, .. } = proposal;
-                self.join(
-                    job,
-                    &pairings[pairing],
-                    origin.entries.map(|entry| entry as usize),
-                    true,
-                );
-                let entry = Entry { cost, origin };
-                self.kept.keep(job, entry, self.joined.each_ref(), witness as usize, tolerance);
+                if job.is_by_output() {
+                    self.join(
+                        job,
+                        &pairings[pairing],
+                        origin.entries.map(|entry| entry as usize),
+                        true,
+                    );
+                }
+                let bundle = [0, usize::from(job.is_by_output())].map(|kind| &self.joined[kind]);
+                self.kept.keep(job, Entry { cost, origin }, bundle, witness as usize, tolerance);
             }
             self.work.0 += (self.pending.stride * (4 + self.kept.entries.len())) as u64;
             self.work.look(&job.aim.clock)?;

@@ -75,6 +75,11 @@ impl<'a> Job<'a> {
         &self.junction.views[self.port]
     }
 
+    /// Whether the criterion is `worst`. Only then are the whole forms definite, and anchors kept.
+    pub fn is_by_output(&self) -> bool {
+        self.gramian_weight == 0.0
+    }
+
     /// What the other side of the port can present. A form that reaches the target with none of
     /// these is dropped.
     pub fn opposite(&self) -> &'a ParetoFront {
