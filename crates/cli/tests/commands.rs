@@ -210,7 +210,7 @@ fn a_quoted_name_may_hold_a_comma() {
 fn a_load_to_ground_on_an_unearthed_section_is_named_as_the_cause() {
     let script = "New Circuit.c basekv=11 bus1=sub
         New Transformer.t buses=[sub lv] conns=[wye delta] kvs=[11 0.4] kvas=[500 500]
-        New Load.l bus1=lv kv=0.4 kw=100 model=2
+        New Load.l bus1=lv phases=2 kv=0.4 kw=100 model=2
         Set VoltageBases=[11 0.4]
         CalcVoltageBases";
     std::fs::write(scratch().join("unearthed.dss"), script).unwrap();

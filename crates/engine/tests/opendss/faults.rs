@@ -36,7 +36,7 @@ fn a_refusal_names_the_file_the_line_and_the_cause() {
         ("New Line.b rmatrix=[1] xmatrix=[1]", "no inverse"),
         ("New Line.b wires=[a]", "spacing"),
         ("New Transformer.t wdg=3", "from 1 to 2"),
-        ("New AutoTrans.t", "AutoTrans is not modelled"),
+        ("New UPFC.t", "UPFC is not modelled"),
         ("New Generator.g bus1=end model=6", "model 6"),
         ("New RegControl.r", "no transformer"),
         ("New Vsource.v frequency=50", "DefaultBaseFrequency"),
@@ -68,6 +68,13 @@ fn what_would_change_the_answer_gets_a_warning() {
         ("~ bus1=end.1.2.3.4", ["Load.mill", "floats"]),
         ("New PVSystem.p bus1=end kv=11 balanced=yes", ["PVSystem.p", "balanced"]),
         ("Set VoltageBases=[0.4]", ["Bus sub and 1 more", "rated voltage"]),
+        ("~ model=9", ["Load.mill", "'9' is not one of its models"]),
+        ("ClearAll", ["last Clear", "passed over"]),
+        ("Set DefaultBaseFrequency=50", ["50 Hz", "before New Circuit"]),
+        ("New Fuse.f Line.main 1 ratedcurrent=20", ["Fuse.f", "OpenDSS would open it"]),
+        ("New Relay.r Line.main 1 phasecurve=ext_inv phasetrip=40", ["Relay.r", "would open"]),
+        ("New Relay.r Line.main 1 type=voltage", ["Relay.r", "not checked"]),
+        ("New SwtControl.s Line.main action=open\nSet ControlMode=off", ["SwtControl.s", "off"]),
         ("BusCoords absent.csv", ["absent.csv", "missing"]),
         (
             &format!("{REGULATOR} vreg=124 delay=1\nNew RegControl.s like=r vreg=116"),
@@ -87,8 +94,8 @@ fn what_cannot_affect_a_snapshot_is_passed_over() {
     let idle = "New Monitor.m Line.main 1 mode=1
         New LoadShape.s npts=9 mult=(file=absent.csv)
         Load.mill.yearly=s
-        New Fuse.f Line.main 1 fusecurve=klink
-        New AutoTrans.spare enabled=no
+        New Fuse.f Line.main 1 fusecurve=klink ratedcurrent=100
+        New UPFC.spare enabled=no
         Set MarkTransformers=yes MaxIterations=50
         Solve
         Show Voltages LN Nodes

@@ -93,3 +93,21 @@ fn the_master_file_is_found_or_asked_for() {
     let Opened::Query(query) = opened(&with_variant) else { panic!("it did not ask") };
     assert_eq!(query.choices, ["feeder.dss", "winter.dss"]);
 }
+
+#[test]
+fn what_opendss_gets_past_opens_as_its_author_meant() {
+    let nodes = |script: String| solve(&script).unwrap().nodes;
+    for idle in [
+        "Solve\nClear",
+        "Clear\nNew LineCode.spare\nClearAll",
+        "New Reactor.r bus1=end kv=11 kvar=0",
+        "Load.mill.model=0",
+    ] {
+        assert_eq!(nodes(format!("{SMALL}{idle}")), nodes(SMALL.into()), "{idle}");
+    }
+    let at_50_hz = nodes(format!("Set DefaultBaseFrequency=50\n{SMALL}"));
+    assert_ne!(at_50_hz, nodes(SMALL.into()));
+    for late in ["Set DefaultBaseFrequency=50", "Set Frequency=50", "Vsource.source.frequency=50"] {
+        assert_eq!(nodes(format!("{SMALL}{late}")), at_50_hz, "{late}");
+    }
+}

@@ -114,10 +114,12 @@ fn three_uncoupled_phases_give_the_objective_of_one() {
         let [r, x] = scaled(&branch["model"]["pi"]["impedance_pu"][0], 12.66 * 12.66);
         script += &format!("New Line.{at} {from} {to} r1={r} x1={x} r0={r} x0={x} c1=0 c0=0\n");
     }
-    for (at, leg) in figures["legs"].as_array().unwrap().iter().enumerate() {
-        let [kw, kvar] = scaled(&leg["demand_mva"], 1e3);
-        script +=
-            &format!("New Load.{at} bus1={} kv=12.66 kw={kw} kvar={kvar} vminpu=0.8\n", bus(leg));
+    for (at, connection) in figures["legs"].as_array().unwrap().iter().enumerate() {
+        let [kw, kvar] = scaled(&connection["demand_mva"], 1e3);
+        script += &format!(
+            "New Load.{at} bus1={} kv=12.66 kw={kw} kvar={kvar} vminpu=0.8\n",
+            bus(connection)
+        );
     }
     let three_phase = feeder_of(&in_memory(&[("master.dss", script)]), "master.dss").unwrap();
     for noise in [Noise::Absolute, Noise::Relative] {
@@ -145,4 +147,33 @@ fn a_vast_zero_sequence_impedance_leaves_a_source_unearthed() {
         between_phases(&crate::solve(&script).unwrap().nodes)
     });
     assert_eq!(differences(&vast, &large, 1e-6), [""; 0]);
+}
+
+#[test]
+fn a_wye_load_behind_a_delta_winding_errs_as_a_delta_does() {
+    let [wye, delta] = ["wye", "delta"].map(|conn| {
+        let script = format!(
+            "{}New Transformer.t buses=[end shop] conns=[delta delta] kvs=[11 0.4]
+            New Load.shop bus1=shop kv=0.4 kw=300 conn={conn}",
+            crate::SMALL
+        );
+        let feeder = feeder_of(&in_memory(&[("master.dss", script)]), "master.dss").unwrap();
+        objective(&feeder, Noise::Relative, "end")
+    });
+    assert!((wye / delta - 1.0).abs() < 1e-4, "{wye} against {delta}");
+}
+
+#[test]
+fn a_floating_bus_keeps_the_base_of_its_winding() {
+    let script = format!(
+        "{}New Transformer.a phases=1 buses=[end.1.0 open.1.2] kvs=[6.35 3.3]
+        New Transformer.b like=a buses=[end.2.0 open.2.3]
+        New Capacitor.stray bus1=open kv=3.3 kvar=3
+        Set VoltageBases=[11 4.16 3.3]
+        CalcVoltageBases",
+        crate::SMALL
+    );
+    let flow = crate::solve(&script).unwrap();
+    assert!((flow.nodes["open.1"][0] - 1.0).abs() < 0.02, "{:?}", flow.nodes);
+    assert!(flow.warnings[0].starts_with("Bus open: its first node floats"));
 }

@@ -1,8 +1,8 @@
 //! A feeder in per unit, to which elements add themselves in volts and ohms.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use pmuplan_grid::Feeder;
 use pmuplan_grid::feeder::{Branch, BranchModel, Bus, BusRef, Control, GROUND, Shunt, Terminal};
 
@@ -23,8 +23,8 @@ pub struct Assembly<'a> {
     notes: Notes,
     /// In the order of the feeder's buses; 0 where no source reaches.
     base_kv: IndexMap<String, f64>,
-    /// Those that the network, as against a load, connects to.
-    nodes: HashSet<(BusRef, u8)>,
+    /// Those that the network, as against a load, connects to, in the order first named.
+    pub nodes: IndexSet<(BusRef, u8)>,
     /// Only of elements with every conductor closed.
     pub branch_of: HashMap<ObjectRef, usize>,
     pub shunt_of: HashMap<ObjectRef, usize>,
@@ -37,7 +37,7 @@ impl<'a> Assembly<'a> {
             base_kv,
             notes,
             feeder: Feeder::default(),
-            nodes: HashSet::new(),
+            nodes: IndexSet::new(),
             branch_of: HashMap::new(),
             shunt_of: HashMap::new(),
         }
@@ -66,6 +66,10 @@ impl<'a> Assembly<'a> {
 
     pub fn warn(&mut self, object: &Object, remark: &str) {
         self.notes.add(&object.title(), remark);
+    }
+
+    pub fn buses(&self) -> impl Iterator<Item = BusRef> + use<> {
+        (0..self.base_kv.len()).map(BusRef)
     }
 
     pub fn find_bus(&self, name: &str) -> Option<BusRef> {
@@ -210,6 +214,34 @@ impl<'a> Assembly<'a> {
             BranchModel::AdmittancePu(matrix::row_by_row(&per_unit, 1.0)?),
         );
         Ok(())
+    }
+
+    /// `siemens` is over the conductors of each terminal, then the far ends of the series winding.
+    pub fn add_autotransformer(
+        &mut self,
+        object: &Object,
+        mut terminals: Vec<Terminal>,
+        siemens: Matrix,
+    ) -> Outcome {
+        self.circuit.budget.spend(siemens.len())?;
+        let (width, order) = (terminals[0].nodes.len(), siemens.nrows());
+        let own = width * terminals.len();
+        // For each row: the conductor that it meets, and the winding whose tap acts on it.
+        let place =
+            |row: usize| if row < own { (row, row / width) } else { (width + row - own, 0) };
+        if object.wiring.is_all_closed() {
+            let kv = |row| self.kv(terminals[place(row).0 / width].bus);
+            let per_unit = siemens.map_with_location(|i, j, entry| entry * (kv(i) * kv(j)));
+            let model = BranchModel::AutotransformerPu(matrix::row_by_row(&per_unit, 1.0)?);
+            self.add_branch(object, terminals, model);
+            return Ok(());
+        }
+        let joined = Matrix::from_fn(order, own, |row, conductor| match place(row) {
+            (meets, winding) if meets == conductor => terminals[winding].tap.inv(),
+            _ => 0.0.into(),
+        });
+        terminals.iter_mut().for_each(|terminal| terminal.tap = 1.0.into());
+        self.add_admittance(object, terminals, joined.transpose() * siemens * joined)
     }
 
     /// Leaves out the grounded conductors, which have no voltage to act on.

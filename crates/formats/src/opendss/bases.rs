@@ -1,72 +1,59 @@
-//! The buses, and the base voltage of each.
+//! The base voltage of each bus.
 //!
-//! OpenDSS solves the circuit without load and takes the nearest listed base. Following the
-//! transformers' ratios from the sources gives the same, and also serves where a winding floats.
+//! OpenDSS takes the listed base nearest to the no-load voltage of the bus's first node. That
+//! misleads where the node floats or is cut off, or where the right base is not listed.
 
-use std::collections::VecDeque;
+use super::no_load::Unloaded;
+use super::ratings::Rating;
 
-use indexmap::IndexMap;
+/// A voltage this close to a base plainly belongs to it.
+const CLOSE: f64 = 0.15;
+/// One further off than this belongs to another part of the network.
+const FAR: f64 = 0.3;
 
-use super::circuit::{Circuit, Level, Role};
-use super::elements::Vsource;
-use super::notes::Notes;
+fn distance(kv: f64, base_kv: f64) -> f64 {
+    (1.0 - kv / base_kv).abs()
+}
 
-/// A listed base further off than this belongs to another part of the network.
-const FURTHEST_BASE: f64 = 0.3;
+/// Line to line, with a warning where OpenDSS would take another.
+pub fn choose(
+    listed_kv: &[f64],
+    rating: Rating,
+    solved: Option<Unloaded>,
+) -> (f64, Option<&'static str>) {
+    let Rating { level, nameplate_kv, behind_switch } = rating;
+    let nearest =
+        |kv| listed_kv.iter().copied().min_by(|&a, &b| distance(kv, a).total_cmp(&distance(kv, b)));
+    let live = solved.filter(|solved| solved.highest_kv > 1e-6 * level.rated);
+    let expected =
+        Unloaded { first_kv: level.unloaded, highest_kv: level.unloaded, between_kv: None };
+    let Unloaded { first_kv, highest_kv, between_kv } = live.unwrap_or(expected);
+    // Ratios say nothing of windings that are strapped in series, or of a source in delta.
+    let ratios_hold = behind_switch
+        || between_kv.iter().chain([&highest_kv]).any(|&kv| distance(kv, level.unloaded) <= FAR);
+    let well_rated = distance(level.rated, nameplate_kv) <= FAR;
 
-/// Each bus that an element of the network touches, with its line-to-line base in kV.
-pub fn bus_bases(circuit: &Circuit, notes: &mut Notes) -> IndexMap<String, f64> {
-    let mut touching: IndexMap<String, Vec<(usize, Level)>> = IndexMap::new();
-    let mut elements: Vec<Vec<(usize, Level)>> = Vec::new();
-    let (mut closed, mut reached) = (Vec::new(), VecDeque::new());
-    let in_network = circuit.objects.iter().filter(|object| object.class.role == Role::Network);
-    for object in in_network.filter(|object| object.enabled) {
-        let mut terminals = Vec::new();
-        for (terminal, level) in object.model.levels(object).into_iter().enumerate() {
-            let entry = touching.entry(object.connection(terminal).bus);
-            terminals.push((entry.index(), level));
-            entry.or_default().push((elements.len(), level));
-        }
-        if object.model::<Vsource>().is_some() {
-            reached.extend(terminals.iter().copied());
-        }
-        elements.push(terminals);
-        closed.push(object.wiring.is_all_closed());
-    }
-
-    let mut levels: Vec<Option<Level>> = vec![None; touching.len()];
-    let mut behind_switches = Vec::new();
-    while let Some((bus, here)) = reached.pop_front().or_else(|| behind_switches.pop()) {
-        if levels[bus].is_some() {
-            continue;
-        }
-        levels[bus] = Some(here);
-        for &(element, near) in &touching[bus] {
-            let beyond = std::mem::take(&mut elements[element]).into_iter().map(|(bus, far)| {
-                let rated = here.rated * far.rated / near.rated;
-                (bus, Level { rated, unloaded: here.unloaded * far.unloaded / near.unloaded })
-            });
-            if closed[element] { reached.extend(beyond) } else { behind_switches.extend(beyond) }
-        }
-    }
-
-    let listed = &circuit.options.voltage_bases_kv;
-    let mut base_of = |bus: &str, level: Level| {
-        let distance = |base: &f64| (1.0 - level.unloaded / base).abs();
-        match listed.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) {
-            Some(base) if distance(base) <= FURTHEST_BASE => return *base,
-            Some(_) => {
-                let remark = "no listed voltage base is near, so the rated voltage is the base";
-                notes.add(&format!("Bus {bus}"), remark);
-            }
-            None => {}
-        }
-        level.rated
+    let (Some(usual), Some(by_ratios)) = (nearest(first_kv), nearest(level.unloaded)) else {
+        let kv = match (ratios_hold, well_rated) {
+            (true, true) => level.rated,
+            (true, false) => nameplate_kv,
+            (false, _) => three_figures(between_kv.unwrap_or(highest_kv).max(highest_kv / 2.0)),
+        };
+        return (kv, None);
     };
-    let bases = touching.into_keys().zip(levels).map(|(bus, level)| {
-        let given = circuit.base_kv.get(&bus).copied();
-        let kv = given.or_else(|| level.map(|level| base_of(&bus, level)));
-        (bus, kv.unwrap_or_default())
-    });
-    bases.collect()
+    if distance(first_kv, usual) <= CLOSE || !ratios_hold {
+        (usual, None)
+    } else if distance(level.unloaded, by_ratios) <= FAR {
+        let remark = "its first node floats or is cut off, which misleads OpenDSS; \
+            its voltage base follows the transformers' ratios";
+        (by_ratios, (by_ratios != usual).then_some(remark))
+    } else if well_rated {
+        (level.rated, Some("no listed voltage base is near, so the rated voltage is the base"))
+    } else {
+        (usual, None)
+    }
+}
+
+fn three_figures(kv: f64) -> f64 {
+    format!("{kv:.2e}").parse().unwrap_or(kv)
 }

@@ -29,6 +29,9 @@ pub trait Model: Any + Duplicate {
     /// The script has solved the circuit.
     fn solved(&mut self) {}
 
+    /// A control returns to its normal state.
+    fn reset(&mut self, _: &mut Circuit) {}
+
     fn phases(&self) -> usize {
         1
     }
@@ -152,6 +155,11 @@ impl Circuit {
         found.ok_or_else(|| format!("{class}.{} is not defined", excerpt(name)))
     }
 
+    /// Whether `New Circuit` has come yet.
+    pub fn has_source(&self) -> bool {
+        self.find("Vsource", "source").is_ok()
+    }
+
     /// `class.name`, or a bare name in the class of the active object.
     pub fn split_title<'a>(&self, title: &'a str) -> Outcome<(&'static Class, &'a str)> {
         match (title.split_once('.'), self.active) {
@@ -166,6 +174,16 @@ impl Circuit {
             _ if title.to_lowercase().starts_with("circuit.") => self.find("Vsource", "source"),
             (class, name) => self.find(class.name, name),
         }
+    }
+
+    /// OpenDSS reports a control's element as missing, and goes on.
+    pub fn find_or_warn(&mut self, title: &Value) -> Outcome<Option<ObjectRef>> {
+        self.split_title(title.text)?;
+        let found = self.find_titled(title.text).ok();
+        if found.is_none() {
+            self.warn("the element that it names is not defined yet, so it does nothing");
+        }
+        Ok(found)
     }
 
     pub fn of_class(&self, class: &str) -> Outcome<Vec<ObjectRef>> {
@@ -226,6 +244,19 @@ impl Circuit {
         let conductors = only.map_or(0..object.model.phases(), |only| only..only + 1);
         object.wiring.switch(terminal, conductors, open);
         self.earlier.circuit_changed();
+    }
+
+    /// OpenDSS reports some faulty values, and goes on with the property as it was.
+    pub fn or_warn<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
+        outcome
+            .map_err(|cause| self.warn(&format!("{cause}; as in OpenDSS, it is passed over")))
+            .ok()
+    }
+
+    /// The number of a load's or a generator's model, unless it is none of those up to `most`.
+    pub fn model_number(&mut self, value: &Value, most: usize) -> Outcome<Option<usize>> {
+        value.number()?;
+        Ok(self.or_warn(value.whole(1, most).map_err(|_| value.not("one of its models"))))
     }
 
     /// About the active object.

@@ -26,12 +26,6 @@ const fn refused(name: &'static str) -> Class {
     class(name, Role::Network, |_| Box::new(Unmodelled::Refused), "bus1 enabled")
 }
 
-const fn protection(name: &'static str) -> Class {
-    let properties =
-        "monitoredobj monitoredterm switchedobj switchedterm action normal state enabled";
-    class(name, Role::Control, |_| Box::<Switch>::default(), properties)
-}
-
 pub static CLASSES: &[Class] = &[
     class(
         "Line",
@@ -59,6 +53,15 @@ pub static CLASSES: &[Class] = &[
          maxtap mintap numtaps subname %imag ppm_antifloat %rs bank xfmrcode xrconst x12 x13 x23 \
          leadlag wdgcurrents core rdcohms seasons ratings normamps emergamps faultrate pctperm \
          repair basefreq enabled like",
+    ),
+    class(
+        "AutoTrans",
+        Role::Network,
+        |options| Box::new(Transformer::auto(options)),
+        "phases windings wdg bus conn kv kva tap %r rdcohms core buses conns kvs kvas taps xhx xht \
+         xxt xscarray thermal n m flrise hsrise %loadloss %noloadloss normhkva emerghkva sub \
+         maxtap mintap numtaps subname %imag ppm_antifloat %rs bank xrconst leadlag wdgcurrents \
+         normamps emergamps faultrate pctperm repair basefreq enabled like",
     ),
     class(
         "XfmrCode",
@@ -190,7 +193,7 @@ pub static CLASSES: &[Class] = &[
     class(
         "SwtControl",
         Role::Control,
-        |_| Box::new(Switch::remote()),
+        |_| Box::<Switch>::default(),
         "switchedobj switchedterm action lock delay normal state reset basefreq enabled like",
     ),
     class(
@@ -206,9 +209,31 @@ pub static CLASSES: &[Class] = &[
         "npts interval mult hour mean stddev csvfile sngfile dblfile action qmult useactual pmax \
          qmax sinterval minterval pbase qbase pmult pqcsvfile like memorymapping",
     ),
-    protection("Fuse"),
-    protection("Recloser"),
-    protection("Relay"),
+    // Later versions add many properties to these three, so their lists count as partial.
+    class(
+        "Fuse",
+        Role::Control,
+        |_| Box::new(Protection::new(Kind::Fuse)),
+        "monitoredobj monitoredterm switchedobj switchedterm fusecurve ratedcurrent delay action \
+         normal state basefreq like enabled",
+    ),
+    class(
+        "Recloser",
+        Role::Control,
+        |_| Box::new(Protection::new(Kind::Recloser)),
+        "monitoredobj monitoredterm switchedobj switchedterm numfast phasefast phasedelayed \
+         groundfast grounddelayed phasetrip groundtrip phaseinst groundinst reset shots \
+         recloseintervals delay action normal state like enabled",
+    ),
+    class(
+        "Relay",
+        Role::Control,
+        |_| Box::new(Protection::new(Kind::Relay)),
+        "monitoredobj monitoredterm switchedobj switchedterm type phasecurve groundcurve phasetrip \
+         groundtrip tdphase tdground phaseinst groundinst reset shots recloseintervals delay action \
+         normal state like enabled",
+    ),
+    class("TCC_Curve", Role::Data, |_| Box::<TimeCurrentCurve>::default(), "npts c_array t_array"),
     inert("Monitor"),
     inert("EnergyMeter"),
     inert("Sensor"),
@@ -216,7 +241,6 @@ pub static CLASSES: &[Class] = &[
     inert("TShape"),
     inert("PriceShape"),
     inert("GrowthShape"),
-    inert("TCC_Curve"),
     inert("Spectrum"),
     inert("DynamicExp"),
     left_out("InvControl"),
@@ -231,7 +255,6 @@ pub static CLASSES: &[Class] = &[
     left_out("WindGen"),
     left_out("Generic5"),
     left_out("GICsource"),
-    refused("AutoTrans"),
     refused("UPFC"),
     refused("VSConverter"),
     refused("GICLine"),

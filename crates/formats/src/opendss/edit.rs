@@ -13,11 +13,21 @@ impl Circuit {
         if self.objects[object].class.role != Role::Data {
             self.earlier.circuit_changed();
         }
-        // Taken out, so that it can look at the other objects while it changes.
-        let mut model = std::mem::replace(&mut self.objects[object].model, Box::new(Inert));
-        let outcome = self.apply(object, &mut model, properties);
-        self.objects[object].model = model;
+        let outcome =
+            self.change(object, |model, circuit| circuit.apply(object, model, properties));
         outcome.map_err(|cause| format!("{}: {cause}", self.objects[object].title()))
+    }
+
+    /// Takes the model out for a while, so that it can look at the other objects as it changes.
+    pub fn change<T>(
+        &mut self,
+        object: ObjectRef,
+        change: impl FnOnce(&mut Box<dyn Model>, &mut Self) -> T,
+    ) -> T {
+        let mut model = std::mem::replace(&mut self.objects[object].model, Box::new(Inert));
+        let outcome = change(&mut model, self);
+        self.objects[object].model = model;
+        outcome
     }
 
     fn apply(

@@ -16,12 +16,15 @@ mod elements;
 mod limits;
 mod masters;
 mod matrix;
+mod no_load;
 mod notes;
 mod options;
+mod ratings;
 mod script;
 mod set;
 mod solve;
 mod syntax;
+mod tripping;
 mod value;
 mod wiring;
 

@@ -7,6 +7,8 @@ use pmuplan_grid::{Error, Result};
 
 use super::circuit::{Circuit, Place, Role};
 use super::disk::{Disk, folder_of, is_absolute};
+use super::elements::Vsource;
+use super::solve::Solutions;
 use super::syntax::{self, excerpt};
 use super::value::Value;
 use super::{Outcome, classes, earlier, limits, set, solve};
@@ -39,23 +41,36 @@ pub fn command_named(word: &str) -> Option<&'static str> {
 
 pub fn run(files: &dyn Files, master: &str) -> Result<Circuit> {
     let bytes = crate::files::read(files, master)?;
-    let run_with = |solutions_to_carry_out| {
-        let circuit = Circuit::new(classes::CLASSES);
-        let mut interpreter =
-            Interpreter { circuit, solutions_to_carry_out, ..Interpreter::default() };
-        interpreter.run_file(&Disk::new(files), master, &bytes).map(|()| interpreter.circuit)
+    let run_with = |meant_hz, to_carry_out| {
+        let solutions = Solutions::carrying_out(to_carry_out);
+        let mut interpreter = Interpreter { meant_hz, solutions, ..Interpreter::default() };
+        interpreter.clear();
+        interpreter.run_file(&Disk::new(files), master, &bytes)?;
+        interpreter.finish().map_err(|cause| Error::in_file(master, cause))
     };
-    let mut circuit = run_with(Vec::new())?;
-    match circuit.earlier.superseded.len() {
-        0 => {}
-        1..=earlier::MOST_SOLUTIONS => return run_with(circuit.earlier.superseded),
-        _ => {
-            let remark = "the script solves too often to follow, so they settle once, on the \
-                circuit as it is left; OpenDSS carries their positions over from earlier solutions";
-            circuit.notes.add("Regulators and switched capacitors", remark);
-            // Even if the script ends by freezing them, they have acted.
-            circuit.options.controls_on = true;
-        }
+    let mut circuit = run_with(None, Vec::new())?;
+    let meant_hz = Vsource::frequency_meant(&circuit);
+    let mut to_carry_out = circuit.earlier.superseded.clone();
+    let too_many = to_carry_out.len() > earlier::MOST_SOLUTIONS;
+    if too_many {
+        to_carry_out.clear();
+    }
+    if meant_hz.is_some() || !to_carry_out.is_empty() {
+        circuit = run_with(meant_hz, to_carry_out)?;
+    }
+    if let Some(hz) = meant_hz {
+        let remark = format!(
+            "the script does not set {hz} Hz as the default before New Circuit, which leaves \
+             OpenDSS with no voltage; it is read as if it did"
+        );
+        circuit.notes.add("The frequency", &remark);
+    }
+    if too_many {
+        let remark = "the script solves too often to follow, so they settle once, on the \
+            circuit as it is left; OpenDSS carries their positions over from earlier solutions";
+        circuit.notes.add("Regulators and switched capacitors", remark);
+        // Even if the script ends by freezing them, they have acted.
+        circuit.options.controls_on = true;
     }
     Ok(circuit)
 }
@@ -63,11 +78,14 @@ pub fn run(files: &dyn Files, master: &str) -> Result<Circuit> {
 #[derive(Default)]
 struct Interpreter {
     circuit: Circuit,
+    /// The last circuit that `Clear` removed, until another begins.
+    cleared: Option<Circuit>,
+    /// The default frequency, where the script sets it too late.
+    meant_hz: Option<f64>,
     /// The scripts that are open, outermost first.
     open: Vec<String>,
     variables: HashMap<String, (String, bool)>,
-    solutions: usize,
-    solutions_to_carry_out: Vec<usize>,
+    solutions: Solutions,
 }
 
 /// A script that a line asks for.
@@ -186,14 +204,14 @@ impl Interpreter {
                     set::set(circuit, name, value)?;
                 }
                 if command != "set" {
-                    solve(circuit)?;
-                    self.solutions += 1;
-                    let carry_out = self.solutions_to_carry_out.contains(&self.solutions);
-                    solve::solved(circuit, self.solutions, carry_out);
+                    self.solutions.solve(circuit)?;
                 }
             }
+            "reset" if first().map_or(true, |what| what.initial() == 'c') => {
+                solve::reset_controls(circuit)?
+            }
             "calcvoltagebases" => {
-                solve(circuit)?;
+                solve::refresh(circuit)?;
                 circuit.base_kv = HashMap::new();
                 if circuit.options.voltage_bases_kv.is_empty() {
                     circuit.options.voltage_bases_kv = USUAL_BASES_KV.into();
@@ -221,13 +239,7 @@ impl Interpreter {
                     self.variables.insert(name.to_lowercase(), (value.text.into(), value.quoted));
                 }
             }
-            "clear" | "clearall" => {
-                let Circuit { budget, options, .. } =
-                    std::mem::replace(circuit, Circuit::new(classes::CLASSES));
-                circuit.budget = budget;
-                circuit.options.base_frequency_hz = options.base_frequency_hz;
-                circuit.options.frequency_hz = options.base_frequency_hz;
-            }
+            "clear" | "clearall" => self.clear(),
             "allocateloads" | "estimate" | "capacity" | "distribute" | "makeposseq" | "reduce"
             | "reconductor" | "rephase" | "remove" | "setloadandgenkv" => {
                 let remark = "would change the circuit, but is not carried out; \
@@ -239,14 +251,40 @@ impl Interpreter {
         Ok(())
     }
 
+    fn clear(&mut self) {
+        let mut old = std::mem::replace(&mut self.circuit, Circuit::new(classes::CLASSES));
+        self.circuit.budget = std::mem::take(&mut old.budget);
+        let hz = self.meant_hz.unwrap_or(old.options.base_frequency_hz);
+        (self.circuit.options.base_frequency_hz, self.circuit.options.frequency_hz) = (hz, hz);
+        if old.has_source() {
+            self.cleared = Some(old);
+        }
+    }
+
+    /// The circuit as one more `Solve` would find it.
+    fn finish(mut self) -> Outcome<Circuit> {
+        let mut circuit = self.circuit;
+        if let Some(cleared) = self.cleared {
+            let budget = circuit.budget;
+            circuit = cleared;
+            circuit.budget = budget;
+            circuit.notes.add("The last Clear", "passed over, since no circuit follows it");
+        }
+        if circuit.options.controls_on {
+            self.solutions.move_switches(&mut circuit)?;
+        }
+        Ok(circuit)
+    }
+
     fn create(&mut self, title: &str, properties: &Operands, place: &Place) -> Outcome {
         let circuit = &mut self.circuit;
         let (class, name) = circuit.split_title(title)?;
-        let has_circuit = circuit.find("Vsource", "source").is_ok();
+        let has_circuit = circuit.has_source();
         let object = if title.to_lowercase().starts_with("circuit.") {
             if has_circuit {
                 return Err("a second circuit begins without Clear".into());
             }
+            self.cleared = None;
             let source = circuit.create(class, "source", place)?;
             let bus = super::wiring::Connection::to_bus("sourcebus".into());
             circuit.objects[source].wiring.connect(0, Some(bus));
@@ -263,11 +301,6 @@ impl Interpreter {
 
 fn operand<'a>(operands: &'a Operands, at: usize) -> Outcome<&'a Value<'a>> {
     operands.get(at).map(|(_, value)| value).ok_or_else(|| "the command is incomplete".into())
-}
-
-fn solve(circuit: &mut Circuit) -> Outcome {
-    circuit.objects.iter_mut().for_each(|object| object.model.solved());
-    circuit.budget.spend(circuit.objects.len() / 16)
 }
 
 /// OpenDSS passes over an edit of what does not exist, and so real models have them.

@@ -1,11 +1,11 @@
 //! The options of the `Set` and `Solve` commands.
 
-use super::Outcome;
 use super::circuit::Circuit;
 use super::elements::Load;
 use super::options::EarthModel;
 use super::syntax::{self, excerpt};
 use super::value::Value;
+use super::{Outcome, solve};
 
 /// In OpenDSS's order, which settles what an abbreviation means.
 const NAMES: &str = "type element hour sec year frequency stepsize mode random number time class \
@@ -80,6 +80,9 @@ fn apply(circuit: &mut Circuit, option: &str, value: &Value) -> Outcome {
             }
         }
         _ => {}
+    }
+    if option == "mode" {
+        solve::reset_controls(circuit)?;
     }
     let changes = "loadmult genmult year loadmodel hour time allocationfactors cfactors";
     if changes.split(' ').any(|name| name == option) || !circuit.options.controls_on {

@@ -19,6 +19,9 @@ pub(super) fn is_tie(branch: &Branch) -> bool {
 pub(super) fn of_branch(branch: &Branch) -> Option<DMatrix<DoubleDouble>> {
     let primitive = match &branch.model {
         BranchModel::AdmittancePu(matrix) => square(matrix),
+        BranchModel::AutotransformerPu(matrix) => {
+            return Some(of_autotransformer(square(matrix), &branch.terminals));
+        }
         BranchModel::Pi { impedance_pu, charging_pu } if is_tie(branch) => pi(
             DMatrix::zeros(2 * impedance_pu.len().isqrt(), 2 * impedance_pu.len().isqrt()),
             charging_pu,
@@ -30,6 +33,22 @@ pub(super) fn of_branch(branch: &Branch) -> Option<DMatrix<DoubleDouble>> {
 
 pub(super) fn of_shunt(matrix: &[Complex64], terminal: &Terminal) -> DMatrix<DoubleDouble> {
     behind_taps(square(matrix), std::slice::from_ref(terminal))
+}
+
+fn of_autotransformer(
+    coils: DMatrix<DoubleDouble>,
+    terminals: &[Terminal],
+) -> DMatrix<DoubleDouble> {
+    let own: usize = terminals.iter().map(|end| end.nodes.len()).sum();
+    let far_ends = Terminal { nodes: vec![0; coils.nrows() / 2 - own], ..terminals[0].clone() };
+    let coils = behind_taps(coils, &[terminals, &[far_ends]].concat());
+    let meets =
+        |at: usize| if at < 2 * own { at } else { at - 2 * (own - terminals[0].nodes.len()) };
+    let mut joined = DMatrix::zeros(2 * own, 2 * own);
+    for (at, &entry) in coils.iter().enumerate() {
+        joined[(meets(at % coils.nrows()), meets(at / coils.nrows()))] += entry;
+    }
+    joined
 }
 
 fn square(matrix: &[Complex64]) -> DMatrix<DoubleDouble> {

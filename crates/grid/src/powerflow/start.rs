@@ -17,7 +17,7 @@ pub(super) fn candidates(network: &Network, clusters: &Clusters) -> Result<Vec<V
     let mut starts = vec![without_load(network, clusters)?];
     if !network.three_phase {
         // Without its generators, the charging of a transmission grid lifts it far from 1 p.u.
-        let held = network.legs.iter().any(|leg| leg.holds.is_some());
+        let held = network.connections.iter().any(|connection| connection.holds.is_some());
         let flat = flat(network);
         let own: Voltages = network
             .nodes
@@ -36,7 +36,7 @@ fn given(network: &Network, node: NodeId) -> Option<Complex64> {
     node.voltage_pu.filter(|_| network.buses[node.bus].is_source)
 }
 
-fn without_load(network: &Network, clusters: &Clusters) -> Result<Voltages> {
+pub(super) fn without_load(network: &Network, clusters: &Clusters) -> Result<Voltages> {
     let blocks = Blocks::new(network, |_| 0);
     let factor = Factor::new(network, clusters, &blocks, |_| None).map_err(|_| {
         Error::network(&network.name, "its admittance matrix is singular: a section has no path to earth, or reactances cancel")

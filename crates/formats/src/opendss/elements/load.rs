@@ -145,7 +145,7 @@ impl Model for Load {
             "kw" | "kvar" | "kva" | "xfkva" | "allocationfactor" | "kwh" | "kwhdays"
             | "cfactor" => self.set_size(property, value)?,
             "pf" => (self.power_factor, self.factor_given) = (value.power_factor()?, true),
-            "model" => self.model = value.whole(1, 8)?,
+            "model" => self.model = circuit.model_number(value, 8)?.unwrap_or(self.model),
             "cvrwatts" => self.exponents[0] = value.number()?,
             "cvrvars" => self.exponents[1] = value.number()?,
             "zipv" => {
@@ -212,6 +212,6 @@ impl Element for Load {
         let mut demand =
             Complex64::new(self.kw * scale, self.kvar * if fixed_kvar { 1.0 } else { scale });
         let behaviour = self.behaviour(&mut demand)?;
-        self.hookup.add_legs(assembly, object, demand, &behaviour).map(drop)
+        self.hookup.add_connections(assembly, object, demand, &behaviour).map(drop)
     }
 }

@@ -12,6 +12,7 @@ mod line;
 mod line_code;
 mod line_constants;
 mod load;
+mod protection;
 mod pv_system;
 mod reactor;
 mod reg_control;
@@ -30,6 +31,7 @@ pub use geometry::{Geometry, Spacing};
 pub use line::Line;
 pub use line_code::LineCode;
 pub use load::Load;
+pub use protection::{Kind, Protection, TimeCurrentCurve};
 pub use pv_system::PvSystem;
 pub use reactor::Reactor;
 pub use reg_control::RegControl;
@@ -84,6 +86,7 @@ pub fn of(object: &Object) -> Outcome<&dyn Element> {
         cast::<Line>,
         cast::<Load>,
         cast::<Unmodelled>,
+        cast::<Protection>,
         cast::<PvSystem>,
         cast::<Reactor>,
         cast::<RegControl>,

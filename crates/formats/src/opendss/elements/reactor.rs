@@ -136,7 +136,9 @@ impl Model for Reactor {
 
 impl Element for Reactor {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
-        if self.is_later {
+        let no_size =
+            self.given == Given::Kvar && self.kvar == 0.0 && !self.sides.is_in_series(object);
+        if self.is_later || no_size {
             return Ok(());
         }
         if object.class.name == "Fault" {

@@ -161,6 +161,10 @@ impl Element for RegControl {
         if self.most_steps == 0 || tapped.tap_step() <= 0.0 {
             return Ok(());
         }
+        if transformer.is_auto && self.winding == 0 {
+            assembly.warn(object, "watching a series winding is not modelled, so its tap stays");
+            return Ok(());
+        }
         let terminal = &assembly.feeder.branches[branch].terminals[self.winding];
         let coil = |phase| transformer.coil(self.winding, phase).map(|end| terminal.nodes[end]);
         let voltmeter = Voltmeter {

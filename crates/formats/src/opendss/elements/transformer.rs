@@ -1,4 +1,4 @@
-//! Transformer and XfmrCode: any number of windings on each phase, in wye or delta.
+//! Transformer, XfmrCode and AutoTrans: any number of windings on each phase, in wye or delta.
 
 use pmuplan_grid::feeder::controls::{BranchEnd, Preset};
 use pmuplan_grid::feeder::{Control, GROUND};
@@ -6,6 +6,8 @@ use pmuplan_grid::feeder::{Control, GROUND};
 use super::prelude::*;
 
 const USUAL_REACTANCES_PU: [f64; 3] = [0.07, 0.35, 0.3];
+
+const AUTO_HIGH_KV: f64 = 115.0;
 
 #[derive(Clone, Copy)]
 pub struct Winding {
@@ -61,6 +63,8 @@ impl Winding {
 /// Per-unit figures are on the first winding's rating.
 #[derive(Clone)]
 pub struct Transformer {
+    /// The first winding is then a series one, between the first terminal and the second.
+    pub is_auto: bool,
     phases: usize,
     pub windings: Vec<Winding>,
     active: usize,
@@ -80,6 +84,7 @@ pub struct Transformer {
 impl Transformer {
     pub fn new(options: &Options) -> Self {
         Self {
+            is_auto: false,
             phases: 3,
             windings: vec![Winding::DEFAULT; 2],
             active: 0,
@@ -93,8 +98,23 @@ impl Transformer {
         }
     }
 
+    pub fn auto(options: &Options) -> Self {
+        let (reactances_pu, named_reactances_pu) = (vec![0.1], [0.1, 0.35, 0.3]);
+        let mut auto =
+            Self { is_auto: true, reactances_pu, named_reactances_pu, ..Self::new(options) };
+        auto.windings[0].kv = AUTO_HIGH_KV;
+        auto
+    }
+
     pub fn winding_volts(&self, winding: usize) -> f64 {
-        phase_volts(self.windings[winding].kv, self.phases, self.windings[winding].delta)
+        let volts =
+            |at: usize| phase_volts(self.windings[at].kv, self.phases, self.windings[at].delta);
+        match winding {
+            // OpenDSS's stand-in for a series winding of no turns.
+            0 if self.is_auto && volts(0) == volts(1) => self.windings[0].kv * 0.1,
+            0 if self.is_auto => volts(0) - volts(1),
+            _ => volts(winding),
+        }
     }
 
     /// The two conductors of its terminal that a winding's coil lies between.
@@ -122,6 +142,17 @@ impl Transformer {
             let resistance = self.windings[a].resistance_pu + self.windings[b].resistance_pu;
             Complex64::new(resistance, reactance * frequency_ratio)
         };
+        // An autotransformer's figures are between its terminals. These are between its coils
+        // (Dommel, EMTP Theory Book, eq. 6.45 and 6.50), with the resistances as OpenDSS has them.
+        let common = self.winding_volts(1) / self.winding_volts(0);
+        let short_circuit = |a: usize, b: usize| match (a.min(b), a.max(b)) {
+            (0, 1) if self.is_auto => short_circuit(0, 1) * (1.0 + common).powi(2),
+            (0, 2) if self.is_auto => {
+                let [hx, ht, xt] = [(0, 1), (0, 2), (1, 2)].map(|(a, b)| short_circuit(a, b));
+                Complex64::new(ht.re, (hx.im * common + ht.im) * (1.0 + common) - xt.im * common)
+            }
+            _ => short_circuit(a, b),
+        };
         let from_first = Matrix::from_fn(count - 1, count - 1, |i, j| {
             (short_circuit(0, i + 1) + short_circuit(0, j + 1) - short_circuit(i + 1, j + 1)) / 2.0
         });
@@ -131,26 +162,32 @@ impl Transformer {
         Ok(admittance)
     }
 
-    /// In siemens, as the terminals see it from behind their taps.
+    /// In siemens, as the terminals see it from behind their taps. The far ends of a series
+    /// winding come last.
     fn primitive(&self, frequency_ratio: f64) -> Outcome<Matrix> {
         let (count, conductors) = (self.windings.len(), self.phases + 1);
         let phase_va = self.windings[0].kva * 1e3 / self.phases as f64;
         let siemens = |a, b| phase_va / (self.winding_volts(a) * self.winding_volts(b));
         let coils =
             self.coil_admittance(frequency_ratio)?.map_with_location(|a, b, y| y * siemens(a, b));
-        let mut primitive = Matrix::zeros(count * conductors, count * conductors);
+        let order = count * conductors + if self.is_auto { self.phases } else { 0 };
+        let mut primitive = Matrix::zeros(order, order);
         let mut earthed = Vec::new();
         for phase in 0..self.phases {
             let ends = (0..count).map(|at| self.coil(at, phase).map(|end| at * conductors + end));
-            let ends: Vec<_> = ends.collect();
-            primitive += matrix::between(count * conductors, &ends, &coils);
+            let mut ends: Vec<_> = ends.collect();
+            if self.is_auto {
+                ends[0][1] = count * conductors + phase;
+            }
+            primitive += matrix::between(order, &ends, &coils);
             earthed.extend(ends.into_iter().flatten());
         }
-        let open_star =
-            |at: &usize| !self.windings[*at].delta && self.windings[*at].earthing_ohms.re < 0.0;
+        let open_star = |at: &usize| {
+            !self.is_auto && !self.windings[*at].delta && self.windings[*at].earthing_ohms.re < 0.0
+        };
         earthed.extend((0..count).filter(open_star).map(|at| at * conductors + self.phases));
         for conductor in earthed {
-            let at = conductor / conductors;
+            let at = conductor / conductors % count;
             let half = self.anti_float_pu / 2.0 * siemens(at, at);
             primitive[(conductor, conductor)].im -= half * self.windings[at].tap.powi(2);
         }
@@ -176,6 +213,9 @@ impl Model for Transformer {
             "windings" => {
                 let count = value.whole(2, limits::WINDINGS)?;
                 self.windings = vec![Winding::DEFAULT; count];
+                if self.is_auto {
+                    self.windings[0].kv = AUTO_HIGH_KV;
+                }
                 self.reactances_pu.resize(count * (count - 1) / 2, 0.3);
                 self.active = self.active.min(count - 1);
             }
@@ -187,14 +227,21 @@ impl Model for Transformer {
                     .try_for_each(|(at, bus)| circuit.connect(at, &bus))?;
                 self.active = count - 1;
             }
+            "conn" if self.is_auto && self.active < 2 => {}
+            "conns" if self.is_auto => {
+                let mut further = self.windings.iter_mut().zip(value.items()).skip(2);
+                further.try_for_each(|(winding, value)| winding.set("conn", &value))?;
+                self.active = count - 1;
+            }
             "conns" | "kvs" | "kvas" | "taps" | "%rs" => {
                 self.set_each(&property[..property.len() - 1], value)?
             }
             "kva" if self.active == 0 || count == 2 => {
                 self.windings.iter_mut().try_for_each(|winding| winding.set(property, value))?;
             }
-            "xhl" | "x12" | "xht" | "x13" | "xlt" | "x23" => {
-                let pair = ["xhl x12", "xht x13"].iter().position(|names| names.contains(property));
+            "xhl" | "x12" | "xhx" | "xht" | "x13" | "xlt" | "x23" | "xxt" => {
+                let pair =
+                    ["xhl x12 xhx", "xht x13"].iter().position(|names| names.contains(property));
                 let (pair, given) = (pair.unwrap_or(2), value.percent()?);
                 // OpenDSS reads zero as the default.
                 self.named_reactances_pu[pair] =
@@ -279,7 +326,9 @@ impl Element for Transformer {
             let mut terminal =
                 assembly.terminal(object.connection(at), self.phases, self.phases + 1);
             terminal.tap = winding.tap.into();
-            if !winding.delta {
+            if self.is_auto && at == 0 {
+                terminal.nodes[self.phases] = GROUND;
+            } else if !winding.delta {
                 assembly.add_earthing(
                     object,
                     terminal.bus,
@@ -293,7 +342,11 @@ impl Element for Transformer {
             terminals.push(terminal);
         }
         let primitive = self.primitive(assembly.circuit.options.frequency_hz / self.base_hz)?;
-        assembly.add_admittance(object, terminals, primitive)?;
+        if self.is_auto {
+            assembly.add_autotransformer(object, terminals, primitive)?;
+        } else {
+            assembly.add_admittance(object, terminals, primitive)?;
+        }
         for terminal in 0..self.windings.len() {
             if let Some(&tap) = assembly.circuit.earlier.taps.get(&(object.position, terminal))
                 && let Some(&branch) = assembly.branch_of.get(&object.position)

@@ -22,6 +22,7 @@ pub struct Vsource {
     /// 1 for the positive sequence, 0 for zero and -1 for negative.
     rotation: f64,
     frequency_hz: f64,
+    frequency_given: bool,
     base_hz: f64,
     given: Given,
     /// These three are for a fault on three phases and on one.
@@ -46,6 +47,7 @@ impl Vsource {
             angle_deg: 0.0,
             rotation: 1.0,
             frequency_hz: options.base_frequency_hz,
+            frequency_given: false,
             base_hz: options.base_frequency_hz,
             given: Given::FaultMva,
             fault_mva: [2000.0, 2100.0],
@@ -60,6 +62,16 @@ impl Vsource {
         };
         source.reconcile();
         source
+    }
+
+    /// The frequency that the author meant, if the circuit's source runs at another than the rest.
+    pub fn frequency_meant(circuit: &Circuit) -> Option<f64> {
+        let source: &Self = circuit.model(circuit.find("Vsource", "source").ok()?).ok()?;
+        let Options { frequency_hz, base_frequency_hz, .. } = circuit.options;
+        let meant_hz = if source.frequency_given { source.frequency_hz } else { frequency_hz };
+        // Any other is more likely a harmonic.
+        let plausible = [50.0, 60.0, base_frequency_hz].contains(&meant_hz);
+        (plausible && (source.frequency_hz - frequency_hz).abs() > 1e-3).then_some(meant_hz)
     }
 
     /// Makes the other ways of giving the impedance agree with the one that was used last.
@@ -134,7 +146,7 @@ impl Model for Vsource {
             "basekv" => self.kv = value.positive()?,
             "pu" => self.setting_pu = value.positive()?,
             "angle" => self.angle_deg = value.number()?,
-            "frequency" => self.frequency_hz = value.positive()?,
+            "frequency" => (self.frequency_hz, self.frequency_given) = (value.positive()?, true),
             "basefreq" => self.base_hz = value.positive()?,
             "mvasc3" => self.fault_mva[0] = value.positive()?,
             "mvasc1" => self.fault_mva[1] = value.positive()?,

@@ -15,7 +15,7 @@ use std::collections::HashSet;
 use instruments::Instruments;
 use serde::{Deserialize, Serialize};
 
-use super::Solution;
+use super::{Solution, unearthed};
 use crate::feeder::controls::{BranchEnd, Preset};
 use crate::feeder::{Control, Feeder};
 use crate::network::Network;
@@ -93,14 +93,21 @@ impl Preset {
 
 /// The network as its controls leave it, and its power flow.
 pub fn settle(feeder: &Feeder, regulators: Regulators) -> Result<(Network, Solution)> {
-    act(feeder, regulators).map(|(network, solution, _)| (network, solution))
+    let (mut network, mut solution, _) = act(feeder, regulators, f64::INFINITY)?;
+    unearthed::connect_in_delta(feeder, &mut network, &mut solution);
+    Ok((network, solution))
 }
 
-pub fn standings(feeder: &Feeder) -> Result<Vec<Standing>> {
-    act(feeder, Regulators::Control).map(|(.., standings)| standings)
+/// Where the controls stand once those with delays shorter than `until_s` have acted.
+pub fn standings(feeder: &Feeder, until_s: f64) -> Result<Vec<Standing>> {
+    act(feeder, Regulators::Control, until_s).map(|(.., standings)| standings)
 }
 
-fn act(feeder: &Feeder, regulators: Regulators) -> Result<(Network, Solution, Vec<Standing>)> {
+fn act(
+    feeder: &Feeder,
+    regulators: Regulators,
+    until_s: f64,
+) -> Result<(Network, Solution, Vec<Standing>)> {
     let dangling =
         || Error::network(&feeder.name, "a control refers to something that the feeder lacks");
     let mut present = Cow::Borrowed(feeder);
@@ -130,7 +137,7 @@ fn act(feeder: &Feeder, regulators: Regulators) -> Result<(Network, Solution, Ve
         let wanted = |at: usize| Some((at, devices[at].next(states[at], &instruments)?));
         let mut moves: Vec<_> = (0..devices.len()).filter_map(wanted).collect();
         let soonest_s = moves.iter().map(|(_, next)| next.delay_s).fold(f64::INFINITY, f64::min);
-        moves.retain(|(_, next)| next.delay_s <= soonest_s);
+        moves.retain(|(_, next)| next.delay_s <= soonest_s && soonest_s < until_s);
         let Some(&(first, _)) = moves.first() else { break (network, solution) };
         if !seen.insert(states.clone()) || seen.len() > MAX_ROUNDS {
             let name = devices[first].name(feeder);
