@@ -86,7 +86,8 @@ fn feeders(files: &dyn Files, paths: &[String]) -> Vec<String> {
         }),
         _ => false,
     };
-    let scripts: Vec<_> = paths.iter().filter(|path| extension(path) == "dss").cloned().collect();
+    let scripts: Vec<_> =
+        paths.iter().filter(|path| opendss::is_script(files, path)).cloned().collect();
     let mut found = opendss::masters(files, &scripts);
     found.extend(paths.iter().filter(holds_feeder).cloned());
     let tables = || paths.iter().filter(|path| is_table(path));

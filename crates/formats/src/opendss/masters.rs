@@ -5,6 +5,8 @@ use std::collections::{HashMap, HashSet};
 use super::disk::{Disk, folder_of};
 use super::script::command_named;
 use super::syntax;
+use crate::files::extension;
+use crate::recognise::{Format, recognise};
 use crate::{Files, text};
 
 /// What one script does, short of running it.
@@ -14,6 +16,17 @@ struct Outline {
     changes_circuit: bool,
     /// Each with whether it is compiled, as a whole model is.
     includes: Vec<(String, bool)>,
+}
+
+/// A `.dss` file, or a `.txt` file that begins a circuit or runs another script.
+pub(crate) fn is_script(files: &dyn Files, path: &str) -> bool {
+    let reads_as_script =
+        |bytes: Vec<u8>| recognise(path, &text::decode(&bytes)) == Format::OpenDss;
+    match extension(path).as_str() {
+        "dss" => true,
+        "txt" => crate::files::read(files, path).is_ok_and(reads_as_script),
+        _ => false,
+    }
 }
 
 /// The plausible master files among `scripts`, best first; exactly one when it is clear.

@@ -28,7 +28,7 @@ mod tripping;
 mod value;
 mod wiring;
 
-pub(crate) use masters::masters;
+pub(crate) use masters::{is_script, masters};
 use pmuplan_grid::{Feeder, Result};
 
 use super::Files;
