@@ -56,7 +56,7 @@ fn a_refusal_names_the_file_the_line_and_the_cause() {
 #[test]
 fn what_would_change_the_answer_gets_a_warning() {
     for (lines, parts) in [
-        ("New InvControl.a\nNew InvControl.b", ["InvControl.a and 1 more", "not modelled"]),
+        ("New WindGen.a\nNew WindGen.b", ["WindGen.a and 1 more", "not modelled"]),
         ("New Isource.i bus1=end", ["Isource.i", "left out"]),
         ("AllocateLoads", ["allocateloads", "not carried out"]),
         ("Solve mode=yearly", ["mode=yearly", "snapshot"]),

@@ -10,6 +10,7 @@ use super::Outcome;
 use super::circuit::{Circuit, Model, Object, ObjectRef};
 use super::matrix::{self, Matrix};
 use super::notes::Notes;
+use super::schedule::Draft;
 use super::wiring::Connection;
 
 /// A model that has a part in the feeder.
@@ -28,6 +29,10 @@ pub struct Assembly<'a> {
     /// Only of elements with every conductor closed.
     pub branch_of: HashMap<ObjectRef, usize>,
     pub shunt_of: HashMap<ObjectRef, usize>,
+    pub inverter_of: HashMap<ObjectRef, usize>,
+    /// By the position of an inverter: whether a control sets its kvar, and its kW.
+    pub inverter_functions: HashMap<usize, [bool; 2]>,
+    pub schedule: Draft,
 }
 
 impl<'a> Assembly<'a> {
@@ -40,6 +45,9 @@ impl<'a> Assembly<'a> {
             nodes: IndexSet::new(),
             branch_of: HashMap::new(),
             shunt_of: HashMap::new(),
+            inverter_of: HashMap::new(),
+            inverter_functions: HashMap::new(),
+            schedule: Draft::default(),
         }
     }
 
@@ -47,9 +55,15 @@ impl<'a> Assembly<'a> {
         let circuit = self.circuit;
         if !circuit.options.controls_on {
             let switches = |control: &Control| {
-                matches!(control, Control::Regulator(_) | Control::Capacitor(_))
+                matches!(
+                    control,
+                    Control::Regulator(_) | Control::Capacitor(_) | Control::Inverter(_)
+                )
             };
             self.feeder.controls.retain(|control| !switches(control));
+        }
+        if self.feeder.schedule.followers.is_empty() {
+            self.feeder.forget_uncontrolled_inverters();
         }
         let buses = self.base_kv.into_iter().map(|(name, kv)| {
             let position = circuit.positions.get(&name).copied();

@@ -197,6 +197,24 @@ pub static CLASSES: &[Class] = &[
         "switchedobj switchedterm action lock delay normal state reset basefreq enabled like",
     ),
     class(
+        "InvControl",
+        Role::Control,
+        |_| Box::<InvControl>::default(),
+        "derlist mode combimode vvc_curve1 hysteresis_offset voltage_curvex_ref avgwindowlen \
+         voltwatt_curve dbvmin dbvmax argralowv argrahiv dynreacavgwindowlen deltaq_factor \
+         voltagechangetolerance varchangetolerance voltwattyaxis rateofchangemode lpftau \
+         risefalllimit deltap_factor eventlog refreactivepower activepchangetolerance \
+         monvoltagecalc monbus monbusesvbase voltwattch_curve wattpf_curve wattvar_curve \
+         vv_refreactivepower pvsystemlist vsetpoint controlmodel basefreq enabled like",
+    ),
+    class(
+        "ExpControl",
+        Role::Control,
+        |_| Box::<ExpControl>::default(),
+        "pvsystemlist vreg slope vregtau qbias vregmin vregmax qmaxlead qmaxlag eventlog \
+         deltaq_factor preferq tresponse derlist basefreq enabled like",
+    ),
+    class(
         "XYCurve",
         Role::Data,
         |_| Box::<Curve>::default(),
@@ -207,7 +225,13 @@ pub static CLASSES: &[Class] = &[
         Role::Data,
         |_| Box::<LoadShape>::default(),
         "npts interval mult hour mean stddev csvfile sngfile dblfile action qmult useactual pmax \
-         qmax sinterval minterval pbase qbase pmult pqcsvfile like memorymapping",
+         qmax sinterval minterval pbase qbase pmult pqcsvfile like memorymapping interpolation",
+    ),
+    class(
+        "TShape",
+        Role::Data,
+        |_| Box::<LoadShape>::default(),
+        "npts interval temp hour mean stddev csvfile sngfile dblfile sinterval minterval like action",
     ),
     // Later versions add many properties to these three, so their lists count as partial.
     class(
@@ -238,13 +262,10 @@ pub static CLASSES: &[Class] = &[
     inert("EnergyMeter"),
     inert("Sensor"),
     inert("FMonitor"),
-    inert("TShape"),
     inert("PriceShape"),
     inert("GrowthShape"),
     inert("Spectrum"),
     inert("DynamicExp"),
-    left_out("InvControl"),
-    left_out("ExpControl"),
     left_out("StorageController"),
     left_out("GenDispatcher"),
     left_out("UPFCControl"),

@@ -7,15 +7,18 @@ use pmuplan_grid::{Error, Feeder, Result};
 
 use super::assembly::Assembly;
 use super::circuit::{Circuit, Object, Role};
+use super::disk::Disk;
 use super::notes::Notes;
 use super::{Outcome, bases, elements, no_load, ratings, tripping};
 
-pub fn feeder(mut circuit: Circuit, master: &str) -> Result<Feeder> {
+pub fn feeder(mut circuit: Circuit, master: &str, disk: &Disk) -> Result<Feeder> {
     if !circuit.has_source() {
         return Err(Error::in_file(master, "there is no New Circuit; is this the master file?"));
     }
     let notes = std::mem::take(&mut circuit.notes);
-    let mut feeder = assemble(&circuit, notes)?.finish(master);
+    let mut assembly = assemble(&circuit, notes)?;
+    assembly.feeder.schedule = std::mem::take(&mut assembly.schedule).finish(&circuit, disk);
+    let mut feeder = assembly.finish(master);
     feeder.warnings.extend(tripping::warnings(&circuit, &feeder));
     Ok(feeder)
 }

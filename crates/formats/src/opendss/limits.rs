@@ -15,6 +15,8 @@ pub const PARAMETERS: usize = 10_000;
 pub const CONDUCTORS: usize = 32;
 pub const WINDINGS: usize = 12;
 pub const CAPACITOR_STEPS: usize = 100;
+/// In all the shapes that elements follow. With more, the model opens but has no hours.
+pub const SHAPE_POINTS: usize = 1_000_000;
 /// Characters in a name, a path or a pattern.
 pub const NAME: usize = 1_000;
 /// Values read and matrix entries made, in all.

@@ -20,6 +20,7 @@ mod no_load;
 mod notes;
 mod options;
 mod ratings;
+mod schedule;
 mod script;
 mod set;
 mod solve;
@@ -37,5 +38,5 @@ use super::Files;
 type Outcome<T = ()> = std::result::Result<T, String>;
 
 pub(crate) fn read(files: &dyn Files, master: &str) -> Result<Feeder> {
-    convert::feeder(script::run(files, master)?, master)
+    convert::feeder(script::run(files, master)?, master, &disk::Disk::new(files))
 }

@@ -23,6 +23,25 @@ impl EarthModel {
     }
 }
 
+/// Which of their shapes the elements follow.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Period {
+    Daily,
+    Yearly,
+    Duty,
+}
+
+impl Period {
+    /// `None` for a mode that follows no shapes.
+    pub fn of_mode(mode: &Value) -> Option<Self> {
+        match mode.choice("daily yearly dutycycle peakday").ok()? {
+            "yearly" => Some(Self::Yearly),
+            "dutycycle" => Some(Self::Duty),
+            _ => Some(Self::Daily),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Options {
     /// Of the solution.
@@ -36,6 +55,8 @@ pub struct Options {
     pub year: f64,
     pub growth_a_year: f64,
     pub hour: f64,
+    /// That of the last mode to have one.
+    pub period: Option<Period>,
     pub voltage_bases_kv: Vec<f64>,
     pub controls_on: bool,
     pub allow_duplicates: bool,
@@ -53,6 +74,7 @@ impl Default for Options {
             year: 0.0,
             growth_a_year: 0.025,
             hour: 0.0,
+            period: None,
             voltage_bases_kv: Vec::new(),
             controls_on: true,
             allow_duplicates: false,

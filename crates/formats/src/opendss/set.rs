@@ -2,7 +2,7 @@
 
 use super::circuit::Circuit;
 use super::elements::Load;
-use super::options::EarthModel;
+use super::options::{EarthModel, Period};
 use super::syntax::{self, excerpt};
 use super::value::Value;
 use super::{Outcome, solve};
@@ -69,7 +69,15 @@ fn apply(circuit: &mut Circuit, option: &str, value: &Value) -> Outcome {
                 warn("controls settle as in the static mode");
             }
         }
-        "mode" if value.initial() != 's' => warn("one snapshot is solved, at the rated loads"),
+        "mode" if value.initial() != 's' => {
+            warn("one snapshot is solved, at the rated loads unless an hour is asked for");
+            // The taps of a snapshot before the first series are where each hour starts from.
+            if options.period.is_none() && Period::of_mode(value).is_some() {
+                circuit.earlier.circuit_changed();
+            }
+            options.period = Period::of_mode(value).or(options.period);
+        }
+        "loadshapeclass" => options.period = Period::of_mode(value).or(options.period),
         "cktmodel" if value.initial() == 'p' => warn("the circuit is read as a multiphase one"),
         "longlinecorrection" if value.yes() => warn("lines are plain pi sections"),
         "datapath" => drop(value.disk.change_folder(value.text)?),

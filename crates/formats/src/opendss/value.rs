@@ -34,6 +34,11 @@ impl<'a> Value<'a> {
         Some(self.number()?).filter(|&number| number > 0.0).ok_or_else(|| self.not("above zero"))
     }
 
+    /// A rating, which is zero for an element that is yet to be built.
+    pub fn size(&self) -> Outcome<f64> {
+        Some(self.number()?).filter(|&number| number >= 0.0).ok_or_else(|| self.not("zero or more"))
+    }
+
     pub fn percent(&self) -> Outcome<f64> {
         Ok(self.number()? / 100.0)
     }

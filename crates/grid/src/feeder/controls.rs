@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+use super::inverter_control::InverterControl;
 use super::{BusRef, is_default};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -12,6 +13,7 @@ pub enum Control {
     Capacitor(CapacitorSwitch),
     ReactiveLimit(ReactiveLimit),
     Preset(Preset),
+    Inverter(InverterControl),
 }
 
 /// Where an earlier solution has left a tap or a bank, and so where its control starts.

@@ -6,11 +6,18 @@
 
 mod balanced;
 pub mod controls;
+mod curve;
+pub mod inverter;
+pub mod inverter_control;
 mod response;
+pub mod schedule;
 
 pub use controls::Control;
+pub use curve::Curve;
+use inverter::Inverter;
 use num_complex::Complex64;
 pub use response::{Beyond, Law, Limits, Response};
+use schedule::Schedule;
 use serde::{Deserialize, Serialize};
 
 /// The node number of the earth, at any bus.
@@ -48,6 +55,14 @@ pub struct Feeder {
     #[serde(skip_serializing_if = "is_default")]
     #[doc(hidden)]
     pub controls: Vec<Control>,
+    /// Those whose power a control or the hour can change. Their connections hold what they
+    /// deliver before either does.
+    #[serde(skip_serializing_if = "is_default")]
+    #[doc(hidden)]
+    pub inverters: Vec<Inverter>,
+    #[serde(skip_serializing_if = "is_default")]
+    #[doc(hidden)]
+    pub schedule: Schedule,
     /// Pairs of buses with an open branch between them: drawn, but carrying nothing.
     #[serde(skip_serializing_if = "is_default")]
     #[doc(hidden)]
@@ -62,6 +77,19 @@ impl Feeder {
     /// The name of its file, or of the built-in feeder.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Takes all load and generation off some buses. Their connections stay, drawing nothing, so
+    /// that names and positions hold.
+    #[doc(hidden)]
+    pub fn empty_buses(&mut self, is_emptied: impl Fn(BusRef) -> bool) {
+        for connection in self.connections.iter_mut().filter(|found| is_emptied(found.bus)) {
+            (connection.demand_mva, connection.holds) = (Complex64::ZERO, None);
+        }
+        for inverter in &mut self.inverters {
+            let bus = |at: usize| Some(self.connections.get(at)?.bus);
+            inverter.connections.retain(|&at| !bus(at).is_some_and(&is_emptied));
+        }
     }
 }
 

@@ -51,6 +51,31 @@ impl Generator {
         }
     }
 
+    fn follow_shape(&self, assembly: &mut Assembly, object: &Object, connections: Vec<usize>) {
+        let (options, shapes) = (&assembly.circuit.options, &self.hookup.shapes);
+        if !self.follows_multiplier {
+            return;
+        }
+        if options.period == Some(Period::Yearly) && shapes.has_only_daily() {
+            let remark = "as in OpenDSS's yearly mode, it does not follow its daily shape";
+            return assembly.warn_at_any_hour(object, remark);
+        }
+        let Some(shape) = assembly.follow(object, "LoadShape", shapes) else { return };
+        let output = if shape.actual {
+            Complex64::new(1.0, f64::from(shape.has_kvar))
+        } else {
+            Complex64::new(self.kw, self.kvar) * options.generation_multiplier
+        };
+        let demand_mva = -output / (1e3 * self.hookup.phases as f64);
+        assembly.schedule.followers.push(Follower::Demand {
+            connections,
+            shape: Some(shape.position),
+            mw: demand_mva.re,
+            mvar: (!matches!(self.model, 3..=5)).then_some(demand_mva.im),
+            mvar_per_mw: 0.0,
+        });
+    }
+
     fn hold_voltage(&self, assembly: &mut Assembly, connections: std::ops::Range<usize>) {
         let mut voltage_pu = self.setting_pu;
         for connection in &mut assembly.feeder.connections[connections.clone()] {
@@ -79,6 +104,7 @@ impl Model for Generator {
                 circuit.warn("dispatch is not modelled; it runs")
             }
             "yearly" | "daily" | "duty" => {
+                self.hookup.shapes.set(property, value)?;
                 if let Some(peak) = LoadShape::actual_peak(value, circuit)? {
                     self.kw = peak.re;
                     self.set_kvar(peak.im);
@@ -121,6 +147,7 @@ impl Element for Generator {
             -Complex64::new(self.kw * scale, kvar),
             &behaviour,
         )?;
+        self.follow_shape(assembly, object, connections.clone().collect());
         if self.model == 3 {
             self.hold_voltage(assembly, connections);
         }

@@ -8,8 +8,9 @@ use super::prelude::*;
 pub struct Hookup {
     pub phases: usize,
     pub delta: bool,
-    kv: f64,
+    pub kv: f64,
     pub limits: Limits,
+    pub shapes: ShapeNames,
 }
 
 /// How the connections follow their voltage.
@@ -29,6 +30,7 @@ impl Hookup {
             delta: false,
             kv: 12.47,
             limits: Limits { min, max, low, ..Limits::default() },
+            shapes: ShapeNames::default(),
         }
     }
 
@@ -41,6 +43,7 @@ impl Hookup {
             "vminpu" => self.limits.min = value.number()?,
             "vmaxpu" => self.limits.max = value.number()?,
             "vlowpu" => self.limits.low = value.number()?.max(0.0),
+            "daily" | "yearly" | "duty" => self.shapes.set(property, value)?,
             "balanced" if value.yes() => {
                 circuit.warn("balanced=yes is not modelled; each phase makes equal power")
             }

@@ -1,16 +1,11 @@
 //! What PVSystem and Storage share: an inverter with limits on its kVA and its kvar.
 
+use pmuplan_grid::feeder::inverter::{self as grid, Orders, Reactive, Supply};
 use pmuplan_grid::feeder::{Beyond, Law};
 
-use super::Curve;
 use super::hookup::{Behaviour, Hookup};
 use super::prelude::*;
-
-#[derive(Clone, Copy)]
-enum Reactive {
-    PowerFactor(f64),
-    Kvar(f64),
-}
+use super::{Curve, PvSystem, Storage};
 
 #[derive(Clone)]
 pub struct Inverter {
@@ -31,9 +26,16 @@ pub struct Inverter {
     full_kvar_from: f64,
     kvar_needs_running: bool,
     keeps_watts: bool,
-    keeps_power_factor: bool,
+    pub keeps_power_factor: bool,
     is_impedance: bool,
     limits_current: bool,
+}
+
+/// What lies behind an inverter.
+pub struct Backing {
+    pub supply: Supply,
+    pub rated_kw: f64,
+    pub allowed_share: f64,
 }
 
 impl Inverter {
@@ -58,9 +60,22 @@ impl Inverter {
         }
     }
 
+    /// That of a PVSystem or a Storage.
+    pub fn of(object: &Object) -> Option<&Self> {
+        let of_panels = object.model::<PvSystem>().map(|panels| &panels.inverter);
+        of_panels.or_else(|| Some(&object.model::<Storage>()?.inverter))
+    }
+
+    pub fn of_mut(object: ObjectRef, circuit: &mut Circuit) -> Outcome<&mut Self> {
+        if circuit.model::<PvSystem>(object).is_ok() {
+            return Ok(&mut circuit.model_mut::<PvSystem>(object)?.inverter);
+        }
+        Ok(&mut circuit.model_mut::<Storage>(object)?.inverter)
+    }
+
     pub fn set(&mut self, property: &str, value: &Value, circuit: &mut Circuit) -> Outcome {
         match property {
-            "kva" => [self.kva, self.usual_kvar_limit] = [value.positive()?; 2],
+            "kva" => [self.kva, self.usual_kvar_limit] = [value.size()?; 2],
             "pf" => self.reactive = Reactive::PowerFactor(value.power_factor()?),
             "kvar" => self.reactive = Reactive::Kvar(value.number()?),
             "kvarmax" => self.kvar_limits[0] = Some(value.number()?.abs()),
@@ -74,7 +89,11 @@ impl Inverter {
             "wattpriority" => self.keeps_watts = value.yes(),
             "pfpriority" => self.keeps_power_factor = value.yes(),
             "limitcurrent" => self.limits_current = value.yes(),
-            "model" => self.is_impedance = value.whole(1, 2)? == 2,
+            "model" => match circuit.model_number(value, 3)? {
+                Some(3) => return Err("model 3, a user's own program, is not modelled".into()),
+                Some(model) => self.is_impedance = model == 2,
+                None => {}
+            },
             "controlmode" if value.choice("gfl gfm")? == "gfm" => {
                 circuit.warn("grid forming is not modelled; it follows the grid");
             }
@@ -83,61 +102,62 @@ impl Inverter {
         Ok(())
     }
 
-    pub fn runs_on(&self, kw: f64) -> bool {
-        kw >= self.kva * if self.running { self.cut_out } else { self.cut_in }
+    /// With no connections yet.
+    pub fn backed_by(&self, backing: Backing, circuit: &Circuit) -> Outcome<grid::Inverter> {
+        let Backing { supply, rated_kw, allowed_share } = backing;
+        let generating = self.kvar_limits[0].unwrap_or(self.usual_kvar_limit);
+        Ok(grid::Inverter {
+            connections: Vec::new(),
+            phases: self.hookup.phases,
+            supply,
+            kva: self.kva,
+            rated_kw,
+            allowed_share,
+            cut_out_kw: self.kva * if self.running { self.cut_out } else { self.cut_in },
+            efficiency: self.efficiency.map(|curve| Curve::of(curve, circuit)).transpose()?,
+            reactive: self.reactive,
+            kvar_limits: [generating, self.kvar_limits[1].unwrap_or(generating)],
+            no_kvar_below_kw: self.no_kvar_below * rated_kw,
+            full_kvar_from_kw: self.full_kvar_from * rated_kw,
+            kvar_needs_running: self.kvar_needs_running,
+            watt_priority: self.keeps_watts,
+            power_factor_priority: self.keeps_power_factor,
+        })
     }
 
-    pub fn efficiency(&self, kw: f64, circuit: &Circuit) -> Outcome<f64> {
-        Curve::value(self.efficiency, kw / self.kva, circuit)
-    }
-
-    /// The kW and kvar that it generates when asked for `kw`.
-    fn output(&self, mut kw: f64, rated_kw: f64, running: bool) -> Complex64 {
-        let asked = match self.reactive {
-            _ if kw.abs() < self.no_kvar_below * rated_kw
-                || (self.kvar_needs_running && !running) =>
-            {
-                0.0
-            }
-            Reactive::PowerFactor(factor) => kvar_at(kw, factor),
-            Reactive::Kvar(kvar) => kvar,
-        };
-        let [generating, absorbing] = self.kvar_limits;
-        let limit = if asked < 0.0 { absorbing.or(generating) } else { generating }
-            .unwrap_or(self.usual_kvar_limit);
-        let ramp = (kw.abs() / (self.full_kvar_from * rated_kw)).abs().min(1.0);
-        let kvar = asked.abs().min(limit * ramp).copysign(asked);
-        if self.keeps_power_factor && kvar != asked && ramp == 1.0 {
-            kw *= kvar / asked;
-        }
-        let (output, kva) = (Complex64::new(kw, kvar), self.kva);
-        let rest = |used: f64| (kva * kva - used * used).max(0.0).sqrt();
-        if output.norm() <= kva {
-            output
-        } else if self.keeps_power_factor {
-            output * (kva / output.norm())
-        } else if self.keeps_watts {
-            Complex64::new(kw.abs().min(kva).copysign(kw), rest(kw).copysign(kvar))
-        } else {
-            Complex64::new(rest(kvar).copysign(kw), kvar.abs().min(kva).copysign(kvar))
-        }
-    }
-
+    /// Gives its position among the feeder's inverters, unless it has no size.
     pub fn add_to(
         &self,
         assembly: &mut Assembly,
         object: &Object,
-        [kw, rated_kw]: [f64; 2],
-        running: bool,
-    ) -> Outcome {
+        backing: Backing,
+    ) -> Outcome<Option<usize>> {
+        if self.kva == 0.0 {
+            assembly.warn(object, "it has no size, and is left out");
+            return Ok(None);
+        }
         let beyond = if self.limits_current { Beyond::CurrentLimit } else { Beyond::Continuous };
         let behaviour = if self.is_impedance {
             Behaviour::IMPEDANCE
         } else {
             self.hookup.within_limits([Law::Constant; 2], beyond)
         };
-        self.hookup
-            .add_connections(assembly, object, -self.output(kw, rated_kw, running), &behaviour)
-            .map(drop)
+        let mut inverter = self.backed_by(backing, assembly.circuit)?;
+        let output = inverter.output(Orders::default());
+        let demand_kva = -Complex64::new(output.kw, output.kvar);
+        inverter.connections =
+            self.hookup.add_connections(assembly, object, demand_kva, &behaviour)?.collect();
+        let [generating, absorbing] = inverter.kvar_limits;
+        if matches!(self.reactive, Reactive::PowerFactor(factor) if factor.abs() < 1.0)
+            && generating != absorbing
+        {
+            let remark = "its limits on kvar differ, and each holds in its own direction; \
+                OpenDSS jumps to the one once its power factor takes it past the other";
+            assembly.warn(object, remark);
+        }
+        let position = assembly.feeder.inverters.len();
+        assembly.inverter_of.insert(object.position, position);
+        assembly.feeder.inverters.push(inverter);
+        Ok(Some(position))
     }
 }

@@ -34,7 +34,9 @@ pub struct Load {
     exponents: [f64; 2],
     /// Shares of impedance, current and power for kW, the same for kvar, and the cutoff voltage.
     zipv: Option<[f64; 7]>,
-    follows_multiplier: bool,
+    /// The initial of variable, fixed, or exempt from the load multiplier.
+    status: char,
+    has_cvr_curve: bool,
     has_growth_shape: bool,
     earthing_ohms: Complex64,
 }
@@ -57,7 +59,8 @@ impl Default for Load {
             model: 1,
             exponents: [1.0, 2.0],
             zipv: None,
-            follows_multiplier: true,
+            status: 'v',
+            has_cvr_curve: false,
             has_growth_shape: false,
             earthing_ohms: Complex64::new(-1.0, 0.0),
         }
@@ -99,6 +102,53 @@ impl Load {
             Given::KwAndKvar => self.factor_given = false,
             _ => {}
         }
+        Ok(())
+    }
+
+    fn scale(options: &Options, is_multiplied: bool) -> f64 {
+        options.growth() * if is_multiplied { options.load_multiplier } else { 1.0 }
+    }
+
+    fn follow_shape(
+        &self,
+        assembly: &mut Assembly,
+        object: &Object,
+        connections: Vec<usize>,
+    ) -> Outcome {
+        if self.status == 'f' {
+            return Ok(());
+        }
+        let options = &assembly.circuit.options;
+        // OpenDSS's yearly mode exempts no load from the multiplier.
+        let is_yearly = options.period == Some(Period::Yearly);
+        let loses_exemption = self.status == 'e' && is_yearly && options.load_multiplier != 1.0;
+        let shape = assembly.follow(object, "LoadShape", &self.hookup.shapes);
+        if shape.is_none() && !loses_exemption {
+            return Ok(());
+        }
+        if self.has_cvr_curve && self.model == 4 {
+            assembly.warn_at_any_hour(object, "its CVR curve is not modelled");
+        }
+        let (demand, kvar_per_kw) = match shape.filter(|shape| shape.actual) {
+            Some(shape) => (
+                Complex64::new(1.0, f64::from(shape.has_kvar)),
+                if self.factor_given { kvar_at(1.0, self.power_factor) } else { 0.0 },
+            ),
+            None => {
+                let scale = Self::scale(options, self.status != 'e' || is_yearly);
+                (Complex64::new(self.kw, self.kvar) * scale, 0.0)
+            }
+        };
+        let mut shares = Complex64::new(1.0, 1.0);
+        self.behaviour(&mut shares)?;
+        let each = 1e-3 / self.hookup.phases as f64;
+        assembly.schedule.followers.push(Follower::Demand {
+            connections,
+            shape: shape.map(|shape| shape.position),
+            mw: demand.re * shares.re * each,
+            mvar: (!matches!(self.model, 6 | 7)).then_some(demand.im * shares.im * each),
+            mvar_per_mw: if shares.re == 0.0 { 0.0 } else { kvar_per_kw * shares.im / shares.re },
+        });
         Ok(())
     }
 
@@ -153,11 +203,13 @@ impl Model for Load {
                 self.zipv =
                     Some(std::array::from_fn(|at| given.get(at).copied().unwrap_or_default()));
             }
-            "status" => self.follows_multiplier = !matches!(value.initial(), 'f' | 'e'),
+            "status" => self.status = value.initial(),
+            "cvrcurve" => self.has_cvr_curve = true,
             "growth" => self.has_growth_shape = true,
             "rneut" => self.earthing_ohms.re = value.number()?,
             "xneut" => self.earthing_ohms.im = value.number()?,
             "yearly" | "daily" | "duty" => {
+                self.hookup.shapes.set(property, value)?;
                 if let Some(peak) = LoadShape::actual_peak(value, circuit)? {
                     (self.kw, self.kvar) = (peak.re, peak.im);
                     self.given =
@@ -193,8 +245,7 @@ impl Model for Load {
 impl Element for Load {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let options = &assembly.circuit.options;
-        let scale =
-            options.growth() * if self.follows_multiplier { options.load_multiplier } else { 1.0 };
+        let scale = Self::scale(options, !matches!(self.status, 'f' | 'e'));
         if self.has_growth_shape && options.year != 0.0 {
             assembly
                 .warn(object, "its growth shape is not modelled; it grows at the circuit's rate");
@@ -212,6 +263,7 @@ impl Element for Load {
         let mut demand =
             Complex64::new(self.kw * scale, self.kvar * if fixed_kvar { 1.0 } else { scale });
         let behaviour = self.behaviour(&mut demand)?;
-        self.hookup.add_connections(assembly, object, demand, &behaviour).map(drop)
+        let connections = self.hookup.add_connections(assembly, object, demand, &behaviour)?;
+        self.follow_shape(assembly, object, connections.collect())
     }
 }

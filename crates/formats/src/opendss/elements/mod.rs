@@ -4,14 +4,18 @@ mod cap_control;
 mod capacitor;
 mod conductor;
 mod curves;
+mod exp_control;
+mod fleet;
 mod generator;
 mod geometry;
 mod hookup;
+mod inv_control;
 mod inverter;
 mod line;
 mod line_code;
 mod line_constants;
 mod load;
+mod load_shape;
 mod protection;
 mod pv_system;
 mod reactor;
@@ -25,12 +29,15 @@ mod vsource;
 pub use cap_control::CapControl;
 pub use capacitor::Capacitor;
 pub use conductor::{Conductor, Screen};
-pub use curves::{Curve, LoadShape};
+pub use curves::Curve;
+pub use exp_control::ExpControl;
 pub use generator::Generator;
 pub use geometry::{Geometry, Spacing};
+pub use inv_control::InvControl;
 pub use line::Line;
 pub use line_code::LineCode;
 pub use load::Load;
+pub use load_shape::LoadShape;
 pub use protection::{Kind, Protection, TimeCurrentCurve};
 pub use pv_system::PvSystem;
 pub use reactor::Reactor;
@@ -46,11 +53,14 @@ mod prelude {
     pub use std::f64::consts::TAU;
 
     pub use num_complex::Complex64;
+    pub use pmuplan_grid::feeder::inverter::kvar_at;
+    pub use pmuplan_grid::feeder::schedule::Follower;
 
     pub(super) use super::super::assembly::{Assembly, Element};
     pub(super) use super::super::circuit::{Circuit, Level, Model, Object, ObjectRef};
     pub(super) use super::super::matrix::{self, Matrix};
-    pub(super) use super::super::options::{EarthModel, Options};
+    pub(super) use super::super::options::{EarthModel, Options, Period};
+    pub(super) use super::super::schedule::ShapeNames;
     pub(super) use super::super::value::Value;
     pub(super) use super::super::{Outcome, limits};
 
@@ -60,15 +70,6 @@ mod prelude {
     /// three phases, and otherwise the phase's own.
     pub fn phase_volts(kv: f64, phases: usize, delta: bool) -> f64 {
         if !delta && matches!(phases, 2 | 3) { kv * 1e3 / SQRT_3 } else { kv * 1e3 }
-    }
-
-    /// A negative power factor gives reactive power of the opposite sign.
-    pub fn kvar_at(kw: f64, power_factor: f64) -> f64 {
-        if kw == 0.0 {
-            0.0
-        } else {
-            kw * (power_factor.powi(-2) - 1.0).sqrt() * power_factor.signum()
-        }
     }
 }
 
@@ -82,7 +83,9 @@ pub fn of(object: &Object) -> Outcome<&dyn Element> {
     let casts = [
         cast::<CapControl>,
         cast::<Capacitor>,
+        cast::<ExpControl>,
         cast::<Generator>,
+        cast::<InvControl>,
         cast::<Line>,
         cast::<Load>,
         cast::<Unmodelled>,

@@ -148,7 +148,9 @@ impl Model for Protection {
 
 impl Element for Protection {
     /// It has acted already, as the script ran.
-    fn add_to(&self, _: &mut Assembly, _: &Object) -> Outcome {
+    fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
+        assembly
+            .warn_at_any_hour(object, "whether it would trip is checked at the rated loads only");
         Ok(())
     }
 }

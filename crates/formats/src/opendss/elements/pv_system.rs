@@ -1,12 +1,14 @@
 //! PVSystem: panels behind an inverter.
 
+use pmuplan_grid::feeder::inverter::Supply;
+
 use super::Curve;
-use super::inverter::Inverter;
+use super::inverter::{Backing, Inverter};
 use super::prelude::*;
 
 #[derive(Clone)]
 pub struct PvSystem {
-    inverter: Inverter,
+    pub inverter: Inverter,
     /// At an irradiance of 1 kW/m².
     peak_kw: f64,
     /// The share of that to which the output is curtailed.
@@ -14,6 +16,7 @@ pub struct PvSystem {
     irradiance: f64,
     temperature: f64,
     temperature_curve: Option<ObjectRef>,
+    temperatures: ShapeNames,
 }
 
 impl Default for PvSystem {
@@ -25,15 +28,23 @@ impl Default for PvSystem {
             irradiance: 1.0,
             temperature: 25.0,
             temperature_curve: None,
+            temperatures: ShapeNames::default(),
         }
     }
 }
 
 impl PvSystem {
-    fn panel_kw(&self, circuit: &Circuit) -> Outcome<f64> {
-        Ok(self.peak_kw
-            * self.irradiance
-            * Curve::value(self.temperature_curve, self.temperature, circuit)?)
+    fn backing(&self, circuit: &Circuit) -> Outcome<Backing> {
+        Ok(Backing {
+            supply: Supply::Panels { dc_kw: self.dc_kw(circuit)? },
+            rated_kw: self.peak_kw,
+            allowed_share: self.curtailed_to,
+        })
+    }
+
+    fn dc_kw(&self, circuit: &Circuit) -> Outcome<f64> {
+        let curve = self.temperature_curve.map(|curve| Curve::of(curve, circuit)).transpose()?;
+        Ok(self.peak_kw * self.irradiance * curve.map_or(1.0, |curve| curve.at(self.temperature)))
     }
 }
 
@@ -45,13 +56,15 @@ impl Model for PvSystem {
             "irradiance" => self.irradiance = value.number()?,
             "temperature" => self.temperature = value.number()?,
             "p-tcurve" => self.temperature_curve = Some(circuit.find("XYCurve", value.text)?),
+            "tdaily" | "tyearly" | "tduty" => self.temperatures.set(property, value)?,
             _ => self.inverter.set(property, value, circuit)?,
         }
         Ok(())
     }
 
     fn finish_edit(&mut self, circuit: &mut Circuit) -> Outcome {
-        self.inverter.running = self.inverter.runs_on(self.panel_kw(circuit)?);
+        self.inverter.running =
+            self.inverter.backed_by(self.backing(circuit)?, circuit)?.is_running();
         Ok(())
     }
 
@@ -62,10 +75,23 @@ impl Model for PvSystem {
 
 impl Element for PvSystem {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
-        let panel_kw = self.panel_kw(assembly.circuit)?;
-        let running = self.inverter.runs_on(panel_kw);
-        let kw = panel_kw * self.inverter.efficiency(panel_kw, assembly.circuit)?;
-        let kw = if running { kw.min(self.peak_kw * self.curtailed_to) } else { 0.0 };
-        self.inverter.add_to(assembly, object, [kw, self.peak_kw], running)
+        let circuit = assembly.circuit;
+        let Some(inverter) = self.inverter.add_to(assembly, object, self.backing(circuit)?)? else {
+            return Ok(());
+        };
+        let irradiance = assembly.follow(object, "LoadShape", &self.inverter.hookup.shapes);
+        let irradiance = irradiance.map(|shape| shape.position);
+        let (mut dc_kw, mut temperature) = (self.dc_kw(circuit)?, None);
+        if let Some(curve) = self.temperature_curve
+            && let Some(shape) = assembly.follow(object, "TShape", &self.temperatures)
+        {
+            dc_kw = self.peak_kw * self.irradiance;
+            temperature = Some((shape.position, Curve::of(curve, circuit)?));
+        }
+        if irradiance.is_some() || temperature.is_some() {
+            let follower = Follower::Panels { inverter, irradiance, dc_kw, temperature };
+            assembly.schedule.followers.push(follower);
+        }
+        Ok(())
     }
 }

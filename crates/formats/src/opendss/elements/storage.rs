@@ -1,6 +1,8 @@
 //! Storage: a battery behind an inverter, in the state that the script leaves it.
 
-use super::inverter::Inverter;
+use pmuplan_grid::feeder::inverter::Supply;
+
+use super::inverter::{Backing, Inverter};
 use super::prelude::*;
 
 #[derive(Clone, Copy)]
@@ -13,9 +15,10 @@ enum State {
 /// Rates are shares of the rated kW.
 #[derive(Clone)]
 pub struct Storage {
-    inverter: Inverter,
+    pub inverter: Inverter,
     kva_given: bool,
     state: State,
+    follows_shape: bool,
     rated_kw: f64,
     charge_rate: f64,
     discharge_rate: f64,
@@ -34,6 +37,7 @@ impl Default for Storage {
             inverter: Inverter::new(25.0, 0.0),
             kva_given: false,
             state: State::Idling,
+            follows_shape: false,
             rated_kw: 25.0,
             charge_rate: 1.0,
             discharge_rate: 1.0,
@@ -51,11 +55,12 @@ impl Model for Storage {
         self.kva_given |= property == "kva";
         match property {
             "kwrated" => {
-                self.rated_kw = value.positive()?;
+                self.rated_kw = value.size()?;
                 if !self.kva_given {
                     self.inverter.kva = self.rated_kw;
                 }
             }
+            "kw" if self.rated_kw == 0.0 => self.state = State::Idling,
             "kw" => match value.number()? / self.rated_kw {
                 rate if rate > 0.0 => {
                     (self.state, self.discharge_rate) = (State::Discharging, rate)
@@ -70,12 +75,13 @@ impl Model for Storage {
                     _ => State::Idling,
                 }
             }
+            "dispmode" => self.follows_shape = value.initial() == 'f',
             "%charge" => self.charge_rate = value.percent()?,
             "%discharge" => self.discharge_rate = value.percent()?,
             "%idlingkw" => self.idling_rate = value.percent()?,
             "%kwrated" => self.highest_rate = value.percent()?,
             "kwhrated" => {
-                (self.rated_kwh, self.stored) = (value.positive()?, 1.0);
+                (self.rated_kwh, self.stored) = (value.size()?, 1.0);
                 self.reserve.get_or_insert(0.2);
             }
             "kwhstored" => self.stored = value.number()? / self.rated_kwh,
@@ -89,25 +95,46 @@ impl Model for Storage {
         Ok(())
     }
 
+    fn finish_edit(&mut self, circuit: &mut Circuit) -> Outcome {
+        self.inverter.running = self.inverter.backed_by(self.backing(), circuit)?.is_running();
+        Ok(())
+    }
+
     fn phases(&self) -> usize {
         self.inverter.hookup.phases
     }
 }
 
+impl Storage {
+    fn backing(&self) -> Backing {
+        let rate = match self.state {
+            State::Charging => -self.charge_rate,
+            State::Idling => 0.0,
+            State::Discharging => self.discharge_rate,
+        };
+        let supply = Supply::Battery {
+            ordered_kw: rate * self.rated_kw,
+            idling_kw: self.idling_rate * self.rated_kw,
+            is_full: self.stored >= 1.0 || self.rated_kwh == 0.0,
+            is_empty: self.stored <= self.reserve.unwrap_or_default() || self.rated_kwh == 0.0,
+        };
+        Backing { supply, rated_kw: self.rated_kw, allowed_share: self.highest_rate }
+    }
+}
+
 impl Element for Storage {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
-        let rate = match self.state {
-            State::Charging if self.stored < 1.0 => Some(-self.charge_rate.min(self.highest_rate)),
-            State::Discharging if self.stored > self.reserve.unwrap_or_default() => {
-                Some(self.discharge_rate.min(self.highest_rate))
-            }
-            _ => None,
+        let Some(inverter) = self.inverter.add_to(assembly, object, self.backing())? else {
+            return Ok(());
         };
-        let working_kw =
-            rate.map(|rate| rate * self.rated_kw).filter(|kw| self.inverter.runs_on(kw.abs()));
-        let idling_kw = self.idling_rate * self.rated_kw;
-        let kw = working_kw
-            .unwrap_or(-idling_kw / self.inverter.efficiency(idling_kw, assembly.circuit)?);
-        self.inverter.add_to(assembly, object, [kw, self.rated_kw], working_kw.is_some())
+        if self.follows_shape
+            && let Some(shape) = assembly.follow(object, "LoadShape", &self.inverter.hookup.shapes)
+        {
+            assembly.schedule.followers.push(Follower::Battery { inverter, shape: shape.position });
+        }
+        let remark =
+            "it holds the energy that the script gives it, whatever the earlier hours took";
+        assembly.warn_at_any_hour(object, remark);
+        Ok(())
     }
 }

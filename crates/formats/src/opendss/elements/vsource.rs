@@ -36,6 +36,7 @@ pub struct Vsource {
     base_mva: f64,
     ideal: bool,
     ideal_pu: Complex64,
+    shapes: ShapeNames,
 }
 
 impl Vsource {
@@ -58,6 +59,7 @@ impl Vsource {
             sequence_given: [false; 3],
             base_mva: 100.0,
             ideal: false,
+            shapes: ShapeNames::default(),
             ideal_pu: Complex64::new(1e-6, 1e-3),
         };
         source.reconcile();
@@ -161,6 +163,7 @@ impl Model for Vsource {
             "z0" | "z1" | "z2" | "puz0" | "puz1" | "puz2" => {
                 self.set_sequence(property, value.complex()?)
             }
+            "daily" | "yearly" | "duty" => self.shapes.set(property, value)?,
             "basemva" => self.base_mva = value.positive()?,
             "model" => self.ideal = value.initial() == 'i',
             "puzideal" => self.ideal_pu = value.complex()?,
@@ -225,8 +228,19 @@ impl Element for Vsource {
         let angle = |phase| {
             self.angle_deg.to_radians() - self.rotation * TAU * phase as f64 / phases as f64
         };
-        let voltage_pu =
-            (0..phases).map(|phase| Complex64::from_polar(size_pu, angle(phase))).collect();
+        let voltages = |size_pu| {
+            (0..phases).map(|phase| Complex64::from_polar(size_pu, angle(phase))).collect()
+        };
+        let voltage_pu = voltages(size_pu);
+        // A shape takes the place of the setting: in per unit, or as actual kV across each phase.
+        if let Some(shape) = assembly.follow(object, "LoadShape", &self.shapes) {
+            let volts = if shape.actual { 1e3 } else { self.phase_volts() };
+            assembly.schedule.followers.push(Follower::Source {
+                source: assembly.feeder.sources.len(),
+                shape: shape.position,
+                voltage_pu: voltages(volts / assembly.base_volts(terminal.bus)),
+            });
+        }
         let siemens = matrix::inverse(&ohms);
         assembly.wire(&terminal);
 

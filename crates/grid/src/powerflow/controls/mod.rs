@@ -1,10 +1,11 @@
-//! Lets regulators and capacitor controls act until none wants to.
+//! Lets regulators, capacitor controls and smart inverters act until none wants to.
 //!
 //! This is OpenDSS's static control mode. After each power flow every control says what it would
 //! do and after what delay, and those with the shortest delay do it.
 
 mod capacitor;
 mod instruments;
+mod inverters;
 mod reactive_limit;
 mod regulator;
 mod resume;
@@ -13,6 +14,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use instruments::Instruments;
+use inverters::Inverters;
 use serde::{Deserialize, Serialize};
 
 use super::{Solution, unearthed};
@@ -21,14 +23,14 @@ use crate::feeder::{Control, Feeder};
 use crate::network::Network;
 use crate::{Error, Result};
 
-/// Whether regulators and capacitor controls act.
+/// Whether regulators, capacitor controls and smart inverters act.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Regulators {
     #[default]
     Control,
-    /// Taps and capacitors stay as the file gives them.
+    /// Taps, capacitors and inverters stay as the file gives them.
     Fixed,
 }
 
@@ -121,26 +123,36 @@ fn act(
         _ if regulators == Regulators::Fixed => None,
         Control::Regulator(regulator) => Some(regulator),
         Control::Capacitor(switch) => Some(switch),
-        Control::Preset(_) => None,
+        Control::Preset(_) | Control::Inverter(_) => None,
     });
     let devices: Vec<_> = devices.collect();
     let states = devices.iter().map(|device| device.start(&present)).collect::<Option<Vec<_>>>();
     let mut states = states.ok_or_else(dangling)?;
+    let mut inverters = match regulators {
+        Regulators::Control if until_s > 0.0 => Inverters::new(feeder).ok_or_else(dangling)?,
+        _ => Inverters::default(),
+    };
     let (mut seen, mut last) = (HashSet::new(), None);
-    let (network, solution) = loop {
+    let (mut network, solution) = loop {
         let mut network = Network::new(&present)?;
         let solution = resume::solve_after(&mut network, last.take())?;
-        if devices.is_empty() {
+        if devices.is_empty() && inverters.is_empty() {
             break (network, solution);
         }
         let instruments = Instruments::new(feeder, &network, &solution);
         let wanted = |at: usize| Some((at, devices[at].next(states[at], &instruments)?));
         let mut moves: Vec<_> = (0..devices.len()).filter_map(wanted).collect();
         let soonest_s = moves.iter().map(|(_, next)| next.delay_s).fold(f64::INFINITY, f64::min);
+        // Inverters act with no delay.
+        let inverters_move = soonest_s >= 0.0 && inverters.step(&instruments);
+        let soonest_s = if inverters_move { 0.0 } else { soonest_s };
         moves.retain(|(_, next)| next.delay_s <= soonest_s && soonest_s < until_s);
-        let Some(&(first, _)) = moves.first() else { break (network, solution) };
-        if !seen.insert(states.clone()) || seen.len() > MAX_ROUNDS {
-            let name = devices[first].name(feeder);
+        if inverters_move {
+            inverters.deliver(present.to_mut());
+        } else if moves.is_empty() {
+            break (network, solution);
+        } else if !seen.insert(states.clone()) || seen.len() > MAX_ROUNDS {
+            let name = devices[moves[0].0].name(feeder);
             network.warnings.push(format!(
                 "{name} does not settle: its band may be too narrow. The controls are left \
                  where they had got to."
@@ -154,6 +166,7 @@ fn act(
         devices.iter().zip(&mut states).for_each(|(device, state)| device.observe(state, &present));
         last = Some(solution);
     };
+    network.warnings.extend(inverters.warning());
     let standings = devices.iter().zip(states).filter_map(|(device, state)| device.standing(state));
     Ok((network, solution, standings.collect()))
 }

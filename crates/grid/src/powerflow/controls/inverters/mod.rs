@@ -1,0 +1,165 @@
+//! Smart inverters, which move towards their curves after each power flow.
+
+mod damping;
+mod stepping;
+mod targets;
+
+use damping::Damper;
+use indexmap::IndexSet;
+use stepping::Stepper;
+use targets::Sample;
+
+use super::Instruments;
+use crate::feeder::inverter::Orders;
+use crate::feeder::inverter_control::{InverterControl, ReactiveMode};
+use crate::feeder::{Control, Feeder};
+use crate::network::listed;
+
+/// After so many rounds in a row, OpenDSS's steps give way to damped ones.
+const MOST_PLAIN_ROUNDS: usize = 100;
+const MOST_ROUNDS: usize = 1_500;
+/// With a tolerance on the voltage no wider than this, any steps end at the same place.
+const TIGHT_TOLERANCE_PU: f64 = 1e-6;
+
+#[derive(Default)]
+pub(super) struct Inverters<'a> {
+    units: Vec<Unit<'a>>,
+    /// For each inverter of the feeder.
+    orders: Vec<Orders>,
+    rounds: usize,
+    rounds_in_a_row: usize,
+    is_damped: bool,
+}
+
+struct Unit<'a> {
+    control: &'a InverterControl,
+    stepper: Stepper,
+    damper: Damper,
+    /// A droop's, once it has one.
+    setpoint_pu: Option<f64>,
+    is_moving: bool,
+    /// It was still moving when OpenDSS's steps were given up.
+    hunted: bool,
+}
+
+impl<'a> Inverters<'a> {
+    /// `None` if a control refers to something that the feeder lacks.
+    pub fn new(feeder: &'a Feeder) -> Option<Self> {
+        let mut units = Vec::new();
+        for control in &feeder.controls {
+            let Control::Inverter(control) = control else { continue };
+            let inverter = feeder.inverters.get(control.inverter)?;
+            if !inverter.fits(&feeder.connections)
+                || !control.voltmeters.iter().all(|meter| meter.fits(feeder))
+            {
+                return None;
+            }
+            if !inverter.connections.is_empty() {
+                units.push(Unit::new(control));
+            }
+        }
+        let orders = vec![Orders::default(); feeder.inverters.len()];
+        Some(Self { units, orders, ..Self::default() })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.units.is_empty()
+    }
+
+    /// Lets each control answer a power flow. Returns whether any has new orders to deliver.
+    pub fn step(&mut self, instruments: &Instruments) -> bool {
+        if self.rounds == MOST_ROUNDS {
+            return false;
+        }
+        if self.rounds_in_a_row == MOST_PLAIN_ROUNDS && !self.is_damped {
+            self.is_damped = true;
+            self.units.iter_mut().for_each(|unit| unit.hunted = unit.is_moving);
+        }
+        let mut orders = self.orders.clone();
+        for unit in &mut self.units {
+            let at = unit.control.inverter;
+            let inverter = &instruments.feeder.inverters[at];
+            let read = |meter| instruments.volts(meter).1;
+            let readings: Vec<_> = unit.control.voltmeters.iter().map(read).collect();
+            let sample = Sample {
+                inverter,
+                output: inverter.output(self.orders[at]),
+                voltage_pu: unit.control.pick.among(&readings).1.norm(),
+                borrows_headroom: !self.is_damped,
+            };
+            unit.is_moving = unit.step(sample, self.is_damped, &mut orders[at]);
+        }
+        if !self.units.iter().any(|unit| unit.is_moving) {
+            self.rounds_in_a_row = 0;
+            return false;
+        }
+        self.orders = orders;
+        self.rounds += 1;
+        self.rounds_in_a_row += 1;
+        true
+    }
+
+    pub fn deliver(&self, feeder: &mut Feeder) {
+        for at in self.units.iter().map(|unit| unit.control.inverter) {
+            let inverter = &feeder.inverters[at];
+            inverter.deliver(inverter.output(self.orders[at]), &mut feeder.connections);
+        }
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let names = |keep: fn(&Unit) -> bool| {
+            let units = self.units.iter().filter(|unit| keep(unit));
+            let names: IndexSet<_> = units.map(|unit| unit.control.name.as_str()).collect();
+            (!names.is_empty()).then(|| listed(names))
+        };
+        if let Some(names) = names(|unit| unit.is_moving) {
+            return Some(format!(
+                "{names} does not settle: a curve may be too steep. The inverters are left where \
+                 they had got to."
+            ));
+        }
+        let stops_short = |unit: &Unit| {
+            unit.hunted && unit.control.stepping.voltage_tolerance_pu > TIGHT_TOLERANCE_PU
+        };
+        names(stops_short).map(|names| {
+            format!(
+                "{names} does not settle in {MOST_PLAIN_ROUNDS} of OpenDSS's steps, so damped \
+                 steps put the inverters on their curves."
+            )
+        })
+    }
+}
+
+impl<'a> Unit<'a> {
+    fn new(control: &'a InverterControl) -> Self {
+        let (stepper, damper) = Default::default();
+        Self { control, stepper, damper, setpoint_pu: None, is_moving: false, hunted: false }
+    }
+
+    fn step(&mut self, sample: Sample, is_damped: bool, orders: &mut Orders) -> bool {
+        let (control, inverter) = (self.control, sample.inverter);
+        if !inverter.is_running() && (inverter.kvar_needs_running || control.reactive.is_none()) {
+            return false;
+        }
+        let setpoint_pu = self.find_setpoint(sample.voltage_pu);
+        let targets = (
+            control.reactive.as_ref().map(|mode| sample.var_target(mode, setpoint_pu)),
+            control.volt_watt.as_ref().map(|mode| sample.watt_target(mode)),
+        );
+        if is_damped {
+            self.damper.step(sample, targets, orders)
+        } else {
+            self.stepper.step(control, sample, targets, orders)
+        }
+    }
+
+    /// A droop with no setpoint follows the voltage, until that leaves its range.
+    fn find_setpoint(&mut self, voltage_pu: f64) -> f64 {
+        if let Some(ReactiveMode::Droop(droop)) = &self.control.reactive {
+            let within_pu = voltage_pu.max(droop.range_pu[0]).min(droop.range_pu[1]);
+            let reached = (within_pu != voltage_pu).then_some(within_pu);
+            self.setpoint_pu = self.setpoint_pu.or(droop.setpoint_pu).or(reached);
+        }
+        self.setpoint_pu.unwrap_or(voltage_pu)
+    }
+}
