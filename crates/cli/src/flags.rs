@@ -133,6 +133,9 @@ pub struct ConditionFlags {
     /// control (default): regulators move their taps; fixed: the file's taps stay
     #[arg(long, value_name = "MODE", value_parser = named::<Regulators>)]
     regulators: Option<Regulators>,
+    /// Follow an OpenDSS script's daily or yearly shapes to this hour [default: the rated loads]
+    #[arg(long, value_name = "H", allow_negative_numbers = true)]
+    hour: Option<f64>,
     /// eigenvalue (default), worst or average
     #[arg(long, value_parser = named::<Criterion>, help_heading = JUDGED)]
     criterion: Option<Criterion>,
@@ -179,6 +182,7 @@ impl ConditionFlags {
         set(&mut conditions.scada_sigma, self.scada_sigma);
         set(&mut conditions.pmu_sigma, self.pmu_sigma);
         set(&mut conditions.regulators, self.regulators);
+        conditions.hour = self.hour.or(conditions.hour);
         Ok(scenario)
     }
 }

@@ -36,6 +36,9 @@ pub struct Conditions {
     pub regulators: Regulators,
     // Those below are left out at their defaults, so that an older release refuses only the
     // files that use them.
+    /// Loads and generation follow their shapes to this hour. Without it, they are as rated.
+    #[serde(skip_serializing_if = "is_default")]
+    pub hour: Option<f64>,
     /// Between the errors of any two loads, and of any two generators. Default 0.
     #[serde(skip_serializing_if = "is_default")]
     pub load_correlation: f64,
@@ -86,6 +89,7 @@ impl Default for Conditions {
             zib: Vec::new(),
             zib_method: ZibMethod::default(),
             regulators: Regulators::default(),
+            hour: None,
             load_correlation: 0.0,
             defined: Vec::new(),
             devices: vec![PAPER.into()],

@@ -22,7 +22,16 @@ impl Scenario {
             settings: Map<String, Value>,
             feeder: &'a FeederChoice,
         }
-        let link = Link { settings: self.changed_settings(), feeder: &self.feeder };
+        // Shapes are long, so a link holds them only if it uses them.
+        let lighter = match &self.feeder {
+            FeederChoice::Own(feeder) if self.conditions.hour.is_none() => {
+                feeder.without_schedule()
+            }
+            _ => None,
+        };
+        let lighter = lighter.map(|feeder| FeederChoice::Own(feeder.into()));
+        let feeder = lighter.as_ref().unwrap_or(&self.feeder);
+        let link = Link { settings: self.changed_settings(), feeder };
         let json = serde_json::to_vec(&link).expect("a scenario has only text for keys");
         format!("v{VERSION}.{}", URL_SAFE_NO_PAD.encode(compress_to_vec_zlib(&json, 6)))
     }

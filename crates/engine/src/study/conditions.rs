@@ -21,6 +21,9 @@ impl Solved {
     pub fn new(feeder: &Feeder, conditions: &Conditions) -> Result<Self> {
         check(conditions)?;
         let mut feeder = feeder.clone();
+        if let Some(hour) = conditions.hour {
+            feeder.set_hour(hour)?;
+        }
         let first_substitute = empty_buses(&mut feeder, conditions)?;
         let (network, flow) = powerflow::settle(&feeder, conditions.regulators)?;
         let names = Names::new(&feeder, &network);
@@ -125,14 +128,7 @@ fn empty_buses(feeder: &mut Feeder, conditions: &Conditions) -> Result<usize> {
     }
     let network = Network::new(feeder)?;
     let emptied = Names::new(feeder, &network).flags("zero-injection buses", &conditions.zib)?;
-    // Emptied, not removed, so that the names and places of the connections stay as they were.
-    for connection in feeder
-        .connections
-        .iter_mut()
-        .filter(|connection| network.bus_of[connection.bus.0].is_some_and(|bus| emptied[bus]))
-    {
-        (connection.demand_mva, connection.holds) = (Complex64::ZERO, None);
-    }
+    feeder.empty_buses(|bus| network.bus_of[bus.0].is_some_and(|bus| emptied[bus]));
     let first_substitute = feeder.connections.len();
     for node in network.nodes.iter().filter(|node| substitute && node.number <= 3) {
         let bus = &network.buses[node.bus];

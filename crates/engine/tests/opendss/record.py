@@ -5,31 +5,44 @@ import json
 import math
 import sys
 from pathlib import Path
+from typing import Any
 
 import opendssdirect  # type: ignore[import-untyped]
 
 CASES = Path(__file__).resolve().parent / "cases"
 
 
-def solve(master: Path) -> dict[str, list[float]]:
-    """The size in per unit and the angle in degrees at each live node."""
+def run(master: Path, *commands: str) -> Any:
+    """OpenDSS, after the script and the commands."""
     dss = opendssdirect.NewContext()
     dss.Basic.AllowEditor(False)
     dss.Basic.AllowChangeDir(False)
-    dss.Text.Command(f'compile "{master}"')
-    dss.Text.Command("set tolerance=1e-10 maxiterations=5000 maxcontroliter=100")
-    dss.Text.Command("solve")
+    for command in (f'compile "{master}"', *commands):
+        dss.Text.Command(command)
     if not dss.Solution.Converged():
         raise RuntimeError(f"{master} does not converge")
+    return dss
+
+
+def voltages(dss: Any) -> dict[str, complex]:
+    """In per unit, at each live node."""
     nodes = {}
     volts = dss.Circuit.AllBusVolts()
     for at, name in enumerate(dss.Circuit.AllNodeNames()):
         dss.Circuit.SetActiveBus(name)
         voltage = complex(*volts[2 * at : 2 * at + 2]) / (1e3 * dss.Bus.kVBase() or 1)
         if abs(voltage) > 1e-7:
-            degrees = math.degrees(cmath.phase(voltage))
-            nodes[name] = [round(abs(voltage), 8), round(degrees, 6)]
+            nodes[name] = voltage
     return nodes
+
+
+def solve(master: Path) -> dict[str, list[float]]:
+    """The size in per unit and the angle in degrees at each live node."""
+    dss = run(master, "set tolerance=1e-10 maxiterations=5000 maxcontroliter=1000", "solve")
+    return {
+        name: [round(abs(voltage), 8), round(math.degrees(cmath.phase(voltage)), 6)]
+        for name, voltage in voltages(dss).items()
+    }
 
 
 if __name__ == "__main__":

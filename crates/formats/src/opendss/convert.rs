@@ -74,6 +74,7 @@ fn add_all(assembly: &mut Assembly, role: Role) -> Result<()> {
 }
 
 fn add(assembly: &mut Assembly, object: &Object) -> Outcome {
+    elements::warn_of_earlier_orders(assembly, object);
     if object.enabled {
         elements::of(object)?.add_to(assembly, object)?;
     } else if object.class.role == Role::Network

@@ -20,10 +20,15 @@ pub struct Earlier {
     pub steps_closed: HashMap<usize, u32>,
     /// The titles of the regulators that have turned round.
     pub reversed: HashSet<String>,
+    /// The controls of inverters that have acted since the circuit last changed, and before that.
+    /// Their orders are not carried over.
+    pub inverter_controls: Vec<usize>,
+    pub superseded_inverter_controls: HashSet<usize>,
 }
 
 impl Earlier {
     pub fn circuit_changed(&mut self) {
         self.superseded.extend(self.latest.take());
+        self.superseded_inverter_controls.extend(self.inverter_controls.drain(..));
     }
 }

@@ -57,6 +57,7 @@ impl Solutions {
 
     fn settle(&mut self, circuit: &mut Circuit, until_s: f64) -> Outcome {
         self.count += 1;
+        circuit.earlier.inverter_controls = enabled(circuit, &["InvControl", "ExpControl"])?;
         if enabled(circuit, &["RegControl", "CapControl"])?.is_empty() {
             return Ok(());
         }

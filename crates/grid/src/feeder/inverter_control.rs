@@ -89,3 +89,10 @@ pub struct Stepping {
     pub var_tolerance: f64,
     pub watt_tolerance: f64,
 }
+
+impl Stepping {
+    /// Whether other steps, or another start, could end at a voltage that differs noticeably.
+    pub fn stops_short(&self) -> bool {
+        self.voltage_tolerance_pu > 1e-6
+    }
+}

@@ -5,6 +5,7 @@ use pmuplan_grid::feeder::controls::{Pick, Voltmeter};
 use pmuplan_grid::feeder::inverter_control::InverterControl;
 use pmuplan_grid::feeder::{BusRef, GROUND};
 
+use super::InvControl;
 use super::inverter::Inverter;
 use super::prelude::*;
 
@@ -128,6 +129,23 @@ impl Unit<'_> {
             assembly.feeder.controls.push(Control::Inverter(control));
         }
         Ok(())
+    }
+}
+
+/// Warns where an earlier solution would leave OpenDSS with another answer.
+pub fn warn_of_earlier_orders(assembly: &mut Assembly, control: &Object) {
+    let circuit = assembly.circuit;
+    if !circuit.earlier.superseded_inverter_controls.contains(&control.position) {
+        return;
+    }
+    if !control.enabled || !circuit.options.controls_on {
+        let remark = "it is off, so its inverters keep their own settings; OpenDSS leaves them \
+            as an earlier solution had set them";
+        assembly.warn(control, remark);
+    } else if control.model::<InvControl>().is_none_or(InvControl::stops_short) {
+        let remark = "it starts afresh on the final circuit; OpenDSS carries on from an earlier \
+            solution, and may stop a little elsewhere";
+        assembly.warn(control, remark);
     }
 }
 

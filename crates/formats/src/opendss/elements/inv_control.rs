@@ -9,10 +9,10 @@ use pmuplan_grid::feeder::inverter_control::{
 use pmuplan_grid::feeder::{self as grid, GROUND};
 
 use super::super::wiring::Connection;
+use super::Curve;
 use super::fleet::{Fleet, Unit, voltmeter, voltmeters_to_ground};
 use super::inverter::Inverter;
 use super::prelude::*;
-use super::{Curve, Storage};
 
 #[derive(Clone)]
 pub struct InvControl {
@@ -170,6 +170,10 @@ fn curve_within(
 }
 
 impl InvControl {
+    pub fn stops_short(&self) -> bool {
+        self.stepping.stops_short()
+    }
+
     fn allows_power_factor_priority(&self) -> bool {
         matches!(self.mode, "voltwatt" | "wattpf")
     }
@@ -243,16 +247,37 @@ impl InvControl {
         Ok(voltmeters)
     }
 
-    fn own_voltmeters(unit: &Unit, assembly: &mut Assembly) -> Vec<Voltmeter> {
+    fn own_voltmeters(&self, unit: &Unit, assembly: &mut Assembly) -> Vec<Voltmeter> {
         let hookup = &unit.inverter.hookup;
         let (phases, rated_volts) =
             (unit.phases(assembly), phase_volts(hookup.kv, hookup.phases, false));
-        if rated_volts > 1.3 * assembly.base_volts(phases.0) {
+        let follows_voltage = !matches!(self.mode, "wattpf" | "wattvar");
+        if follows_voltage && rated_volts > 1.3 * assembly.base_volts(phases.0) {
             let remark = "as in OpenDSS, its control reads the voltage to ground, which is far \
                 below its rated kV; MonBus can name the two nodes to read across";
             assembly.warn(unit.object, remark);
         }
         voltmeters_to_ground(assembly, phases, rated_volts)
+    }
+
+    fn warn_of_unit(&self, assembly: &mut Assembly, unit: &Unit) {
+        let inverter = &assembly.feeder.inverters[unit.position];
+        let limits_differ = inverter.kvar_limits[0] != inverter.kvar_limits[1];
+        let remark = match (self.mode, inverter.has_panels()) {
+            ("wattpf" | "wattvar", false) => {
+                "as in OpenDSS, its control reads the curve at zero power"
+            }
+            ("wattvar", true) if limits_differ && self.var_reference == VarReference::Maximum => {
+                "its limits on kvar differ, and each holds in its own direction; OpenDSS's \
+                 watt-var mixes them up at its full kVA"
+            }
+            ("voltwatt" | "vv_vw", false) if self.watt_reference == WattReference::Available => {
+                "its available power is whatever it delivers, so volt-watt turns it down at \
+                 every step; where that ends may differ from OpenDSS"
+            }
+            _ => return,
+        };
+        assembly.warn(unit.object, remark);
     }
 
     fn warn_of_limits(&self, assembly: &mut Assembly, object: &Object) {
@@ -288,24 +313,18 @@ impl Element for InvControl {
             return Ok(());
         }
         let watched = self.watched_voltmeters(assembly, object)?;
-        let reads_power = matches!(self.mode, "wattpf" | "wattvar");
         for unit in units {
             let voltmeters = match &watched[..] {
-                _ if reads_power => Vec::new(),
-                [] => Self::own_voltmeters(&unit, assembly),
+                [] => self.own_voltmeters(&unit, assembly),
                 _ => watched.clone(),
             };
-            if matches!(self.pick, Pick::Phase(phase) if phase >= voltmeters.len() && !reads_power)
-            {
+            if matches!(self.pick, Pick::Phase(phase) if phase >= voltmeters.len()) {
                 return Err(format!(
                     "MonVoltageCalc is past the phases of {}",
                     unit.object.title()
                 ));
             }
-            if reads_power && unit.object.model::<Storage>().is_some() {
-                let remark = "as in OpenDSS, its control reads the curve at zero power";
-                assembly.warn(unit.object, remark);
-            }
+            self.warn_of_unit(assembly, &unit);
             if !self.fleet.is_fixed() && !self.allows_power_factor_priority() {
                 assembly.feeder.inverters[unit.position].power_factor_priority = false;
             }

@@ -31,6 +31,7 @@ pub use capacitor::Capacitor;
 pub use conductor::{Conductor, Screen};
 pub use curves::Curve;
 pub use exp_control::ExpControl;
+pub use fleet::warn_of_earlier_orders;
 pub use generator::Generator;
 pub use geometry::{Geometry, Spacing};
 pub use inv_control::InvControl;

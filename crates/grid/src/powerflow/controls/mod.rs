@@ -166,7 +166,7 @@ fn act(
         devices.iter().zip(&mut states).for_each(|(device, state)| device.observe(state, &present));
         last = Some(solution);
     };
-    network.warnings.extend(inverters.warning());
+    network.warnings.extend(inverters.warnings());
     let standings = devices.iter().zip(states).filter_map(|(device, state)| device.standing(state));
     Ok((network, solution, standings.collect()))
 }

@@ -10,16 +10,14 @@ use stepping::Stepper;
 use targets::Sample;
 
 use super::Instruments;
-use crate::feeder::inverter::Orders;
+use crate::feeder::inverter::{Orders, Reactive};
 use crate::feeder::inverter_control::{InverterControl, ReactiveMode};
 use crate::feeder::{Control, Feeder};
 use crate::network::listed;
 
 /// After so many rounds in a row, OpenDSS's steps give way to damped ones.
-const MOST_PLAIN_ROUNDS: usize = 100;
-const MOST_ROUNDS: usize = 1_500;
-/// With a tolerance on the voltage no wider than this, any steps end at the same place.
-const TIGHT_TOLERANCE_PU: f64 = 1e-6;
+const MOST_PLAIN_ROUNDS: usize = 200;
+const MOST_ROUNDS: usize = 1_000;
 
 #[derive(Default)]
 pub(super) struct Inverters<'a> {
@@ -38,8 +36,9 @@ struct Unit<'a> {
     /// A droop's, once it has one.
     setpoint_pu: Option<f64>,
     is_moving: bool,
-    /// It was still moving when OpenDSS's steps were given up.
+    /// It was still moving when OpenDSS's steps were given up, and those would have ended elsewhere.
     hunted: bool,
+    starved: bool,
 }
 
 impl<'a> Inverters<'a> {
@@ -73,7 +72,8 @@ impl<'a> Inverters<'a> {
         }
         if self.rounds_in_a_row == MOST_PLAIN_ROUNDS && !self.is_damped {
             self.is_damped = true;
-            self.units.iter_mut().for_each(|unit| unit.hunted = unit.is_moving);
+            let matters = self.units.iter().any(|unit| unit.control.stepping.stops_short());
+            self.units.iter_mut().for_each(|unit| unit.hunted = matters && unit.is_moving);
         }
         let mut orders = self.orders.clone();
         for unit in &mut self.units {
@@ -106,41 +106,57 @@ impl<'a> Inverters<'a> {
         }
     }
 
-    pub fn warning(&self) -> Option<String> {
-        let names = |keep: fn(&Unit) -> bool| {
-            let units = self.units.iter().filter(|unit| keep(unit));
+    pub fn warnings(&self) -> Vec<String> {
+        let about = |applies: fn(&Unit) -> bool, remark: &str| {
+            let units = self.units.iter().filter(|unit| applies(unit));
             let names: IndexSet<_> = units.map(|unit| unit.control.name.as_str()).collect();
-            (!names.is_empty()).then(|| listed(names))
+            (!names.is_empty()).then(|| format!("{}: {remark}.", listed(names)))
         };
-        if let Some(names) = names(|unit| unit.is_moving) {
-            return Some(format!(
-                "{names} does not settle: a curve may be too steep. The inverters are left where \
-                 they had got to."
-            ));
-        }
-        let stops_short = |unit: &Unit| {
-            unit.hunted && unit.control.stepping.voltage_tolerance_pu > TIGHT_TOLERANCE_PU
-        };
-        names(stops_short).map(|names| {
-            format!(
-                "{names} does not settle in {MOST_PLAIN_ROUNDS} of OpenDSS's steps, so damped \
-                 steps put the inverters on their curves."
-            )
-        })
+        let unsettled = about(
+            |unit| unit.is_moving,
+            "it does not settle, and a curve may be too steep; the inverters are left where they \
+             had got to",
+        );
+        let hunted = about(
+            |unit| unit.hunted,
+            "it does not settle soon by OpenDSS's steps, so damped steps put the inverters on \
+             their curves",
+        );
+        let starved = about(
+            |unit| unit.starved,
+            "an inverter at its full kVA has no kvar available; what it then gives in OpenDSS \
+             depends on rounding",
+        );
+        unsettled.or(hunted).into_iter().chain(starved).collect()
     }
 }
 
 impl<'a> Unit<'a> {
     fn new(control: &'a InverterControl) -> Self {
         let (stepper, damper) = Default::default();
-        Self { control, stepper, damper, setpoint_pu: None, is_moving: false, hunted: false }
+        Self {
+            control,
+            stepper,
+            damper,
+            setpoint_pu: None,
+            is_moving: false,
+            hunted: false,
+            starved: false,
+        }
     }
 
-    fn step(&mut self, sample: Sample, is_damped: bool, orders: &mut Orders) -> bool {
+    fn step(&mut self, mut sample: Sample, is_damped: bool, orders: &mut Orders) -> bool {
         let (control, inverter) = (self.control, sample.inverter);
         if !inverter.is_running() && (inverter.kvar_needs_running || control.reactive.is_none()) {
             return false;
         }
+        // A droop drops the inverter's power factor before it looks for room.
+        if let (Some(ReactiveMode::Droop(_)), None, Reactive::PowerFactor(_)) =
+            (&control.reactive, orders.kvar, inverter.reactive)
+        {
+            sample.output = inverter.output(Orders { kvar: Some(0.0), ..*orders });
+        }
+        self.starved |= control.reactive.as_ref().is_some_and(|mode| sample.is_starved(mode));
         let setpoint_pu = self.find_setpoint(sample.voltage_pu);
         let targets = (
             control.reactive.as_ref().map(|mode| sample.var_target(mode, setpoint_pu)),

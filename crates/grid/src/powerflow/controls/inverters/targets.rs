@@ -10,7 +10,7 @@ pub(super) struct Sample<'a> {
     pub inverter: &'a Inverter,
     pub output: Output,
     pub voltage_pu: f64,
-    /// With no kVA to spare, OpenDSS takes the limit on kvar as what is available.
+    /// With no kVA to spare, OpenDSS's volt-var takes the limit on kvar as what is available.
     pub borrows_headroom: bool,
 }
 
@@ -40,10 +40,25 @@ impl Sample<'_> {
                 let reference_kvar = self.headroom_kvar(share, *reference);
                 self.limited(share * reference_kvar, *reference)
             }
-            ReactiveMode::WattVar(curve, reference) => self.watt_var(curve, *reference),
+            ReactiveMode::WattVar(curve, reference) => {
+                Self { borrows_headroom: false, ..*self }.watt_var(curve, *reference)
+            }
             ReactiveMode::WattPf(curve) => self.watt_pf(curve),
             ReactiveMode::Droop(droop) => self.droop(droop, setpoint_pu),
         }
+    }
+
+    /// Whether `mode` wants kvar that only spare kVA can give, and there is none.
+    pub fn is_starved(&self, mode: &ReactiveMode) -> bool {
+        let needs_room = match mode {
+            ReactiveMode::VoltVar(curve, VarReference::Available) => {
+                curve.at(self.voltage_pu) != 0.0
+            }
+            ReactiveMode::WattVar(_, reference) => *reference == VarReference::Available,
+            ReactiveMode::Droop(droop) => !droop.var_priority,
+            _ => false,
+        };
+        needs_room && self.output.kw.abs() >= self.inverter.kva
     }
 
     /// For reactive power of the sign of `wanted`.
@@ -93,7 +108,7 @@ impl Sample<'_> {
         }
         if (self.offered_kw() * kw_share).hypot(share * reference_kvar) > kva {
             // Where this piece of the curve, kvar = slope kW + offset, meets the circle of kVA.
-            let ([x, y], slope) = curve.piece(offered);
+            let ([x, y], slope) = curve.piece(offered.next_up());
             let (offset, slope) =
                 ((y - slope * x) * reference_kvar, slope * reference_kvar / base_kw);
             let squares = 1.0 + slope * slope;
