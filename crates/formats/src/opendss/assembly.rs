@@ -55,10 +55,7 @@ impl<'a> Assembly<'a> {
         let circuit = self.circuit;
         if !circuit.options.controls_on {
             let switches = |control: &Control| {
-                matches!(
-                    control,
-                    Control::Regulator(_) | Control::Capacitor(_) | Control::Inverter(_)
-                )
+                matches!(control, Control::Regulator(_) | Control::Capacitor(_))
             };
             self.feeder.controls.retain(|control| !switches(control));
         }

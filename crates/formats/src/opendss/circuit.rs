@@ -81,6 +81,11 @@ pub struct Class {
 }
 
 impl Class {
+    /// A faulty property gets a warning, since the circuit can be solved without the object.
+    pub fn is_dispensable(&self) -> bool {
+        matches!(self.name, "InvControl" | "ExpControl")
+    }
+
     /// A full list ends in `like`. Of other classes, few properties or none affect a snapshot.
     pub fn lists_only_some_properties(&self) -> bool {
         !self.properties.ends_with(" like")

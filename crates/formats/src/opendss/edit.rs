@@ -51,7 +51,8 @@ impl Circuit {
                 name => syntax::lookup(class.properties, present_name(name)),
             };
             let Some((position, property)) = found else {
-                self.unknown_property(class, name, value)?;
+                let outcome = self.unknown_property(class, name, value);
+                self.report(class, outcome)?;
                 continue;
             };
             next = position + 1;
@@ -68,9 +69,17 @@ impl Circuit {
                 }
                 _ => model.set(property, value, self),
             };
-            outcome.map_err(|cause| format!("{property}: {cause}"))?;
+            self.report(class, outcome.map_err(|cause| format!("{property}: {cause}")))?;
         }
         model.finish_edit(self)
+    }
+
+    fn report(&mut self, class: &Class, outcome: Outcome) -> Outcome {
+        if class.is_dispensable() {
+            self.or_warn(outcome);
+            return Ok(());
+        }
+        outcome
     }
 
     fn unknown_property(&mut self, class: &Class, name: &str, value: &Value) -> Outcome {

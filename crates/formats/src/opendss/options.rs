@@ -34,7 +34,7 @@ pub enum Period {
 impl Period {
     /// `None` for a mode that follows no shapes.
     pub fn of_mode(mode: &Value) -> Option<Self> {
-        match mode.choice("daily yearly dutycycle peakday").ok()? {
+        match mode.choice("daily yearly dutycycle").ok()? {
             "yearly" => Some(Self::Yearly),
             "dutycycle" => Some(Self::Duty),
             _ => Some(Self::Daily),

@@ -21,6 +21,7 @@ pub struct ShapeNames {
     daily: Option<Rc<str>>,
     yearly: Option<Rc<str>>,
     duty: Option<Rc<str>>,
+    first_daily: Option<Rc<str>>,
 }
 
 impl ShapeNames {
@@ -32,7 +33,13 @@ impl ShapeNames {
             "yearly" => self.yearly = name,
             _ => self.duty = name,
         }
+        self.first_daily = self.first_daily.take().or_else(|| self.daily.clone());
         Ok(())
+    }
+
+    /// In OpenDSS's yearly mode, a load with no yearly shape keeps the first daily one it had.
+    pub fn with_first_daily(&self) -> Self {
+        Self { daily: self.first_daily.clone(), ..self.clone() }
     }
 
     pub fn has_only_daily(&self) -> bool {
@@ -106,7 +113,7 @@ impl Assembly<'_> {
 
 impl Draft {
     /// A shape that cannot be read does not stop a study that asks for no hour.
-    pub fn finish(self, circuit: &Circuit, disk: &Disk) -> Schedule {
+    pub fn finish(mut self, circuit: &Circuit, disk: &Disk) -> Schedule {
         let shapes = self.fault.clone().map_or_else(|| self.read_shapes(circuit, disk), Err);
         match shapes {
             Ok(shapes) => Schedule {
@@ -123,7 +130,7 @@ impl Draft {
         }
     }
 
-    fn read_shapes(&self, circuit: &Circuit, disk: &Disk) -> Outcome<Vec<Shape>> {
+    fn read_shapes(&mut self, circuit: &Circuit, disk: &Disk) -> Outcome<Vec<Shape>> {
         let too_many = || format!("together they have more than {} points", limits::SHAPE_POINTS);
         // Known beforehand, so that a model with thousands of yearly shapes opens no slower.
         let stated = |&shape: &ObjectRef| circuit.objects[shape].model::<LoadShape>()?.count;
@@ -134,8 +141,17 @@ impl Draft {
         let (mut shapes, mut points) = (Vec::new(), 0);
         for &shape in &self.shapes {
             let shape = match shape {
-                Some(shape) => (circuit.model::<LoadShape>(shape)?.read(disk))
-                    .map_err(|cause| located(&circuit.objects[shape], &cause))?,
+                Some(shape) => {
+                    let (object, model) =
+                        (&circuit.objects[shape], circuit.model::<LoadShape>(shape)?);
+                    let shape = model.read(disk).map_err(|cause| located(object, &cause))?;
+                    if model.count != Some(shape.values.len()) {
+                        let remark = "its npts is missing or exceeds its values, which misleads \
+                            OpenDSS; here the values repeat after the last";
+                        self.notes.add(&object.title(), remark);
+                    }
+                    shape
+                }
                 None => LoadShape::default_day(),
             };
             points += shape.values.len().max(shape.reactive_values.len());

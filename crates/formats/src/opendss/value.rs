@@ -75,6 +75,18 @@ impl<'a> Value<'a> {
         found.ok_or_else(|| self.not(&format!("one of {}", words.replace(' ', ", "))))
     }
 
+    /// A choice that OpenDSS reads only as far as it takes to tell, so that `DRC` will do for
+    /// `DynamicReacCurr`.
+    pub fn loose_choice(&self, words: &'static str) -> Outcome<&'static str> {
+        let text = self.text.to_ascii_lowercase();
+        let told_by = |length: usize| {
+            let start = text.get(..length)?;
+            let mut matching = words.split(' ').filter(|word| word.starts_with(start));
+            matching.next().filter(|_| matching.next().is_none())
+        };
+        (1..=text.len()).find_map(told_by).map_or_else(|| self.choice(words), Ok)
+    }
+
     pub fn is_delta(&self) -> Outcome<bool> {
         match self.initial() {
             'd' => Ok(true),

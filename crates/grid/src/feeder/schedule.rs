@@ -51,6 +51,7 @@ pub enum Times {
 }
 
 /// Something that follows a shape. Shapes, connections and the rest go by their positions.
+/// A shape of `None` is 1 at every hour.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Follower {
@@ -74,7 +75,7 @@ pub enum Follower {
         temperature: Option<(usize, Curve)>,
     },
     /// The shape is the share of the rated kW that it discharges.
-    Battery { inverter: usize, shape: usize },
+    Battery { inverter: usize, shape: Option<usize> },
     /// Its voltage is the shape's value times this.
     Source { source: usize, shape: usize, voltage_pu: Vec<Complex64> },
 }
@@ -144,7 +145,7 @@ impl Follower {
             Self::Battery { inverter, shape } => {
                 let battery = feeder.inverters.get_mut(*inverter)?;
                 let Supply::Battery { ordered_kw, .. } = &mut battery.supply else { return None };
-                *ordered_kw = battery.rated_kw * values.get(*shape)?[0];
+                *ordered_kw = battery.rated_kw * of(*shape)?[0];
                 feeder.update_inverter(*inverter)?;
             }
             Self::Source { source, shape, voltage_pu } => {

@@ -40,16 +40,13 @@ impl Default for ExpControl {
 impl Model for ExpControl {
     fn set(&mut self, property: &str, value: &Value, circuit: &mut Circuit) -> Outcome {
         let droop = &mut self.droop;
-        let mut set_size = |figure: &mut f64, size: Outcome<f64>| {
-            value.number().map(|_| *figure = circuit.or_warn(size).unwrap_or(*figure))
-        };
         match property {
-            "vreg" => set_size(&mut self.setpoint_pu, value.size())?,
-            "slope" => set_size(&mut droop.slope, value.positive())?,
-            "vregmin" => set_size(&mut droop.range_pu[0], value.positive())?,
-            "vregmax" => set_size(&mut droop.range_pu[1], value.positive())?,
-            "qmaxlag" => set_size(&mut droop.limits[0], value.size())?,
-            "qmaxlead" => set_size(&mut droop.limits[1], value.size())?,
+            "vreg" => self.setpoint_pu = value.size()?,
+            "slope" => droop.slope = value.positive()?,
+            "vregmin" => droop.range_pu[0] = value.size()?,
+            "vregmax" => droop.range_pu[1] = value.size()?,
+            "qmaxlag" => droop.limits[0] = value.positive()?,
+            "qmaxlead" => droop.limits[1] = value.positive()?,
             "qbias" => droop.bias = value.number()?,
             "preferq" => droop.var_priority = value.yes(),
             "vregtau" => self.drifts = value.number()? != 0.0,

@@ -72,13 +72,17 @@ impl Fleet {
         Ok(found)
     }
 
-    /// The members that are in the feeder.
+    /// The members that are in the feeder; none if controls have been off all along.
     pub fn units<'a>(
         &self,
         assembly: &mut Assembly<'a>,
         control: &Object,
     ) -> Outcome<Vec<Unit<'a>>> {
         let circuit = assembly.circuit;
+        let has_acted = circuit.earlier.superseded_inverter_controls.contains(&control.position);
+        if !circuit.options.controls_on && !has_acted {
+            return Ok(Vec::new());
+        }
         let members = self.members(circuit)?;
         if let Some(title) = self.listed.iter().find(|title| circuit.find_titled(title).is_err()) {
             assembly.warn(control, &format!("it lists {title}, which is not defined"));
@@ -138,8 +142,12 @@ pub fn warn_of_earlier_orders(assembly: &mut Assembly, control: &Object) {
     if !circuit.earlier.superseded_inverter_controls.contains(&control.position) {
         return;
     }
-    if !control.enabled || !circuit.options.controls_on {
-        let remark = "it is off, so its inverters keep their own settings; OpenDSS leaves them \
+    if !circuit.options.controls_on && control.enabled {
+        let remark = "it acted before controls were set off, so it settles on the final circuit; \
+            OpenDSS keeps the inverters as they were at that time";
+        assembly.warn(control, remark);
+    } else if !control.enabled {
+        let remark = "it is disabled, so its inverters keep their own settings; OpenDSS leaves them \
             as an earlier solution had set them";
         assembly.warn(control, remark);
     } else if control.model::<InvControl>().is_none_or(InvControl::stops_short) {

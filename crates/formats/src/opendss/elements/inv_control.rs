@@ -76,9 +76,9 @@ impl Model for InvControl {
             "derlist" | "pvsystemlist" => self.fleet.list(value, circuit)?,
             "mode" => {
                 self.mode =
-                    value.choice("voltvar voltwatt dynamicreaccurr wattpf wattvar avr gfm")?
+                    value.loose_choice("voltvar voltwatt dynamicreaccurr wattpf wattvar avr gfm")?
             }
-            "combimode" => self.mode = value.choice("vv_vw vv_drc")?,
+            "combimode" => self.mode = value.loose_choice("vv_vw vv_drc")?,
             "vvc_curve1" => self.volt_var = curve()?,
             "voltwatt_curve" => self.volt_watt = curve()?,
             "voltwattch_curve" => self.volt_watt_charging = curve()?,
@@ -102,7 +102,7 @@ impl Model for InvControl {
             "controlmodel" => self.steps_exponentially = value.whole(0, 1)? == 1,
             "rateofchangemode" => self.limits_rate = value.initial() != 'i',
             "voltage_curvex_ref" => {
-                self.averages_voltage = value.choice("rated avg ravg")? != "rated"
+                self.averages_voltage = value.loose_choice("rated avg ravg")? != "rated"
             }
             "hysteresis_offset" => self.has_hysteresis = value.number()? != 0.0,
             _ => {}
@@ -126,17 +126,15 @@ impl Model for InvControl {
     }
 }
 
-/// Older versions had longer names, such as `VARMAX_WATTS`.
 fn var_reference(value: &Value) -> Outcome<VarReference> {
-    let word = Value { text: value.text.split('_').next().unwrap_or_default(), ..*value };
-    Ok(match word.choice("varaval varmax")? {
+    Ok(match value.loose_choice("varaval varmax")? {
         "varaval" => VarReference::Available,
         _ => VarReference::Maximum,
     })
 }
 
 fn watt_reference(value: &Value) -> Outcome<WattReference> {
-    Ok(match value.choice("pavailablepu pmpppu pctpmpppu kvaratingpu")? {
+    Ok(match value.loose_choice("pavailablepu pmpppu pctpmpppu kvaratingpu")? {
         "pavailablepu" => WattReference::Available,
         "pmpppu" => WattReference::Rated,
         "pctpmpppu" => WattReference::Allowed,
@@ -148,7 +146,7 @@ fn pick(value: &Value) -> Outcome<Pick> {
     if value.number().is_ok() {
         return Ok(Pick::Phase(value.conductors()? - 1));
     }
-    Ok(match value.choice("avg max min")? {
+    Ok(match value.loose_choice("avg max min")? {
         "avg" => Pick::Mean,
         "max" => Pick::Highest,
         _ => Pick::Lowest,
@@ -302,14 +300,23 @@ impl InvControl {
 }
 
 impl Element for InvControl {
+    /// OpenDSS reports a faulty control, and solves without it.
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
+        let before = assembly.feeder.controls.len();
+        if let Err(cause) = self.add_controls(assembly, object) {
+            assembly.feeder.controls.truncate(before);
+            assembly.warn(object, &format!("{cause}; it is left out"));
+        }
+        assembly.circuit.budget.spend(0)
+    }
+}
+
+impl InvControl {
+    fn add_controls(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let circuit = assembly.circuit;
         self.warn_of_limits(assembly, object);
         let units = self.fleet.units(assembly, object)?;
-        if units.is_empty()
-            || !circuit.options.controls_on
-            || matches!(self.mode, "" | "avr" | "gfm")
-        {
+        if units.is_empty() || matches!(self.mode, "" | "avr" | "gfm") {
             return Ok(());
         }
         let watched = self.watched_voltmeters(assembly, object)?;

@@ -153,7 +153,12 @@ impl Inverter {
         {
             let remark = "its limits on kvar differ, and each holds in its own direction; \
                 OpenDSS jumps to the one once its power factor takes it past the other";
-            assembly.warn(object, remark);
+            let kvar = output.kvar.abs();
+            if generating.min(absorbing) < kvar && kvar < generating.max(absorbing) {
+                assembly.warn(object, remark);
+            } else {
+                assembly.warn_at_any_hour(object, remark);
+            }
         }
         let position = assembly.feeder.inverters.len();
         assembly.inverter_of.insert(object.position, position);

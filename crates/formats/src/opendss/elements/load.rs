@@ -122,7 +122,9 @@ impl Load {
         // OpenDSS's yearly mode exempts no load from the multiplier.
         let is_yearly = options.period == Some(Period::Yearly);
         let loses_exemption = self.status == 'e' && is_yearly && options.load_multiplier != 1.0;
-        let shape = assembly.follow(object, "LoadShape", &self.hookup.shapes);
+        let names = &self.hookup.shapes;
+        let names = if is_yearly { &names.with_first_daily() } else { names };
+        let shape = assembly.follow(object, "LoadShape", names);
         if shape.is_none() && !loses_exemption {
             return Ok(());
         }

@@ -127,10 +127,15 @@ impl Element for Storage {
         let Some(inverter) = self.inverter.add_to(assembly, object, self.backing())? else {
             return Ok(());
         };
-        if self.follows_shape
-            && let Some(shape) = assembly.follow(object, "LoadShape", &self.inverter.hookup.shapes)
-        {
-            assembly.schedule.followers.push(Follower::Battery { inverter, shape: shape.position });
+        if self.follows_shape {
+            let shape = assembly.follow(object, "LoadShape", &self.inverter.hookup.shapes);
+            let shape = shape.map(|shape| shape.position);
+            assembly.schedule.followers.push(Follower::Battery { inverter, shape });
+            if !matches!(self.state, State::Idling) {
+                let remark = "with no hour it keeps its state and its rate, where OpenDSS \
+                    discharges it in full";
+                assembly.warn(object, remark);
+            }
         }
         let remark =
             "it holds the energy that the script gives it, whatever the earlier hours took";

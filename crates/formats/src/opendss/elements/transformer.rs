@@ -46,7 +46,7 @@ impl Winding {
         match property {
             "conn" => self.delta = value.is_delta()?,
             "kv" => self.kv = value.positive()?,
-            "kva" => self.kva = value.positive()?,
+            "kva" => self.kva = value.size()?,
             "tap" => self.tap = value.positive()?,
             "%r" => self.resistance_pu = value.percent()?,
             "rneut" => self.earthing_ohms.re = value.number()?,
@@ -319,6 +319,9 @@ impl Model for Transformer {
 
 impl Element for Transformer {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
+        if self.windings[0].kva == 0.0 {
+            return Err("its kVA is zero; give it a size, or disable it".into());
+        }
         let order = self.windings.len() * (self.phases + 1);
         assembly.circuit.budget.spend(order * order * self.phases / 8)?;
         let mut terminals = Vec::new();

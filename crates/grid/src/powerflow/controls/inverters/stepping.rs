@@ -2,6 +2,7 @@
 //! the tolerances. Its usual tolerances stop it short, and the same steps stop at the same place.
 
 use super::targets::{Sample, VarTarget, WattTarget};
+use crate::double_double::DoubleDouble;
 use crate::feeder::inverter::Orders;
 use crate::feeder::inverter_control::{InverterControl, ReactiveMode};
 
@@ -101,24 +102,26 @@ impl Stepper {
     /// Shorter steps while the voltage is slow to calm down, and longer ones while it is quick.
     fn adapt_var_step(&mut self, change_pu: f64) -> f64 {
         let (step, calming) = (self.var_step, self.calming(change_pu));
-        self.var_step += match calming {
-            Some(ratio) if ratio > 0.8 && step > 0.2 => -0.1,
-            Some(ratio) if ratio > 0.6 && step > 0.2 => -0.05,
-            Some(ratio) if ratio < 0.2 && step < 0.9 => 0.1,
-            Some(ratio) if ratio < 0.4 && step < 0.9 => 0.05,
+        let twentieths = match calming {
+            Some(ratio) if ratio > 0.8 && step >= 0.2 => -2.0,
+            Some(ratio) if ratio > 0.6 && step >= 0.2 => -1.0,
+            Some(ratio) if ratio < 0.2 && step < 0.9 => 2.0,
+            Some(ratio) if ratio < 0.4 && step < 0.9 => 1.0,
             _ => 0.0,
         };
+        self.var_step = lengthened(step, twentieths);
         self.var_step
     }
 
     fn adapt_watt_step(&mut self, change_pu: f64) -> f64 {
         let (step, calming) = (self.watt_step, self.calming(change_pu));
-        self.watt_step += match calming {
-            Some(ratio) if ratio > 0.9 && step > 0.2 => -0.1,
-            Some(ratio) if ratio > 0.8 && step > 0.1 => -0.05,
-            Some(ratio) if ratio < 0.2 && step < 0.9 => 0.05,
+        let twentieths = match calming {
+            Some(ratio) if ratio > 0.9 && step >= 0.2 => -2.0,
+            Some(ratio) if ratio > 0.8 && step >= 0.1 => -1.0,
+            Some(ratio) if ratio < 0.2 && step < 0.9 => 1.0,
             _ => 0.0,
         };
+        self.watt_step = lengthened(step, twentieths);
         self.watt_step
     }
 
@@ -126,4 +129,9 @@ impl Stepper {
     fn calming(&mut self, change_pu: f64) -> Option<f64> {
         self.voltage_change_pu.replace(change_pu).map(|last_pu| change_pu / last_pu)
     }
+}
+
+/// With a single rounding, as in OpenDSS: the last bit decides whether a step has reached 0.2.
+fn lengthened(step: f64, twentieths: f64) -> f64 {
+    (DoubleDouble::from(step) + DoubleDouble::from(twentieths) / DoubleDouble::from(20.0)).rounded()
 }

@@ -40,6 +40,11 @@ impl Sample<'_> {
                 let reference_kvar = self.headroom_kvar(share, *reference);
                 self.limited(share * reference_kvar, *reference)
             }
+            ReactiveMode::WattVar(..) | ReactiveMode::WattPf(_)
+                if self.inverter.rated_kw == 0.0 =>
+            {
+                VarTarget::default()
+            }
             ReactiveMode::WattVar(curve, reference) => {
                 Self { borrows_headroom: false, ..*self }.watt_var(curve, *reference)
             }
