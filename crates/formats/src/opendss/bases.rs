@@ -20,7 +20,6 @@ pub fn choose(
     listed_kv: &[f64],
     rating: Rating,
     solved: Option<Unloaded>,
-    with_shunts: impl FnOnce() -> Option<Unloaded>,
 ) -> (f64, Option<&'static str>) {
     let Rating { level, nameplate_kv, behind_switch } = rating;
     let nearest =
@@ -42,13 +41,7 @@ pub fn choose(
         };
         return (kv, None);
     };
-    // A neutral that is earthed through a reactor floats in OpenDSS's calculation alone.
-    let fits_when_earthed = || {
-        with_shunts().is_some_and(|earthed| {
-            earthed.between_kv.is_none() && distance(earthed.highest_kv, usual) <= CLOSE
-        })
-    };
-    if distance(first_kv, usual) <= CLOSE || !ratios_hold || fits_when_earthed() {
+    if distance(first_kv, usual) <= CLOSE || !ratios_hold {
         (usual, None)
     } else if distance(level.unloaded, by_ratios) <= FAR {
         let remark = "its first node floats or is cut off, which misleads OpenDSS; \

@@ -1,7 +1,5 @@
 //! Turning a circuit into a feeder.
 
-use std::cell::LazyCell;
-
 use indexmap::IndexMap;
 use pmuplan_grid::{Error, Feeder, Result};
 
@@ -34,33 +32,25 @@ pub fn assemble(circuit: &Circuit, mut notes: Notes) -> Result<Assembly<'_>> {
 /// In kV, line to line; 0 where no source reaches.
 fn base_voltages(circuit: &Circuit, notes: &mut Notes) -> Result<IndexMap<String, f64>> {
     let (ratings, listed_kv) = (ratings::of_buses(circuit), &circuit.options.voltage_bases_kv);
-    let solve = |with_shunts| -> Result<_> {
-        let rated_kv = ratings
-            .iter()
-            .map(|(bus, rating)| (bus.clone(), rating.map_or(0.0, |rating| rating.level.rated)));
-        let mut unloaded = Assembly::new(circuit, rated_kv.collect(), Notes::default());
-        add_all(&mut unloaded, Role::Network)?;
-        Ok(no_load::voltages(unloaded, with_shunts))
-    };
+    let rated_kv = ratings
+        .iter()
+        .map(|(bus, rating)| (bus.clone(), rating.map_or(0.0, |rating| rating.level.rated)));
+    let mut unloaded = Assembly::new(circuit, rated_kv.collect(), Notes::default());
+    add_all(&mut unloaded, Role::Network)?;
     // With no bases listed there is no answer of OpenDSS's to match, and shunts may be the only earth.
-    let solved = solve(listed_kv.is_empty())?;
-    let with_shunts = LazyCell::new(|| solve(true).unwrap_or_default());
-    let base = |(at, (bus, &rating)): (usize, (&String, &Option<_>))| {
-        let (kv, remark) = match (circuit.base_kv.get(bus), rating) {
+    let solved = no_load::voltages(unloaded, listed_kv.is_empty());
+    let base = |(at, (bus, rating)): (usize, (String, Option<_>))| {
+        let (kv, remark) = match (circuit.base_kv.get(&bus), rating) {
             (Some(&given), _) => (given, None),
-            (None, Some(rating)) => {
-                bases::choose(listed_kv, rating, solved.get(&at).copied(), || {
-                    with_shunts.get(&at).copied()
-                })
-            }
+            (None, Some(rating)) => bases::choose(listed_kv, rating, solved.get(&at).copied()),
             (None, None) => (0.0, None),
         };
         if let Some(remark) = remark {
             notes.add(&format!("Bus {bus}"), remark);
         }
-        (bus.clone(), kv)
+        (bus, kv)
     };
-    Ok(ratings.iter().enumerate().map(base).collect())
+    Ok(ratings.into_iter().enumerate().map(base).collect())
 }
 
 fn add_all(assembly: &mut Assembly, role: Role) -> Result<()> {

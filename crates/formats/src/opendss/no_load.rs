@@ -50,8 +50,13 @@ pub fn voltages(mut assembly: Assembly, with_shunts: bool) -> HashMap<usize, Unl
 
 fn remove_shunts(assembly: &mut Assembly) {
     for (&object, &shunt) in &assembly.shunt_of {
-        // The earthing of a star point is a part of its transformer.
-        if assembly.circuit.objects[object].class.name != "Transformer" {
+        // The earthing of a star point stays: a transformer's own, or any reactor of one phase.
+        let object = &assembly.circuit.objects[object];
+        let is_earthing = match object.class.name {
+            "Reactor" => object.model.phases() == 1,
+            class => class == "Transformer",
+        };
+        if !is_earthing {
             assembly.feeder.shunts[shunt].admittance_pu.iter_mut().for_each(|y| *y *= SHUNT_SHARE);
         }
     }

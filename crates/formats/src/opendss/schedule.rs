@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use pmuplan_grid::Error;
-use pmuplan_grid::feeder::schedule::{Follower, Schedule, Shape};
+use pmuplan_grid::feeder::schedule::{Follower, Schedule, Shape, Times};
 
 use super::assembly::Assembly;
 use super::circuit::{Circuit, Object, ObjectRef};
@@ -145,6 +145,12 @@ impl Draft {
                     let (object, model) =
                         (&circuit.objects[shape], circuit.model::<LoadShape>(shape)?);
                     let shape = model.read(disk).map_err(|cause| located(object, &cause))?;
+                    if shape.stepped && matches!(shape.times, Times::Hours(_)) && !model.has_kvar()
+                    {
+                        let remark = "it scales kvar too; between hours of its own, OpenDSS's \
+                            Interpolation=Edge gives none";
+                        self.notes.add(&object.title(), remark);
+                    }
                     if model.count != Some(shape.values.len()) {
                         let remark = "its npts is missing or exceeds its values, which misleads \
                             OpenDSS; here the values repeat after the last";

@@ -16,6 +16,7 @@ const TOLERANCE_PU: f64 = 1e-12;
 const STALLED_TOLERANCE_PU: f64 = 1e-8;
 const LONGEST_STEP_PU: f64 = 0.4;
 const MAX_ITERATIONS: usize = 25;
+const MAX_FIXED_POINT_ITERATIONS: usize = 500;
 
 pub(super) type State = DVector<DoubleDouble>;
 
@@ -61,21 +62,15 @@ impl<'a> Equations<'a> {
             let jacobian = match factor.take() {
                 Some(kept) => kept,
                 None => Factor::new(self.network, self.clusters, &self.blocks, |bus| {
-                    self.slopes(&state, bus, share)
+                    self.slopes(&state, bus, |connection, across| {
+                        self.current(&state, connection, across, share)
+                    })
                 })
                 .ok()?,
             };
             let mut step = self.mismatch(&state, share);
             jacobian.solve(&mut step);
-            if step.iter().any(|value| !value.rounded().is_finite()) {
-                return None;
-            }
-            let lengths = self
-                .network
-                .nodes
-                .indices()
-                .map(|node| rounded(self.voltage(&step, node)).l1_norm());
-            let length = lengths.fold(0.0, f64::max);
+            let length = self.length(&step)?;
             state -= step * DoubleDouble::from((LONGEST_STEP_PU / length).min(1.0));
             if length < TOLERANCE_PU
                 || (length < STALLED_TOLERANCE_PU && length > 0.5 * last_length)
@@ -87,6 +82,36 @@ impl<'a> Equations<'a> {
             last_length = length;
         }
         None
+    }
+
+    /// OpenDSS's iteration, whose matrix holds each connection as its rated admittance. It is
+    /// slow, but gets past a singular Jacobian. `None` if it diverges.
+    pub fn approach(&self, mut state: State) -> Option<State> {
+        let as_admittance = |connection: &LoadConnection, across: Complex64| {
+            let rated_pu = connection.response.as_ref().map_or(1.0, |response| response.rated_pu);
+            connection.demand_pu.conj() * across / (rated_pu * rated_pu)
+        };
+        let slopes = |bus| self.slopes(&state, bus, as_admittance);
+        let matrix = Factor::new(self.network, self.clusters, &self.blocks, slopes).ok()?;
+        for _ in 0..MAX_FIXED_POINT_ITERATIONS {
+            let mut step = self.mismatch(&state, 1.0);
+            matrix.solve(&mut step);
+            let length = self.length(&step)?;
+            state -= step;
+            if length < STALLED_TOLERANCE_PU {
+                break;
+            }
+        }
+        Some(state)
+    }
+
+    /// The most that a step moves any voltage; `None` unless all of it is finite.
+    fn length(&self, step: &State) -> Option<f64> {
+        if step.iter().any(|value| !value.rounded().is_finite()) {
+            return None;
+        }
+        let nodes = self.network.nodes.indices();
+        Some(nodes.map(|node| rounded(self.voltage(step, node)).l1_norm()).fold(0.0, f64::max))
     }
 
     fn voltage(&self, state: &State, node: NodeId) -> [DoubleDouble; 2] {
@@ -171,7 +196,12 @@ impl<'a> Equations<'a> {
     }
 
     /// What the connections of a bus add to the admittance matrix to make the Jacobian.
-    fn slopes(&self, state: &State, bus: BusId, share: f64) -> Option<DMatrix<f64>> {
+    fn slopes(
+        &self,
+        state: &State,
+        bus: BusId,
+        current: impl Fn(&LoadConnection, Complex64) -> Complex64,
+    ) -> Option<DMatrix<f64>> {
         let connections = &self.network.buses[bus].connections;
         let size = self.blocks.of(bus).len();
         let mut block = (!connections.is_empty()).then(|| DMatrix::zeros(size, size))?;
@@ -187,9 +217,7 @@ impl<'a> Equations<'a> {
             // Central differences, so that a load model need only give its demand.
             let nudge = 1e-6 * across.norm();
             for (part, direction) in [Complex64::ONE, Complex64::I].into_iter().enumerate() {
-                let at = |offset: f64| {
-                    self.current(state, connection, across + direction * offset, share)
-                };
+                let at = |offset: f64| current(connection, across + direction * offset);
                 let slope = (at(nudge) - at(-nudge)) / (2.0 * nudge);
                 connection
                     .incidence()

@@ -135,7 +135,7 @@ fn act(
     let (mut seen, mut last) = (HashSet::new(), None);
     let (mut network, solution) = loop {
         let mut network = Network::new(&present)?;
-        let solution = resume::solve_after(&mut network, last.take())?;
+        let solution = resume::solve_after(feeder, &mut network, last.take())?;
         if devices.is_empty() && inverters.is_empty() {
             break (network, solution);
         }

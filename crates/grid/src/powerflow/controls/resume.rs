@@ -1,35 +1,46 @@
 //! Where each round's power flow starts.
 //!
 //! Some load models jump at their voltage limits, so that a load just at a limit has two
-//! solutions. Starting where OpenDSS does finds the one that it finds.
+//! solutions. Wye loads on a section with no earth have several. Starting where OpenDSS does, and
+//! taking its steps, finds the one that it finds.
 
 use crate::Result;
-use crate::feeder::{Law, Response};
+use crate::feeder::{Feeder, Law, Response};
 use crate::network::{Clusters, Network};
 use crate::powerflow::newton::Equations;
-use crate::powerflow::{Solution, solve};
+use crate::powerflow::{Solution, solve, unearthed};
 
 /// From the last round's solution, or else from that of the loads as impedances.
-pub(super) fn solve_after(network: &mut Network, last: Option<Solution>) -> Result<Solution> {
+pub(super) fn solve_after(
+    feeder: &Feeder,
+    network: &mut Network,
+    last: Option<Solution>,
+) -> Result<Solution> {
+    let floats = unearthed::has_wyes(network);
+    let mut responses = network.connections.iter().filter_map(|found| found.response.as_ref());
+    let start_matters = floats || responses.any(Response::jumps);
     let last = last.filter(|last| last.voltages.len() == network.nodes.len());
-    let Some(start) = last.or_else(|| as_impedances(network)) else { return solve(network) };
-    let clusters = Clusters::new(network, false)?;
-    let equations = Equations::new(network, &clusters);
-    let start = network.nodes.indices().map(|node| start.voltage_pu(node)).collect();
-    let state = equations.solve(equations.state(&start), 1.0);
-    state.map_or_else(|| solve(network), |state| Ok(equations.solution(&state)))
+    let start = last.or_else(|| if start_matters { as_impedances(network) } else { None });
+    if let Some(start) = start {
+        let clusters = Clusters::new(network, false)?;
+        let equations = Equations::new(network, &clusters);
+        let state =
+            equations.state(&network.nodes.indices().map(|node| start.voltage_pu(node)).collect());
+        let state = if floats { equations.approach(state) } else { Some(state) };
+        if let Some(state) = state.and_then(|state| equations.solve(state, 1.0)) {
+            return Ok(equations.solution(&state));
+        }
+    }
+    match solve(network) {
+        Err(_) if floats => {
+            unearthed::reconnect_in_delta(feeder, network);
+            solve(network)
+        }
+        outcome => outcome,
+    }
 }
 
-/// `None` if no load jumps, since the start then makes no difference.
 fn as_impedances(network: &mut Network) -> Option<Solution> {
-    if !network
-        .connections
-        .iter()
-        .filter_map(|connection| connection.response.as_ref())
-        .any(Response::jumps)
-    {
-        return None;
-    }
     let own: Vec<_> =
         network.connections.iter().map(|connection| connection.response.clone()).collect();
     for response in
