@@ -2,14 +2,10 @@
 
 use pmuplan_engine::scenario::Conditions;
 
-use crate::{SMALL, in_memory, solve, solve_under};
+use crate::{SMALL, assert_names, in_memory, solve, solve_under};
 
 const REGULATOR: &str = "New Transformer.t buses=[end out] kvs=[11 11]
 New RegControl.r transformer=t winding=2 ptratio=53";
-
-fn assert_names(message: &str, parts: &[&str]) {
-    assert!(parts.iter().all(|part| message.contains(part)), "{parts:?} are not all in: {message}");
-}
 
 #[test]
 fn a_refusal_names_the_file_the_line_and_the_cause() {
@@ -36,6 +32,8 @@ fn a_refusal_names_the_file_the_line_and_the_cause() {
         ("New Line.b rmatrix=[1] xmatrix=[1]", "no inverse"),
         ("New Line.b wires=[a]", "spacing"),
         ("New Transformer.t wdg=3", "from 1 to 2"),
+        ("New Transformer.t buses=[end out] kva=0", "kVA is zero"),
+        ("New PVSystem.p model=3", "model 3"),
         ("New UPFC.t", "UPFC is not modelled"),
         ("New Generator.g bus1=end model=6", "model 6"),
         ("New RegControl.r", "no transformer"),
@@ -69,6 +67,8 @@ fn what_would_change_the_answer_gets_a_warning() {
         ("New PVSystem.p bus1=end kv=11 balanced=yes", ["PVSystem.p", "balanced"]),
         ("Set VoltageBases=[0.4]", ["Bus sub and 1 more", "rated voltage"]),
         ("~ model=9", ["Load.mill", "'9' is not one of its models"]),
+        ("New PVSystem.p bus1=end kv=11 mode=7", ["PVSystem.p", "'7' is not one of its models"]),
+        ("New PVSystem.p bus1=end kva=0", ["PVSystem.p", "no size"]),
         ("ClearAll", ["last Clear", "passed over"]),
         ("Set DefaultBaseFrequency=50", ["50 Hz", "before New Circuit"]),
         ("New Fuse.f Line.main 1 ratedcurrent=20", ["Fuse.f", "OpenDSS would open it"]),

@@ -57,8 +57,9 @@ fn mutated_scripts_never_panic() {
         (0..rng.random_range(1..4)).for_each(|_| mutate(&mut lines, &vocabulary, rng));
         let (mut files, script) = (in_memory(files), lines.join("\n"));
         files.insert("master.dss", script.clone());
-        let outcome =
-            std::panic::catch_unwind(|| solve_under(&files, "master.dss", &Conditions::default()));
+        let mut conditions = Conditions::default();
+        conditions.hour = rng.random_bool(0.5).then(|| rng.random_range(0.0..48.0));
+        let outcome = std::panic::catch_unwind(|| solve_under(&files, "master.dss", &conditions));
         if let Ok(flow) = outcome.unwrap_or_else(|_| panic!("seed {seed} panics:\n{script}")) {
             assert!(flow.nodes.values().flatten().all(|figure| figure.is_finite()), "{script}");
             solved += 1;

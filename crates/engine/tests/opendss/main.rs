@@ -2,6 +2,8 @@
 
 mod faults;
 mod fuzz;
+mod hours;
+mod inverters;
 mod opening;
 mod voltages;
 
@@ -18,9 +20,15 @@ New Line.main bus1=sub bus2=end length=2
 New Load.mill bus1=end kv=11 kw=800
 ";
 
-/// Each holds `master.dss`, and the `expected.json` that `record.py` writes.
+/// Each holds `master.dss`, the `expected.json` that `record.py` writes, and perhaps an hour in
+/// `conditions.json`.
 fn cases() -> Vec<PathBuf> {
     folders_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/opendss/cases"))
+}
+
+fn conditions_of(case: &Path) -> Conditions {
+    let json = std::fs::read(case.join("conditions.json"));
+    json.map_or_else(|_| Conditions::default(), |json| serde_json::from_slice(&json).unwrap())
 }
 
 fn folders_in(folder: &Path) -> Vec<PathBuf> {
@@ -64,4 +72,8 @@ fn feeder_of(files: &MemoryFiles, master: &str) -> Result<Arc<Feeder>> {
 
 fn solve(script: &str) -> Result<Flow> {
     solve_under(&in_memory(&[("master.dss", script)]), "master.dss", &Conditions::default())
+}
+
+fn assert_names(message: &str, parts: &[&str]) {
+    assert!(parts.iter().all(|part| message.contains(part)), "{parts:?} are not all in: {message}");
 }

@@ -102,6 +102,9 @@ fn what_opendss_gets_past_opens_as_its_author_meant() {
         "Clear\nNew LineCode.spare\nClearAll",
         "New Reactor.r bus1=end kv=11 kvar=0",
         "Load.mill.model=0",
+        "New PVSystem.p bus1=end kv=11 kva=0 pmpp=0",
+        "New Storage.s bus1=end kv=11 kwrated=0 kwhrated=0 kw=0",
+        "New Transformer.t buses=[end out] kva=0 enabled=no",
     ] {
         assert_eq!(nodes(format!("{SMALL}{idle}")), nodes(SMALL.into()), "{idle}");
     }
@@ -110,4 +113,13 @@ fn what_opendss_gets_past_opens_as_its_author_meant() {
     for late in ["Set DefaultBaseFrequency=50", "Set Frequency=50", "Vsource.source.frequency=50"] {
         assert_eq!(nodes(format!("{SMALL}{late}")), at_50_hz, "{late}");
     }
+}
+
+#[test]
+fn scripts_may_end_in_txt() {
+    let (circuit, rest) = SMALL.split_once('\n').unwrap();
+    let master = format!("{circuit}\nRedirect Rest.txt");
+    let files = [("Master.txt", &*master), ("Rest.txt", rest), ("Notes.txt", "New in 2020")];
+    let flow = solve_under(&in_memory(&files), "", &Conditions::default()).unwrap();
+    assert_eq!(flow.nodes, solve(SMALL).unwrap().nodes);
 }

@@ -38,7 +38,12 @@ def voltages(dss: Any) -> dict[str, complex]:
 
 def solve(master: Path) -> dict[str, list[float]]:
     """The size in per unit and the angle in degrees at each live node."""
-    dss = run(master, "set tolerance=1e-10 maxiterations=5000 maxcontroliter=1000", "solve")
+    commands = ["set tolerance=1e-10 maxiterations=5000 maxcontroliter=1000"]
+    if (conditions := master.with_name("conditions.json")).exists():
+        # OpenDSS takes one step before it solves.
+        hour = json.loads(conditions.read_text(encoding="utf-8"))["hour"]
+        commands.append(f"set number=1 stepsize=1h hour={hour - 1}")
+    dss = run(master, *commands, "solve")
     return {
         name: [round(abs(voltage), 8), round(math.degrees(cmath.phase(voltage)), 6)]
         for name, voltage in voltages(dss).items()

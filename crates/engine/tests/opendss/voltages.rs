@@ -2,11 +2,11 @@ use std::path::Path;
 
 use num_complex::Complex64;
 use pmuplan_engine::reports::ByNode;
-use pmuplan_engine::scenario::{Conditions, Noise, Regulators};
-use pmuplan_engine::{Study, builtin, survey};
+use pmuplan_engine::scenario::{Conditions, Noise, Question, Regulators, SearchSettings};
+use pmuplan_engine::{Study, Watch, builtin, survey};
 use serde_json::Value;
 
-use crate::{cases, contents, feeder_of, folders_in, in_memory, solve_under};
+use crate::{cases, conditions_of, contents, feeder_of, folders_in, in_memory, solve_under};
 
 fn phasor([pu, degrees]: [f64; 2]) -> Complex64 {
     Complex64::from_polar(pu, degrees.to_radians())
@@ -31,7 +31,7 @@ fn every_case_solves_as_in_opendss() {
     for case in cases() {
         let expected = read_json(&case.join("expected.json"));
         let found =
-            match solve_under(&in_memory(&contents(&case)), "master.dss", &Conditions::default()) {
+            match solve_under(&in_memory(&contents(&case)), "master.dss", &conditions_of(&case)) {
                 Ok(flow) => differences(&flow.nodes, &expected, 1e-6),
                 Err(error) => vec![error.to_string()],
             };
@@ -176,4 +176,16 @@ fn a_floating_bus_keeps_the_base_of_its_winding() {
     let flow = crate::solve(&script).unwrap();
     assert!((flow.nodes["open.1"][0] - 1.0).abs() < 0.02, "{:?}", flow.nodes);
     assert!(flow.warnings[0].starts_with("Bus open: its first node floats"));
+}
+
+#[test]
+fn wyes_behind_a_delta_get_a_placement() {
+    let script = include_str!("cases/wye_behind_delta_unbalanced/master.dss");
+    for more in ["", "New PVSystem.roof bus1=shop kv=0.4 kva=170 pmpp=150"] {
+        let files = in_memory(&[("master.dss", format!("{script}{more}"))]);
+        let study = Study::new(&feeder_of(&files, "master.dss").unwrap(), &Conditions::default());
+        let (question, search) = (Question::units(2), SearchSettings::default());
+        let best = study.unwrap().place(&question, &search, &mut Watch::default()).unwrap();
+        assert_eq!(serde_json::to_value(best).unwrap()["status"], "optimal");
+    }
 }
