@@ -102,6 +102,7 @@ fn assumptions(
         ("Loads removed at", names(&conditions.zib)),
         ("Buses with no load", treatment.into()),
         ("Regulators", regulators.into()),
+        ("Hour", conditions.hour.map_or("None: the rated loads".into(), |hour| hour.to_string())),
         ("Forbidden sites", names(&question.forbid)),
         ("Cost of a site", money(question.default_cost)),
         ("Sites with their own cost", pairs(&question.costs, money)),

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use pmuplan_engine::scenario::{Method, Noise, Regulators, Scenario, ZibMethod};
 
 use super::lists::{Values, bus_list, value_list};
-use crate::components::fields::{Field, field};
+use crate::components::fields::{Field, field, parse_number, plain};
 use crate::components::widgets::{help, section, when};
 use crate::state::{App, Tool};
 
@@ -88,8 +88,11 @@ fn loads(app: App) -> AnyView {
         (ZibMethod::Substitute, "A tiny load"),
         (ZibMethod::Eliminate, "Zero, and no site"),
     ];
-    let regulators =
-        field("Regulators", "", "Whether taps and switched capacitors move in the power flow.");
+    let regulators = field(
+        "Regulators",
+        "",
+        "Whether taps, switched capacitors and smart inverters act in the power flow.",
+    );
     let controls = &[
         (Regulators::Control, "Follow their controls"),
         (Regulators::Fixed, "Stay as in the file"),
@@ -103,8 +106,20 @@ fn loads(app: App) -> AnyView {
             bus_list(app, empty, Tool::ZeroInjection),
             select(app, treatment, treatments, |s| &mut s.conditions.zib_method),
             select(app, regulators, controls, |s| &mut s.conditions.regulators),
+            hour(app),
         ],
     )
+}
+
+fn hour(app: App) -> AnyView {
+    let store = app.store;
+    let shown = move || store.scenario().conditions.hour.map(plain).unwrap_or_default();
+    let accept = Callback::new(move |text: String| {
+        let typed = (!text.trim().is_empty()).then(|| parse_number(&text, &(0.0..=8784.0)));
+        typed.transpose().map(|hour| store.edit(|scenario| scenario.conditions.hour = hour))
+    });
+    let help = "Of an OpenDSS script's daily or yearly shapes. Leave it empty for the rated loads.";
+    field("Hour", "h", help).text("number", Signal::derive(shown), accept)
 }
 
 fn meters(app: App) -> AnyView {

@@ -83,7 +83,9 @@ class Writer:
             if at == 2 and self.rng.random() < 0.3:
                 self.add(f"New Transformer.reg buses=[{near} reg] kvs=[{KV} {KV}] xhl=0.1")
                 self.add("~ kvas=[8000 8000] %loadloss=0.01")
-                self.add(f"New RegControl.reg transformer=reg winding=2 vreg={self.number(118, 124)}")
+                self.add(
+                    f"New RegControl.reg transformer=reg winding=2 vreg={self.number(118, 124)}"
+                )
                 near = "reg"
             self.add(f"New Line.l{at} {near} b{at} three length={self.number(0.5, 3)} units=km")
             self.trunk.append(f"b{at}")
@@ -147,7 +149,9 @@ class Writer:
     def inverter(self, kva: float) -> list[str]:
         return [
             f"kva={kva:.1f}",
-            self.pick("", "", f"pf={self.pick('', '-')}0.93", f"kvar={self.number(-0.5, 0.5) * kva}"),
+            self.pick(
+                "", "", f"pf={self.pick('', '-')}0.93", f"kvar={self.number(-0.5, 0.5) * kva}"
+            ),
             self.sometimes(0.35, f"kvarmax={self.number(0.2, 0.6) * kva:.1f}"),
             self.sometimes(0.15, f"kvarmaxabs={self.number(0.2, 0.6) * kva:.1f}"),
             self.sometimes(0.3, "wattpriority=yes"),

@@ -164,18 +164,24 @@ fn a_wye_load_behind_a_delta_winding_errs_as_a_delta_does() {
 }
 
 #[test]
-fn a_floating_bus_keeps_the_base_of_its_winding() {
-    let script = format!(
-        "{}New Transformer.a phases=1 buses=[end.1.0 open.1.2] kvs=[6.35 3.3]
-        New Transformer.b like=a buses=[end.2.0 open.2.3]
-        New Capacitor.stray bus1=open kv=3.3 kvar=3
-        Set VoltageBases=[11 4.16 3.3]
-        CalcVoltageBases",
-        crate::SMALL
-    );
-    let flow = crate::solve(&script).unwrap();
-    assert!((flow.nodes["open.1"][0] - 1.0).abs() < 0.02, "{:?}", flow.nodes);
-    assert!(flow.warnings[0].starts_with("Bus open: its first node floats"));
+fn a_floating_bus_keeps_the_base_of_its_winding_unless_another_plainly_fits() {
+    // The first node floats to about 4.2 kV / √3 with no load, and OpenDSS takes 5 or 4.16 kV.
+    for (other_kv, base_kv, warning) in [
+        (5.0, 3.3, "Bus open: its first node floats"),
+        (4.16, 4.16, "Bus open: its phases are not"),
+    ] {
+        let script = format!(
+            "{}New Transformer.a phases=1 buses=[end.1.0 open.1.2] kvs=[6.35 3.3]
+            New Transformer.b like=a buses=[end.2.0 open.2.3]
+            New Capacitor.stray bus1=open kv=3.3 kvar=3
+            Set VoltageBases=[11 {other_kv} 3.3]
+            CalcVoltageBases",
+            crate::SMALL
+        );
+        let flow = crate::solve(&script).unwrap();
+        assert!((flow.nodes["open.1"][0] * base_kv / 3.3 - 1.0).abs() < 0.02, "{:?}", flow.nodes);
+        assert!(flow.warnings[0].starts_with(warning));
+    }
 }
 
 #[test]

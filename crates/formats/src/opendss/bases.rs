@@ -15,7 +15,7 @@ fn distance(kv: f64, base_kv: f64) -> f64 {
     (1.0 - kv / base_kv).abs()
 }
 
-/// Line to line, with a warning where OpenDSS would take another.
+/// Line to line, with a warning where OpenDSS would take another or its own misleads.
 pub fn choose(
     listed_kv: &[f64],
     rating: Rating,
@@ -42,7 +42,10 @@ pub fn choose(
         return (kv, None);
     };
     if distance(first_kv, usual) <= CLOSE || !ratios_hold {
-        (usual, None)
+        let remark = "its phases are not centred on the ground, so its voltage base, which is \
+            OpenDSS's, does not fit the voltage between them";
+        let fits = |base_kv| between_kv.is_some_and(|kv| distance(kv, base_kv) <= CLOSE);
+        (usual, (!fits(usual) && fits(by_ratios)).then_some(remark))
     } else if distance(level.unloaded, by_ratios) <= FAR {
         let remark = "its first node floats or is cut off, which misleads OpenDSS; \
             its voltage base follows the transformers' ratios";

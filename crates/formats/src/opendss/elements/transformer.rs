@@ -324,7 +324,7 @@ impl Element for Transformer {
         }
         let order = self.windings.len() * (self.phases + 1);
         assembly.circuit.budget.spend(order * order * self.phases / 8)?;
-        let mut terminals = Vec::new();
+        let (mut terminals, mut star_points) = (Vec::new(), Vec::new());
         for (at, winding) in self.windings.iter().enumerate() {
             let mut terminal =
                 assembly.terminal(object.connection(at), self.phases, self.phases + 1);
@@ -332,12 +332,11 @@ impl Element for Transformer {
             if self.is_auto && at == 0 {
                 terminal.nodes[self.phases] = GROUND;
             } else if !winding.delta {
-                assembly.add_earthing(
-                    object,
+                star_points.push((
                     terminal.bus,
                     terminal.nodes[self.phases],
                     winding.earthing_ohms,
-                )?;
+                ));
             } else if self.phases > 2 {
                 // A closed delta leaves its last conductor unused.
                 terminal.nodes[self.phases] = GROUND;
@@ -349,6 +348,10 @@ impl Element for Transformer {
             assembly.add_autotransformer(object, terminals, primitive)?;
         } else {
             assembly.add_admittance(object, terminals, primitive)?;
+        }
+        // After the windings, since the first node that a bus is given decides its base.
+        for (bus, node, ohms) in star_points {
+            assembly.add_earthing(object, bus, node, ohms)?;
         }
         for terminal in 0..self.windings.len() {
             if let Some(&tap) = assembly.circuit.earlier.taps.get(&(object.position, terminal))
