@@ -101,3 +101,12 @@ fn a_stored_schedule_that_points_nowhere_is_refused() {
         assert_names(&error.unwrap_err().to_string(), &["its schedule"]);
     }
 }
+
+#[test]
+fn a_shape_may_be_saved_by_a_spreadsheet() {
+    let script = format!("{SMALL}{DAY}Edit LoadShape.s npts=2 interval=0 csvfile=day.csv");
+    for rows in ["0,0.5\n24,1\n", "0;0,5\r\n;\r\n24;1", "\"0\",\"0.5\"\n,\n\"24\",\"1\""] {
+        let files = in_memory(&[("master.dss", &*script), ("day.csv", rows)]);
+        assert_load(&solve_under(&files, "master.dss", &at_hour(12.0)).unwrap(), 600.0);
+    }
+}

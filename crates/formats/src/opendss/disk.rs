@@ -8,6 +8,9 @@ use super::{Outcome, limits};
 use crate::files::too_large;
 use crate::{Files, MAX_FILE_BYTES, text};
 
+/// Around the numbers of a text file.
+const SEPARATORS: [char; 5] = [',', ';', ' ', '\t', '"'];
+
 pub struct Disk<'a> {
     files: &'a dyn Files,
     /// Where relative paths start.
@@ -101,12 +104,17 @@ impl<'a> Disk<'a> {
         let text = text::decode(&bytes);
         let lines = (1..).zip(text.lines()).skip(header.into());
         let cell = |(number, line): (usize, &str)| {
-            let mut cells = line.split([',', ' ', '\t']).filter(|cell| !cell.is_empty());
+            // Semicolons between the cells go with commas in the numbers.
+            let line = if line.contains(';') { &line.replace(',', ".") } else { line };
+            let mut cells = line.split(SEPARATORS).filter(|cell| !cell.is_empty());
             let cell = cells.nth(column).and_then(|cell| cell.parse().ok());
             cell.filter(|cell: &f64| cell.is_finite())
                 .ok_or_else(|| format!("{path} has no number in line {number}"))
         };
-        lines.filter(|(_, line)| !line.trim().is_empty()).map(cell).collect()
+        lines
+            .filter(|(_, line)| !line.trim().trim_matches(SEPARATORS).is_empty())
+            .map(cell)
+            .collect()
     }
 
     /// A file of packed little-endian floats.
