@@ -53,12 +53,11 @@ fn between_phases(nodes: &ByNode) -> ByNode {
 }
 
 #[test]
+#[ignore = "needs the published feeders in ../shared"]
 fn published_feeders_solve_as_in_opendss() {
     let folders =
         folders_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/feeders/opendss"));
-    if folders.is_empty() {
-        eprintln!("skipped: the published feeders are not in ../shared");
-    }
+    assert!(!folders.is_empty(), "the published feeders are not in ../shared");
     let solved = folders.iter().filter(|folder| folder.join("expected.json").exists());
     // In that one, OpenDSS gives two buses the wrong base.
     for folder in solved.filter(|folder| !folder.ends_with("ieee4_oyod")) {
