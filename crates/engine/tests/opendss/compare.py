@@ -27,6 +27,7 @@ CAUSES = [
     "does not settle",
     "its limits on kvar differ",
     "has no kvar available",
+    "starts exactly at an inverter's limit",
     "its available power is whatever it delivers",
     "OpenDSS carries on from an earlier solution",
 ]
@@ -73,7 +74,7 @@ def main() -> int:
 
     agreeing: list[float] = []
     excused: Counter[str] = Counter()
-    compared = failed = unsolved = 0
+    compared = failed = unsolved = warned = 0
     with tempfile.TemporaryDirectory() as folder:
         script = Path(folder) / "master.dss"
         for seed in itertools.count(options.seed):
@@ -92,6 +93,7 @@ def main() -> int:
             error_pu = max(abs(ours.get(name, math.inf) - theirs[name]) for name in theirs)
             cause = next((cause for cause in CAUSES if cause in " ".join(warnings)), None)
             if error_pu <= TOLERANCE_PU:
+                warned += cause is not None
                 agreeing.append(error_pu)
             elif cause and ours:
                 excused[cause] += 1
@@ -104,6 +106,7 @@ def main() -> int:
     if agreeing:
         middle, worst = statistics.median(agreeing), max(agreeing)
         print(f"{len(agreeing)} agree: by a median of {middle:.1e} p.u., at worst {worst:.1e}")
+        print(f"{warned} of those have a warning of a difference all the same")
     for cause, count in excused.most_common():
         print(f"{count} differ, with the warning '{cause}'")
     print(f"{failed} differ with no such warning")

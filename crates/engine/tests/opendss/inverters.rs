@@ -7,6 +7,7 @@ use crate::{SMALL, assert_names, feeder_of, in_memory, solve, solve_under};
 
 const SOLAR: &str = "New PVSystem.p bus1=end kv=11 kva=9000 pmpp=6000
 New XYCurve.droop npts=4 xarray=[0.5 0.98 1 1.5] yarray=[0 0 -0.5 -0.5]
+New XYCurve.flat npts=2 xarray=[0 2] yarray=[1 1]
 ";
 const VOLT_VAR: &str = "New InvControl.i mode=voltvar vvc_curve1=droop";
 
@@ -68,6 +69,7 @@ fn what_may_surprise_gets_a_warning() {
         (" derlist=[PVSystem.absent]", ["pvsystem.absent", "not defined"]),
         ("\nNew PVSystem.late bus1=end kv=11", ["InvControl.i", "defined after it"]),
         ("\nNew ExpControl.e", ["PVSystem.p", "several controls"]),
+        (" mode=voltwatt voltwatt_curve=flat\nPVSystem.p.%pmpp=50", ["InvControl.i", "exactly at"]),
         ("\nPVSystem.p.kva=6000", ["InvControl.i", "no kvar available"]),
         ("\nEdit PVSystem.p phases=1 bus1=end.1.2", ["PVSystem.p", "voltage to ground"]),
         ("\nSolve\nLoad.mill.kw=5", ["InvControl.i", "earlier solution"]),

@@ -127,7 +127,12 @@ impl<'a> Inverters<'a> {
             "an inverter at its full kVA has no kvar available; what it then gives in OpenDSS \
              depends on rounding",
         );
-        unsettled.or(hunted).into_iter().chain(starved).collect()
+        let tied = about(
+            |unit| unit.stepper.was_tied && unit.control.stepping.stops_short(),
+            "volt-watt starts exactly at an inverter's limit, where rounding decides OpenDSS's \
+             steps, and it may stop a little elsewhere",
+        );
+        [unsettled.or(hunted), starved, tied].into_iter().flatten().collect()
     }
 }
 

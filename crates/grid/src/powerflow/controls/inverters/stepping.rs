@@ -21,6 +21,8 @@ pub(super) struct Stepper {
     watt_share: f64,
     /// Volt-watt has begun to hold the power down.
     is_limiting: bool,
+    /// Whether it had begun came down to two equal figures.
+    pub was_tied: bool,
     /// It ended further from a curve than its tolerance.
     fell_short: bool,
 }
@@ -36,6 +38,7 @@ impl Default for Stepper {
             kvar: -1.0,
             watt_share: 0.0,
             is_limiting: false,
+            was_tied: false,
             fell_short: false,
         }
     }
@@ -87,6 +90,8 @@ impl Stepper {
 
     fn step_watts(&mut self, step: Option<f64>, change_pu: f64, target: WattTarget, kw: f64) {
         let present = (kw / target.reference_kw).abs();
+        self.was_tied |=
+            !self.is_limiting && target.share < 1.0 && (target.share - present).abs() < 1e-12;
         self.is_limiting |= target.share < 1.0 && target.share <= present;
         if !self.is_limiting {
             self.watt_share = target.share;
