@@ -24,13 +24,14 @@ fn columns(rows: &Rows) -> DMatrixView<'_, f64> {
 }
 
 impl Lmi<'_> {
-    /// Shows `visit` the variances that each option would leave, and returns the present ones.
+    /// Shows `visit` the place of each option and the variances that it would leave, and returns
+    /// the present ones.
     /// No option may share a bus with the placement.
     pub fn variances_with_each(
         &mut self,
         outputs: &[OutputId],
         options: &[CandidateId],
-        mut visit: impl FnMut(CandidateId, &[f64]),
+        mut visit: impl FnMut(usize, &[f64]),
     ) -> Vec<f64> {
         let (nodes, candidates) = (&self.model.nodes, self.candidates);
         let mut is_wanted = vec![false; nodes.len()];
@@ -58,7 +59,7 @@ impl Lmi<'_> {
         }
 
         let (mut joint, mut row, mut left) = (Vec::new(), Vec::new(), present.clone());
-        for &option in options {
+        for (place, &option) in options.iter().enumerate() {
             let terms = &candidates.list[option].terms;
             let own = || terms.iter().filter_map(|&term| readings[term].as_ref());
             joint.clear();
@@ -79,51 +80,9 @@ impl Lmi<'_> {
                 own().for_each(|readings| row.extend(readings.with_outputs.column(output).iter()));
                 *left = present[output] - form::condition(&joint, 0, &mut row);
             }
-            visit(option, &left);
+            visit(place, &left);
         }
         present
-    }
-
-    /// For each wanted node, the form of all that is not below it; then the same less `target`
-    /// times the square of each output out there.
-    pub fn outsides(
-        &mut self,
-        outputs: &[OutputId],
-        target: f64,
-        is_wanted: &[bool],
-    ) -> Vec<Vec<Vec<f64>>> {
-        let nodes = &self.model.nodes;
-        let mut totals = vec![DMatrix::zeros(0, 0); nodes.len()];
-        self.covariances(
-            |at| is_wanted[at],
-            |at, covariance| {
-                let shared = covariance.view((0, 0), (nodes[at].shared, nodes[at].shared));
-                totals[at] =
-                    shared.cholesky().map_or(shared.into_owned(), |factors| factors.inverse());
-            },
-        );
-        let (variances, points) = self.solve_outputs(outputs, is_wanted);
-        let mut is_below = vec![vec![false; nodes.len()]; outputs.len()];
-        for (output, is_below) in outputs.iter().zip(&mut is_below) {
-            std::iter::successors(Some(output.node), |&at| nodes[at].parent)
-                .for_each(|at| is_below[at] = true);
-        }
-        let outside = |at: usize| {
-            let (total, size) = (&totals[at], nodes[at].shared);
-            let lower = (0..size).flat_map(|i| (0..=i).map(move |j| total[(i, j)]));
-            let whole: Vec<_> =
-                lower.zip(self.eliminated(at)).map(|(all, inside)| all - inside).collect();
-            let mut forms = vec![whole];
-            for output in (0..outputs.len()).filter(|&output| !is_below[output][at]) {
-                let point = points[at].view((0, output), (size, 1));
-                let (row, mut less) = (total * point, forms[0].clone());
-                let slack = target.recip() - variances[output] + row.dot(&point);
-                form::add_square(&mut less, row.as_slice(), -slack.max(0.02 / target).recip());
-                forms.push(less);
-            }
-            forms
-        };
-        (0..nodes.len()).map(|at| if is_wanted[at] { outside(at) } else { Vec::new() }).collect()
     }
 
     /// The variances of the outputs, and for each wanted node `Σl`, a column for each output.

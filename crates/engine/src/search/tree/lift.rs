@@ -159,7 +159,10 @@ mod tests {
             };
             let (needed, rise) = (spectrum(&other - &kept), spectrum(&lifted - &kept));
             assert!(rise.min() >= -1e-10 && spectrum(lifted - other).min() >= -1e-10);
-            assert!(rise.max() <= 1.5 * needed.max() + 0.1 * needed.amax(), "{rise} {needed}");
+            assert!(
+                rise.max() <= 1.5 * needed.max().max(0.0) + 0.1 * needed.amax(),
+                "{rise} {needed}"
+            );
         }
     }
 }

@@ -160,6 +160,7 @@ impl Pass<'_> {
                 outside[self.across(node, port)] = generous(node, port, &inside, &outside)?;
             }
         }
+        // As the anchor of a metric, so rich an outside would let forms be raised too far.
         let fronts = outside.iter().zip(&self.plan.junctions);
         Ok(fronts
             .map(|(form, junction)| {
