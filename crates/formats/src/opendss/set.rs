@@ -1,11 +1,11 @@
 //! The options of the `Set` and `Solve` commands.
 
-use super::Outcome;
 use super::circuit::Circuit;
 use super::elements::Load;
-use super::options::EarthModel;
+use super::options::{EarthModel, Period};
 use super::syntax::{self, excerpt};
 use super::value::Value;
+use super::{Outcome, solve};
 
 /// In OpenDSS's order, which settles what an abbreviation means.
 const NAMES: &str = "type element hour sec year frequency stepsize mode random number time class \
@@ -69,7 +69,15 @@ fn apply(circuit: &mut Circuit, option: &str, value: &Value) -> Outcome {
                 warn("controls settle as in the static mode");
             }
         }
-        "mode" if value.initial() != 's' => warn("one snapshot is solved, at the rated loads"),
+        "mode" if value.initial() != 's' => {
+            warn("one snapshot is solved, at the rated loads unless an hour is asked for");
+            // The taps of a snapshot before the first series are where each hour starts from.
+            if options.period.is_none() && Period::of_mode(value).is_some() {
+                circuit.earlier.circuit_changed();
+            }
+            options.period = Period::of_mode(value).or(options.period);
+        }
+        "loadshapeclass" => options.period = Period::of_mode(value).or(options.period),
         "cktmodel" if value.initial() == 'p' => warn("the circuit is read as a multiphase one"),
         "longlinecorrection" if value.yes() => warn("lines are plain pi sections"),
         "datapath" => drop(value.disk.change_folder(value.text)?),
@@ -80,6 +88,9 @@ fn apply(circuit: &mut Circuit, option: &str, value: &Value) -> Outcome {
             }
         }
         _ => {}
+    }
+    if option == "mode" {
+        solve::reset_controls(circuit)?;
     }
     let changes = "loadmult genmult year loadmodel hour time allocationfactors cfactors";
     if changes.split(' ').any(|name| name == option) || !circuit.options.controls_on {

@@ -36,7 +36,7 @@ fn given(network: &Network, node: NodeId) -> Option<Complex64> {
     node.voltage_pu.filter(|_| network.buses[node.bus].is_source)
 }
 
-fn without_load(network: &Network, clusters: &Clusters) -> Result<Voltages> {
+pub(super) fn without_load(network: &Network, clusters: &Clusters) -> Result<Voltages> {
     let blocks = Blocks::new(network, |_| 0);
     let factor = Factor::new(network, clusters, &blocks, |_| None).map_err(|_| {
         Error::network(&network.name, "its admittance matrix is singular: a section has no path to earth, or reactances cancel")
