@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 
 use pmuplan_grid::{Error, Result};
+use unicode_normalization::UnicodeNormalization;
 
 /// The largest file that is read. A [`Files`] need not return more than one byte beyond it.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
@@ -42,7 +43,8 @@ impl Files for MemoryFiles {
     }
 }
 
-/// A path from the root of a tree in memory, without `.`, `..` or a leading `/`.
+/// A path from the root of a tree in memory, without `.`, `..` or a leading `/`. Its accents are
+/// composed, since macOS stores them apart from their letters.
 pub(super) fn tidy(path: &str) -> String {
     let mut parts = Vec::new();
     for part in path.split(['/', '\\']) {
@@ -52,7 +54,7 @@ pub(super) fn tidy(path: &str) -> String {
             _ => parts.push(part),
         }
     }
-    parts.join("/")
+    parts.join("/").nfc().collect()
 }
 
 pub(super) fn children<T>(tree: &BTreeMap<String, T>, folder: &str) -> Vec<String> {

@@ -2,13 +2,12 @@
 
 use pmuplan_grid::{Error, Result};
 
-use super::files::{self, Files, MAX_FILES, extension, file_name, join};
-use super::opendss;
+use super::files::{self, Files, MAX_FILES, extension, join, tidy};
 use super::query::{OpenOptions, Reading, Topic};
 use super::recognise::{Format, recognise};
-use super::table::{Sheet, delimited, xlsx};
+use super::tabular::{is_matlab, is_table, sheets};
 use super::text::decode;
-use super::zip::{Zip, is_zip};
+use super::{foreign, matpower, opendss, table};
 
 /// How many files of a folder are searched for tables.
 pub(super) const MAX_TABLES: usize = 50;
@@ -26,12 +25,16 @@ pub(super) fn choose(
     paths.sort();
     let prefix = join(folder, "");
     let named = options.get(Topic::File).map(|name| join(folder, name));
-    let mut candidates = match (named.filter(|path| paths.contains(path)), &paths[..]) {
-        (Some(path), _) => vec![path],
+    let named = named.map(|named| tidy(&named)).and_then(|named| paths.iter().find(|path| tidy(path) == named));
+    let mut candidates = match (named, &paths[..]) {
+        (Some(path), _) => vec![path.clone()],
         (None, [only]) => vec![only.clone()],
         (None, _) => feeders(files, &paths),
     };
     let chosen = match candidates.len() {
+        0 if let Some((path, advice)) = paths.iter().find_map(|path| advice(files, path)) => {
+            return Err(Error::in_file(path, advice).into());
+        }
         0 => {
             let cause =
                 "found no MATPOWER case, OpenDSS circuit, pandapower network, table or scenario";
@@ -48,6 +51,13 @@ pub(super) fn choose(
         }
     };
     Ok((candidates.swap_remove(chosen), paths))
+}
+
+/// For a file in a format that is known but not read.
+fn advice<'a>(files: &dyn Files, path: &'a str) -> Option<(&'a str, &'static str)> {
+    let is_xml = extension(path) == "xml";
+    let by_content = || foreign::text(&decode(&is_xml.then(|| files.read(path))?.ok()?));
+    Some((path, foreign::by_name(path).or_else(by_content)?))
 }
 
 fn walk(
@@ -84,6 +94,7 @@ fn feeders(files: &dyn Files, paths: &[String]) -> Vec<String> {
                 format => matches!(format, Format::Pandapower | Format::Scenario),
             }
         }),
+        "mat" => files::read(files, path).is_ok_and(|bytes| matpower::is_saved_case(&bytes)),
         _ => false,
     };
     let scripts: Vec<_> = paths.iter().filter(|path| extension(path) == "dss").cloned().collect();
@@ -91,7 +102,7 @@ fn feeders(files: &dyn Files, paths: &[String]) -> Vec<String> {
     found.extend(paths.iter().filter(holds_feeder).cloned());
     let tables = || paths.iter().filter(|path| is_table(path));
     let has_lines =
-        |path: &&String| sheets(files, path).is_ok_and(|all| all.iter().any(Sheet::has_lines));
+        |path: &&String| sheets(files, path).is_ok_and(|all| all.iter().any(table::has_lines));
     // Beside a script, tables are its load shapes, coordinates and reports.
     if scripts.is_empty() {
         found.extend(tables().take(MAX_TABLES).filter(has_lines).cloned());
@@ -99,23 +110,8 @@ fn feeders(files: &dyn Files, paths: &[String]) -> Vec<String> {
     if found.is_empty() {
         // Opening one of these gives a query or a message that says what is wrong with it.
         let may_be =
-            |path: &&String| is_table(path) || ["zip", "m", "json"].contains(&&*extension(path));
+            |path: &&String| is_table(path) || is_matlab(path) || ["zip", "json"].contains(&&*extension(path));
         found.extend(paths.iter().filter(may_be).cloned());
     }
     found
-}
-
-pub(super) fn is_table(path: &str) -> bool {
-    ["csv", "tsv", "txt", "xlsx", "xlsm", ""].contains(&extension(path).as_str())
-}
-
-/// The sheets of a workbook, or a text as one sheet.
-pub(super) fn sheets(files: &dyn Files, path: &str) -> Result<Vec<Sheet>> {
-    let bytes = files::read(files, path)?;
-    if !is_zip(&bytes) {
-        return Ok(vec![delimited::sheet(path, &decode(&bytes))?]);
-    }
-    let mut sheets = xlsx::sheets(path, &Zip::new(path, &bytes)?)?;
-    sheets.iter_mut().for_each(|sheet| sheet.name = format!("{}: {}", file_name(path), sheet.name));
-    Ok(sheets)
 }

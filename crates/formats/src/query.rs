@@ -28,6 +28,8 @@ pub enum Topic {
     BusColumn,
     PColumn,
     QColumn,
+    SourceVoltage,
+    Encoding,
 }
 
 impl Topic {
@@ -44,18 +46,25 @@ impl Topic {
         (Self::ImpedanceUnit, "impedance-unit", "Unit of R and X where the headings give none"),
         (Self::PowerUnit, "power-unit", "Unit of P and Q where the headings give none"),
         (Self::LengthUnit, "length-unit", "Unit of length where the heading gives none"),
-        (Self::FromColumn, "from-column", "Heading of the buses at which lines start"),
-        (Self::ToColumn, "to-column", "Heading of the buses at which lines end"),
-        (Self::RColumn, "r-column", "Heading of the resistances"),
-        (Self::XColumn, "x-column", "Heading of the reactances"),
-        (Self::BusColumn, "bus-column", "Heading of the buses that have the loads"),
-        (Self::PColumn, "p-column", "Heading of the active loads"),
-        (Self::QColumn, "q-column", "Heading of the reactive loads"),
+        (Self::FromColumn, "from-column", "Heading or number of the buses at which lines start"),
+        (Self::ToColumn, "to-column", "Heading or number of the buses at which lines end"),
+        (Self::RColumn, "r-column", "Heading or number of the resistances"),
+        (Self::XColumn, "x-column", "Heading or number of the reactances"),
+        (Self::BusColumn, "bus-column", "Heading or number of the buses that have the loads"),
+        (Self::PColumn, "p-column", "Heading or number of the active loads"),
+        (Self::QColumn, "q-column", "Heading or number of the reactive loads"),
+        (Self::SourceVoltage, "source-voltage", "Voltage that a table's source holds, in p.u."),
+        (Self::Encoding, "encoding", "Code page of text that is not Unicode, such as gbk or cp850"),
     ];
 
     /// Its name in JSON and on the command line.
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
+    }
+
+    /// Whether only a table has a use for its answer.
+    pub(super) fn is_of_tables(self) -> bool {
+        (Self::Lines..=Self::QColumn).contains(&self) || self == Self::SourceVoltage
     }
 }
 
@@ -68,6 +77,18 @@ pub struct Query {
     pub prompt: String,
     /// The answers to offer. With none, the user types a number or a name.
     pub choices: Vec<String>,
+    /// The choice that most files like this one call for. It is never taken without asking.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proposal: Option<String>,
+    /// What will be asked next if the proposals are right, so that all can be answered at once.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub further: Vec<Query>,
+}
+
+impl Query {
+    pub(super) fn new(topic: Topic, prompt: impl Into<String>) -> Self {
+        Self { topic, prompt: prompt.into(), choices: Vec::new(), proposal: None, further: Vec::new() }
+    }
 }
 
 /// The answers so far.
@@ -91,16 +112,14 @@ impl OpenOptions {
         prompt: &str,
         choices: &[impl AsRef<str>],
     ) -> Reading<usize> {
-        let choices: Vec<String> = choices.iter().map(|choice| choice.as_ref().into()).collect();
-        let Some(answer) = self.get(topic) else {
-            return Err(Halt::Ask(Query { topic, prompt: prompt.to_owned(), choices }));
+        let ask = |prompt| {
+            let choices = choices.iter().map(|choice| choice.as_ref().to_owned()).collect();
+            Halt::Ask(Query { choices, ..Query::new(topic, prompt) })
         };
-        let exact = choices.iter().position(|choice| choice == answer);
-        let alike = || choices.iter().position(|choice| choice.eq_ignore_ascii_case(answer));
-        exact.or_else(alike).ok_or_else(|| {
-            let prompt = format!("'{answer}' is none of the choices. {prompt}");
-            Halt::Ask(Query { topic, prompt, choices })
-        })
+        let answer = self.get(topic).ok_or_else(|| ask(prompt.to_owned()))?;
+        let exact = choices.iter().position(|choice| choice.as_ref() == answer);
+        let alike = || choices.iter().position(|choice| choice.as_ref().eq_ignore_ascii_case(answer));
+        exact.or_else(alike).ok_or_else(|| ask(format!("'{answer}' is none of the choices. {prompt}")))
     }
 }
 
@@ -109,6 +128,15 @@ impl OpenOptions {
 pub(super) enum Halt {
     Ask(Query),
     Fail(Error),
+}
+
+impl Halt {
+    pub fn proposing(self, proposal: impl FnOnce() -> Option<String>) -> Self {
+        match self {
+            Self::Ask(query) => Self::Ask(Query { proposal: proposal(), ..query }),
+            fail => fail,
+        }
+    }
 }
 
 pub(super) type Reading<T> = Result<T, Halt>;

@@ -14,6 +14,9 @@ pub(super) enum Format {
 
 pub(super) fn recognise(path: &str, text: &str) -> Format {
     let extension = extension(path);
+    if text.starts_with("MATLAB 5.0 MAT-file") {
+        return Format::Matpower;
+    }
     if text.trim_start().starts_with('{') || extension == "json" {
         return match text {
             _ if text.contains("\"pmuplan-scenario\"") => Format::Scenario,
@@ -24,8 +27,18 @@ pub(super) fn recognise(path: &str, text: &str) -> Format {
     match extension.as_str() {
         "m" => Format::Matpower,
         "dss" => Format::OpenDss,
-        _ => text.lines().take(2000).find_map(telltale).unwrap_or(Format::Table),
+        _ if let Some(format) = text.lines().take(2000).find_map(telltale) => format,
+        _ if extension != "py" && text.lines().take(2000).any(opens_matrix) => Format::Matpower,
+        _ => Format::Table,
     }
+}
+
+/// As in `linedata = [`.
+fn opens_matrix(line: &str) -> bool {
+    line.split_once('=').is_some_and(|(name, value)| {
+        let is_name = name.trim().chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        is_name && !name.trim().is_empty() && value.trim_start().starts_with('[')
+    })
 }
 
 fn telltale(line: &str) -> Option<Format> {
@@ -41,20 +54,4 @@ fn telltale(line: &str) -> Option<Format> {
         "redirect" | "compile" if rest.contains('.') => Some(Format::OpenDss),
         _ => None,
     }
-}
-
-/// What to do about a kind of file that people have but that is not read.
-pub(super) fn advice(bytes: &[u8]) -> Option<&'static str> {
-    Some(match bytes {
-        _ if bytes.starts_with(b"MATLAB ") => "a .mat file is not read; savecase writes a .m file",
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            "an old (.xls) or password-protected workbook is not read; save it as .xlsx or CSV"
-        }
-        [0x80, 2..=5, ..] => "a Python pickle is not read; pandapower's to_json writes what is",
-        [0x1f, 0x8b, ..] | [b'7', b'z', 0xbc, ..] | [b'R', b'a', b'r', b'!', ..] => {
-            "of archives, only zip is read; unpack this one first"
-        }
-        _ if bytes.starts_with(b"%PDF") => "a PDF is not read; paste its table into a spreadsheet",
-        _ => return None,
-    })
 }

@@ -1,19 +1,17 @@
 //! Text, however an editor or a spreadsheet saved it.
 
-/// Code page 1252 from 0x80 to 0x9F, the only bytes at which it differs from Latin-1.
-const CODE_PAGE_1252: [char; 32] = [
-    '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž', '\u{8f}',
-    '\u{90}', '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}', 'ž', 'Ÿ',
-];
+use std::borrow::Cow;
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Reads UTF-8, UTF-16 or else code page 1252. Every line of the result ends in `\n` alone.
 pub(crate) fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [0xff, 0xfe, ..] => UTF_16LE.decode(bytes).0,
+        [0xfe, 0xff, ..] => UTF_16BE.decode(bytes).0,
         [0xef, 0xbb, 0xbf, rest @ ..] => eight_bit(rest),
-        _ if mostly_zero(bytes, 1) => utf16(bytes, u16::from_le_bytes),
-        _ if mostly_zero(bytes, 0) => utf16(bytes, u16::from_be_bytes),
+        _ if mostly_zero(bytes, 1) => UTF_16LE.decode(bytes).0,
+        _ if mostly_zero(bytes, 0) => UTF_16BE.decode(bytes).0,
         _ => eight_bit(bytes),
     };
     // Joined files carry marks in the middle, and DOS ended a file with Ctrl-Z.
@@ -28,18 +26,13 @@ fn mostly_zero(bytes: &[u8], half: usize) -> bool {
     2 * pairs.filter(|pair| pair[half] == 0 && pair[1 - half] != 0).count() > count
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    char::decode_utf16(bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])))
-        .map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER))
-        .collect()
+fn eight_bit(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| western(bytes), Cow::Borrowed)
 }
 
-fn eight_bit(bytes: &[u8]) -> String {
-    let code_page = |&byte: &u8| match byte {
-        0x80..=0x9f => CODE_PAGE_1252[usize::from(byte - 0x80)],
-        _ => char::from(byte),
-    };
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(code_page).collect(), str::to_owned)
+/// Code page 1252 gives each byte a character of its own, so this never fails.
+pub(crate) fn western(bytes: &[u8]) -> Cow<'_, str> {
+    WINDOWS_1252.decode_without_bom_handling(bytes).0
 }
 
 #[cfg(test)]

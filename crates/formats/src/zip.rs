@@ -1,15 +1,17 @@
 //! A zip archive as a folder tree. Entries are unpacked only when a reader asks for them.
 
 use std::cell::Cell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io;
 
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 use pmuplan_grid::{Error, Result};
-use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipSliceArchive};
+use rawzip::extra_fields::ExtraFieldId;
+use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipFileHeaderRecord, ZipSliceArchive};
 
+use super::code_page::CodePage;
 use super::files::{Files, MAX_FILE_BYTES, MAX_FILES, children, tidy, too_large};
-use super::text::decode;
+use super::text::western;
 
 const MAX_UNPACKED_BYTES: usize = 256 << 20;
 const DAMAGED: &str = "the archive is damaged, cut short or locked with a password";
@@ -21,35 +23,68 @@ pub(super) fn is_zip(bytes: &[u8]) -> bool {
 pub(super) struct Zip<'a> {
     archive: ZipSliceArchive<&'a [u8]>,
     entries: BTreeMap<String, (ZipArchiveEntryWayfinder, CompressionMethod)>,
+    /// Each name by its bytes in code page 1252, which is how a script with the same bytes asks.
+    aliases: HashMap<String, String>,
     unpacked_bytes: Cell<usize>,
 }
 
 impl<'a> Zip<'a> {
-    pub fn new(path: &str, bytes: &'a [u8]) -> Result<Self> {
+    /// `page` is that of the names, if the user has said.
+    pub fn new(path: &str, bytes: &'a [u8], page: Option<CodePage>) -> Result<Self> {
         let damaged = |_| Error::in_file(path, DAMAGED);
         let archive = ZipArchive::from_slice(bytes).map_err(damaged)?;
-        let mut entries = BTreeMap::new();
+        let (mut entries, mut aliases) = (BTreeMap::new(), HashMap::new());
         for entry in archive.entries() {
             let entry = entry.map_err(damaged)?;
             if entries.len() == MAX_FILES {
                 return Err(Error::in_file(path, format!("it holds over {MAX_FILES} files")));
             }
             if !entry.is_dir() {
-                let name = tidy(&decode(entry.file_path().as_bytes()));
+                let name = tidy(&name(&entry, page));
+                if !name.is_ascii() {
+                    aliases.insert(tidy(&western(entry.file_path().as_bytes())), name.clone());
+                }
                 entries.insert(name, (entry.wayfinder(), entry.compression_method()));
             }
         }
-        Ok(Self { archive, entries, unpacked_bytes: Cell::new(0) })
+        Ok(Self { archive, entries, aliases, unpacked_bytes: Cell::new(0) })
     }
 
     pub fn has(&self, path: &str) -> bool {
         self.entries.contains_key(path)
     }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.keys().map(String::as_str)
+    }
+
+    pub fn is_too_large(&self, path: &str) -> bool {
+        let size = self.entries.get(path).map_or(0, |(place, _)| place.uncompressed_size_hint());
+        size > MAX_FILE_BYTES as u64
+    }
+}
+
+/// By appendix D of PKWARE's APPNOTE: UTF-8 if it is marked so or given again in an extra field,
+/// and otherwise code page 437. Unix tools write UTF-8 without the mark.
+fn name(entry: &ZipFileHeaderRecord, page: Option<CodePage>) -> String {
+    let bytes = entry.file_path().as_bytes();
+    // A version and a checksum come first. The field is stale if the entry has been renamed.
+    let start = [&[1][..], &rawzip::crc32(bytes).to_le_bytes()].concat();
+    let mut fields = entry.extra_fields().filter(|(id, _)| *id == ExtraFieldId::INFO_ZIP_UNICODE_PATH);
+    let again = fields.find_map(|(_, field)| field.strip_prefix(&start[..]));
+    let unicode = again.filter(|name| !name.is_empty()).unwrap_or(bytes);
+    let in_page = || page?.decode(bytes);
+    match str::from_utf8(unicode) {
+        Ok(name) => name.to_owned(),
+        Err(_) => in_page().or_else(|| CodePage::IBM_PC.decode(bytes)).unwrap_or_default(),
+    }
 }
 
 impl Files for Zip<'_> {
     fn read(&self, path: &str) -> io::Result<Vec<u8>> {
-        let &(place, method) = self.entries.get(&tidy(path)).ok_or(io::ErrorKind::NotFound)?;
+        let path = tidy(path);
+        let entry = self.entries.get(&path).or_else(|| self.entries.get(self.aliases.get(&path)?));
+        let &(place, method) = entry.ok_or(io::ErrorKind::NotFound)?;
         let size = usize::try_from(place.uncompressed_size_hint()).unwrap_or(usize::MAX);
         if size > MAX_FILE_BYTES {
             return Err(io::Error::other(too_large()));

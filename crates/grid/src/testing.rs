@@ -5,7 +5,7 @@ use rand::Rng;
 use rand_pcg::Pcg64;
 
 use crate::feeder::{
-    Branch, BranchModel, Bus, BusRef, Feeder, GROUND, Leg, Shunt, Source, Terminal,
+    Branch, BranchModel, Bus, BusRef, Feeder, GROUND, LoadConnection, Shunt, Source, Terminal,
 };
 
 /// What kind of network to draw. Every kind has shunts, taps, zero injections and unloaded leaves.
@@ -72,7 +72,7 @@ pub fn feeder(kind: Kind, random: &mut Pcg64) -> Feeder {
             });
         }
         if bus + 1 == kind.buses || random.random_bool(0.75) {
-            feeder.legs.extend(loads(kind, bus, &nodes, random));
+            feeder.connections.extend(loads(kind, bus, &nodes, random));
         }
         phases.push(nodes);
     }
@@ -112,20 +112,26 @@ fn line(kind: Kind, ends: [usize; 2], nodes: &[u8], random: &mut Pcg64) -> Branc
 }
 
 /// A load on each phase, to ground or to the next phase, and sometimes a generator.
-fn loads(kind: Kind, bus: usize, nodes: &[u8], random: &mut Pcg64) -> Vec<Leg> {
+fn loads(kind: Kind, bus: usize, nodes: &[u8], random: &mut Pcg64) -> Vec<LoadConnection> {
     let is_delta = nodes.len() == 3 && random.random_bool(0.3);
-    let mut legs = Vec::new();
+    let mut connections = Vec::new();
     for &node in nodes {
         let size = 0.6 * spread(kind, random) / if kind.three_phase { 3.0 } else { 1.0 };
         let angle = if random.random_bool(0.15) { 0.0 } else { random.random_range(-0.3..0.7) };
         let nodes = [node, if is_delta { node % 3 + 1 } else { GROUND }];
-        legs.push(Leg { nodes, ..Leg::balanced(BusRef(bus), Complex64::from_polar(size, angle)) });
+        connections.push(LoadConnection {
+            nodes,
+            ..LoadConnection::balanced(BusRef(bus), Complex64::from_polar(size, angle))
+        });
         if random.random_bool(0.15) {
-            legs.push(Leg {
+            connections.push(LoadConnection {
                 nodes,
-                ..Leg::balanced(BusRef(bus), Complex64::new(-size * random.random::<f64>(), 0.0))
+                ..LoadConnection::balanced(
+                    BusRef(bus),
+                    Complex64::new(-size * random.random::<f64>(), 0.0),
+                )
             });
         }
     }
-    legs
+    connections
 }

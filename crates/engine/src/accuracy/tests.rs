@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 use pmuplan_grid::double_double::DoubleDouble;
-use pmuplan_grid::feeder::{BranchModel, Feeder, GROUND, Leg, Terminal};
+use pmuplan_grid::feeder::{BranchModel, Feeder, GROUND, LoadConnection, Terminal};
 use pmuplan_grid::network::{BusId, Element, NodeId};
 
 use crate::Study;
@@ -46,12 +46,12 @@ fn dense_covariance(study: &Study, units: &[BusId]) -> DMatrix<f64> {
         }
     }
     let mut causes = Vec::new();
-    for (id, leg) in network.legs.iter_enumerated() {
-        let spread = flow.demands_pu[id] * study.prior.leg_sigmas[id];
+    for (id, connection) in network.connections.iter_enumerated() {
+        let spread = flow.demands_pu[id] * study.prior.connection_sigmas[id];
         for change in [Complex64::new(spread.re, 0.0), Complex64::new(0.0, spread.im)] {
             let mut injected = DVector::zeros(count);
-            leg.incidence().for_each(|(node, sign)| {
-                injected[node.index()] = (change / flow.across_pu(leg)).conj() * sign
+            connection.incidence().for_each(|(node, sign)| {
+                injected[node.index()] = (change / flow.across_pu(connection)).conj() * sign
             });
             causes.push(injected);
         }
@@ -231,14 +231,14 @@ fn three_uncoupled_phases_give_the_objective_of_one() {
             widen(&mut shunt.terminal);
             diagonal(&mut shunt.admittance_pu);
         }
-        let thirds = |leg: &Leg| {
-            [1, 2, 3].map(|node| Leg {
+        let thirds = |connection: &LoadConnection| {
+            [1, 2, 3].map(|node| LoadConnection {
                 nodes: [node, GROUND],
-                demand_mva: leg.demand_mva / 3.0,
-                ..leg.clone()
+                demand_mva: connection.demand_mva / 3.0,
+                ..connection.clone()
             })
         };
-        feeder.legs = feeder.legs.iter().flat_map(thirds).collect();
+        feeder.connections = feeder.connections.iter().flat_map(thirds).collect();
         assert_close(
             case.study().evaluate(&placement).unwrap().objective,
             single,

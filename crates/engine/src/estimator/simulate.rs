@@ -183,10 +183,11 @@ impl<'a> World<'a> {
             shifts_pu
                 .extend(source.nodes().map(|node| (node, solved.flow.voltage_pu(node) * share)));
         }
-        let demands = solved.flow.demands_pu.iter().zip(&prior.leg_sigmas).map(|(guess, sigma)| {
-            let error = normal_pair(&mut self.loads) * sigma;
-            guess + Complex64::new(error.re * guess.re.abs(), error.im * guess.im.abs())
-        });
+        let demands =
+            solved.flow.demands_pu.iter().zip(&prior.connection_sigmas).map(|(guess, sigma)| {
+                let error = normal_pair(&mut self.loads) * sigma;
+                guess + Complex64::new(error.re * guess.re.abs(), error.im * guess.im.abs())
+            });
         Loading { demands_pu: demands.collect(), shifts_pu }
     }
 }

@@ -38,7 +38,7 @@ pub(crate) struct Meters {
     pub noise: Noise,
     pub pmu_sigma: f64,
     pub scada_sigma: f64,
-    /// `Σ|S|` over all legs.
+    /// `Σ|S|` over all connections.
     pub total_mva: f64,
     pub scada: IndexVec<BusId, bool>,
     pub installed: IndexVec<BusId, bool>,

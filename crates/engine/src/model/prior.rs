@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use nalgebra::DMatrix;
 use num_complex::Complex64;
-use pmuplan_grid::network::{BusId, LegId, Network};
+use pmuplan_grid::network::{BusId, LoadConnectionId, Network};
 use pmuplan_grid::powerflow::Solution;
 
 use crate::algebra::row_space;
@@ -11,7 +11,7 @@ use crate::algebra::row_space;
 /// Standard deviations, each as a share of the solved value.
 #[derive(Debug)]
 pub(crate) struct Prior {
-    pub leg_sigmas: IndexVec<LegId, f64>,
+    pub connection_sigmas: IndexVec<LoadConnectionId, f64>,
     pub source_sigma: f64,
 }
 
@@ -33,15 +33,17 @@ impl Prior {
             let voltages = bus.nodes().map(|node| flow.voltage_pu(node) * self.source_sigma);
             columns.extend(voltages.flat_map(|v| [v.re, v.im]).chain([0.0; 2]));
         }
-        for &leg_id in &bus.legs {
-            let (leg, spread) =
-                (&network.legs[leg_id], flow.demands_pu[leg_id] * self.leg_sigmas[leg_id]);
+        for &connection_id in &bus.connections {
+            let (connection, spread) = (
+                &network.connections[connection_id],
+                flow.demands_pu[connection_id] * self.connection_sigmas[connection_id],
+            );
             let changes =
                 [Complex64::new(spread.re.abs(), 0.0), Complex64::new(0.0, spread.im.abs())];
             for change in changes.into_iter().filter(|&change| change != Complex64::ZERO) {
-                let (start, drawn) = (columns.len(), (change / flow.across_pu(leg)).conj());
+                let (start, drawn) = (columns.len(), (change / flow.across_pu(connection)).conj());
                 columns.extend(std::iter::repeat_n(0.0, size).chain([change.re, change.im]));
-                for (node, sign) in leg.incidence() {
+                for (node, sign) in connection.incidence() {
                     columns[start + 2 * network.slot(node)] -= sign * drawn.re;
                     columns[start + 2 * network.slot(node) + 1] -= sign * drawn.im;
                 }

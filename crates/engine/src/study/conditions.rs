@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use index_vec::{IndexVec, index_vec};
 use num_complex::Complex64;
-use pmuplan_grid::feeder::{Feeder, GROUND, Leg};
-use pmuplan_grid::network::{BusId, LegId, Names, Network};
+use pmuplan_grid::feeder::{Feeder, GROUND, LoadConnection};
+use pmuplan_grid::network::{BusId, LoadConnectionId, Names, Network};
 use pmuplan_grid::powerflow;
 
 use super::Solved;
@@ -27,13 +27,13 @@ impl Solved {
         Ok(Self { feeder, first_substitute, conditions: conditions.clone(), network, names, flow })
     }
 
-    fn is_substitute(&self, leg: LegId) -> bool {
-        self.network.legs[leg].origin >= self.first_substitute
+    fn is_substitute(&self, connection: LoadConnectionId) -> bool {
+        self.network.connections[connection].origin >= self.first_substitute
     }
 
     pub fn is_zero_injection(&self, bus: BusId) -> bool {
         let bus = &self.network.buses[bus];
-        !bus.is_source && bus.legs.iter().all(|&leg| self.is_substitute(leg))
+        !bus.is_source && bus.connections.iter().all(|&connection| self.is_substitute(connection))
     }
 
     /// Whether the bus may take a unit, if it has none.
@@ -49,7 +49,12 @@ impl Solved {
             index_vec![self.conditions.load_sigma; self.network.buses.len()];
         let mut of_load: HashMap<String, Option<f64>> = HashMap::new();
         if !self.conditions.load_sigma_at.is_empty() {
-            of_load.extend(self.feeder.legs.iter().map(|leg| (leg.name.to_lowercase(), None)));
+            of_load.extend(
+                self.feeder
+                    .connections
+                    .iter()
+                    .map(|connection| (connection.name.to_lowercase(), None)),
+            );
         }
         for (name, &sigma) in &self.conditions.load_sigma_at {
             match (self.names.find("load uncertainty", name), of_load.get_mut(&name.to_lowercase()))
@@ -59,14 +64,20 @@ impl Solved {
                 (Err(error), _) => return Err(error),
             }
         }
-        let sigma = |id: LegId| {
-            let leg = &self.network.legs[id];
-            let own =
-                of_load.get(&self.feeder.legs[leg.origin].name.to_lowercase()).copied().flatten();
-            if self.is_substitute(id) { SUBSTITUTE_SIGMA } else { own.unwrap_or(at_bus[leg.bus]) }
+        let sigma = |id: LoadConnectionId| {
+            let connection = &self.network.connections[id];
+            let own = of_load
+                .get(&self.feeder.connections[connection.origin].name.to_lowercase())
+                .copied()
+                .flatten();
+            if self.is_substitute(id) {
+                SUBSTITUTE_SIGMA
+            } else {
+                own.unwrap_or(at_bus[connection.bus])
+            }
         };
         Ok(Prior {
-            leg_sigmas: self.network.legs.indices().map(sigma).collect(),
+            connection_sigmas: self.network.connections.indices().map(sigma).collect(),
             source_sigma: self.conditions.source_sigma,
         })
     }
@@ -103,30 +114,30 @@ fn check(conditions: &Conditions) -> Result<()> {
     within("micro-PMU noise", 1e-9, conditions.pmu_sigma)
 }
 
-/// Removes the legs of the zero-injection buses, and returns where the substitutes start.
+/// Removes the connections of the zero-injection buses, and returns where the substitutes start.
 fn empty_buses(feeder: &mut Feeder, conditions: &Conditions) -> Result<usize> {
     let substitute = conditions.zib_method == ZibMethod::Substitute;
     if conditions.zib.is_empty() && !substitute {
-        return Ok(feeder.legs.len());
+        return Ok(feeder.connections.len());
     }
     let network = Network::new(feeder)?;
     let emptied = Names::new(feeder, &network).flags("zero-injection buses", &conditions.zib)?;
-    // Emptied, not removed, so that the names and places of the legs stay as they were.
-    for leg in feeder
-        .legs
+    // Emptied, not removed, so that the names and places of the connections stay as they were.
+    for connection in feeder
+        .connections
         .iter_mut()
-        .filter(|leg| network.bus_of[leg.bus.0].is_some_and(|bus| emptied[bus]))
+        .filter(|connection| network.bus_of[connection.bus.0].is_some_and(|bus| emptied[bus]))
     {
-        (leg.demand_mva, leg.holds) = (Complex64::ZERO, None);
+        (connection.demand_mva, connection.holds) = (Complex64::ZERO, None);
     }
-    let first_substitute = feeder.legs.len();
+    let first_substitute = feeder.connections.len();
     for node in network.nodes.iter().filter(|node| substitute && node.number <= 3) {
         let bus = &network.buses[node.bus];
-        if !bus.is_source && (emptied[node.bus] || bus.legs.is_empty()) {
+        if !bus.is_source && (emptied[node.bus] || bus.connections.is_empty()) {
             let demand_mva = SUBSTITUTE_PU * network.mva_per_unit();
-            feeder.legs.push(Leg {
+            feeder.connections.push(LoadConnection {
                 nodes: [node.number, GROUND],
-                ..Leg::balanced(bus.members[0], demand_mva)
+                ..LoadConnection::balanced(bus.members[0], demand_mva)
             });
         }
     }

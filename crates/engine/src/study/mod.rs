@@ -28,7 +28,7 @@ pub struct Study {
 pub(crate) struct Solved {
     /// With the loads as the conditions leave them.
     pub feeder: Feeder,
-    /// The feeder's legs from here on are the tiny loads of `ZibMethod::Substitute`.
+    /// The feeder's connections from here on are the tiny loads of `ZibMethod::Substitute`.
     pub first_substitute: usize,
     pub conditions: Conditions,
     pub network: Network,

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use num_complex::Complex64;
 use pmuplan_grid::feeder::{BusRef, Feeder};
-use pmuplan_grid::network::{BusId, LegId, NodeId};
+use pmuplan_grid::network::{BusId, LoadConnectionId, NodeId};
 
 use super::{Solved, Study};
 use crate::Result;
@@ -75,11 +75,15 @@ impl Solved {
         let place = |bus: BusRef| network.bus_of[bus.0].map(BusId::index);
 
         let total = |generation: bool| {
-            let generates = |&(id, demand): &(LegId, &Complex64)| {
-                demand.re < 0.0 || network.legs[id].holds.is_some()
+            let generates = |&(id, demand): &(LoadConnectionId, &Complex64)| {
+                demand.re < 0.0 || network.connections[id].holds.is_some()
             };
-            let legs = flow.demands_pu.iter_enumerated().filter(|leg| generates(leg) == generation);
-            let sum = legs.map(|leg| leg.1).sum::<Complex64>() * network.mva_per_unit();
+            let connections = flow
+                .demands_pu
+                .iter_enumerated()
+                .filter(|connection| generates(connection) == generation);
+            let sum = connections.map(|connection| connection.1).sum::<Complex64>()
+                * network.mva_per_unit();
             if generation { [0.0 - sum.re, 0.0 - sum.im] } else { [sum.re, sum.im] }
         };
         let phases = network
@@ -117,9 +121,16 @@ impl Solved {
         let Self { feeder, network, flow, .. } = self;
         let bus = &network.buses[id];
         let own = &feeder.buses[bus.members[0].0];
-        let demand = bus.legs.iter().map(|&leg| flow.demands_pu[leg]).sum::<Complex64>()
+        let demand = bus
+            .connections
+            .iter()
+            .map(|&connection| flow.demands_pu[connection])
+            .sum::<Complex64>()
             * network.mva_per_unit();
-        let loads = bus.legs.iter().map(|&leg| &feeder.legs[network.legs[leg].origin].name);
+        let loads = bus
+            .connections
+            .iter()
+            .map(|&connection| &feeder.connections[network.connections[connection].origin].name);
         BusOverview {
             name: own.name.clone(),
             aliases: self.names.all(id)[1..].to_vec(),

@@ -44,9 +44,10 @@ fn a_bus_holds_its_voltage_only_while_a_generator_runs_there() {
 fn generators_at_one_bus_end_at_the_same_point_of_their_ranges() {
     let two = case("mpc.bus(3, 2) = PV; mpc.gen(2:3, :) = [3 1 0 1 0 1 10 1; 3 1 0 4 -5 1 10 1];");
     let feeder = serde_json::to_value(two.scenario().load_feeder().unwrap()).unwrap();
-    let output = |leg: usize, total: f64| {
-        let leg = &feeder["legs"][leg];
-        leg["holds"]["share"].as_f64().unwrap() * total - leg["demand_mva"][1].as_f64().unwrap()
+    let output = |connection: usize, total: f64| {
+        let connection = &feeder["legs"][connection];
+        connection["holds"]["share"].as_f64().unwrap() * total
+            - connection["demand_mva"][1].as_f64().unwrap()
     };
     assert!((output(2, 5.0) - 1.0).abs() < 1e-12 && (output(3, 5.0) - 4.0).abs() < 1e-12);
     assert!(output(2, -5.0).abs() < 1e-12 && (output(3, -5.0) + 5.0).abs() < 1e-12);

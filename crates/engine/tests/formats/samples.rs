@@ -11,12 +11,12 @@ const KV: f64 = 12.66;
 fn rows() -> Vec<[f64; 6]> {
     let feeder = serde_json::to_value(builtin::feeder("ieee33").unwrap()).unwrap();
     let figure = |value: &Value, scale: f64| (value.as_f64().unwrap() * scale * 1e6).round() / 1e6;
-    let row = |(branch, leg): (&Value, &Value)| {
+    let row = |(branch, connection): (&Value, &Value)| {
         let [from, to] = [0, 1].map(|end| &branch["terminals"][end]["bus"]);
-        assert_eq!(*to, leg["bus"]);
+        assert_eq!(*to, connection["bus"]);
         let [r, x] =
             [0, 1].map(|at| figure(&branch["model"]["pi"]["impedance_pu"][0][at], KV * KV));
-        let [p, q] = [0, 1].map(|at| figure(&leg["demand_mva"][at], 1e3));
+        let [p, q] = [0, 1].map(|at| figure(&connection["demand_mva"][at], 1e3));
         [figure(from, 1.0) + 1.0, figure(to, 1.0) + 1.0, r, x, p, q]
     };
     let list = |key| feeder[key].as_array().unwrap().iter();

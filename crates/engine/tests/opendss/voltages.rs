@@ -113,10 +113,12 @@ fn three_uncoupled_phases_give_the_objective_of_one() {
         let [r, x] = scaled(&branch["model"]["pi"]["impedance_pu"][0], 12.66 * 12.66);
         script += &format!("New Line.{at} {from} {to} r1={r} x1={x} r0={r} x0={x} c1=0 c0=0\n");
     }
-    for (at, leg) in figures["legs"].as_array().unwrap().iter().enumerate() {
-        let [kw, kvar] = scaled(&leg["demand_mva"], 1e3);
-        script +=
-            &format!("New Load.{at} bus1={} kv=12.66 kw={kw} kvar={kvar} vminpu=0.8\n", bus(leg));
+    for (at, connection) in figures["legs"].as_array().unwrap().iter().enumerate() {
+        let [kw, kvar] = scaled(&connection["demand_mva"], 1e3);
+        script += &format!(
+            "New Load.{at} bus1={} kv=12.66 kw={kw} kvar={kvar} vminpu=0.8\n",
+            bus(connection)
+        );
     }
     let three_phase = feeder_of(&in_memory(&[("master.dss", script)]), "master.dss").unwrap();
     for noise in [Noise::Absolute, Noise::Relative] {

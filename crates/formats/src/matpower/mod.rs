@@ -6,13 +6,13 @@ mod tables;
 use std::collections::HashMap;
 
 use num_complex::Complex64;
-use pmuplan_grid::feeder::{Branch, Bus, BusRef, Leg, Shunt, Source};
+use pmuplan_grid::feeder::{Branch, Bus, BusRef, LoadConnection, Shunt, Source};
 use pmuplan_grid::{Error, Feeder, Result};
 
 use self::matlab::{Fault, Fields, Value};
 use self::tables::{BranchRow, BusKind, BusRow, GeneratorRow, Table};
 use super::files::{self, Files};
-use super::generators::{Generator, holding_legs};
+use super::generators::{Generator, holding_connections};
 use super::text::decode;
 
 /// Tables that `runpf` passes over unless an extension is switched on.
@@ -108,7 +108,7 @@ impl Builder {
                 start_pu: is_solved.then(|| row.phasor(row.voltage_pu)),
             });
             if row.demand_mva != Complex64::ZERO {
-                self.feeder.legs.push(Leg::balanced(bus, row.demand_mva));
+                self.feeder.connections.push(LoadConnection::balanced(bus, row.demand_mva));
             }
             if row.shunt_mva != Complex64::ZERO {
                 self.feeder.shunts.push(Shunt::balanced(bus, row.shunt_mva));
@@ -141,14 +141,14 @@ impl Builder {
                 }
                 BusKind::Held => {
                     let generators = with_finite_limits(bus, generators);
-                    self.feeder.legs.extend(holding_legs(&generators, last.voltage_pu));
+                    self.feeder.connections.extend(holding_connections(&generators, last.voltage_pu));
                 }
                 BusKind::Load | BusKind::Isolated => {
                     let producing =
                         generators.iter().filter(|row| row.output_mva != Complex64::ZERO);
                     self.feeder
-                        .legs
-                        .extend(producing.map(|row| Leg::balanced(bus, -row.output_mva)));
+                        .connections
+                        .extend(producing.map(|row| LoadConnection::balanced(bus, -row.output_mva)));
                     continue;
                 }
             }

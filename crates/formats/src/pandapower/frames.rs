@@ -16,6 +16,10 @@ pub(super) struct Net<'a> {
 }
 
 impl<'a> Net<'a> {
+    pub fn new(file: &'a str, entries: Map<String, Value>) -> Self {
+        Self { file, entries }
+    }
+
     pub fn parse(file: &'a str, text: &str) -> Result<Self> {
         let parse = |text| strict_json(text).map_err(|error| Error::in_json(file, &error));
         let mut root = parse(text)?;
@@ -40,6 +44,10 @@ impl<'a> Net<'a> {
         number(value.get("_object").unwrap_or(value))
     }
 
+    pub fn format_version(&self) -> Option<&str> {
+        ["format_version", "version"].iter().find_map(|key| self.entries.get(*key)?.as_str())
+    }
+
     /// It models a few things differently from version 3.
     pub fn is_version_2(&self) -> bool {
         self.entries.get("version").and_then(Value::as_str).is_some_and(|v| v.starts_with("2."))
@@ -58,7 +66,7 @@ impl<'a> Net<'a> {
             Value::String(text) => strict_json(text).ok(),
             table => Some(table.clone()),
         };
-        let damaged = || self.fault(format!("the table '{name}' is not as to_json writes it"));
+        let damaged = || self.fault(format!("the table '{name}' is not as pandapower writes it"));
         table.and_then(|table| frame.fill(table)).ok_or_else(damaged)?;
         Ok(frame)
     }

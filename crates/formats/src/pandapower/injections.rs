@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 
 use num_complex::Complex64;
 use pmuplan_grid::Result;
-use pmuplan_grid::feeder::{Branch, Bus, BusRef, Leg, Response, Source};
+use pmuplan_grid::feeder::{Branch, Bus, BusRef, LoadConnection, Response, Source};
 
 use super::Builder;
 use super::frames::Row;
-use crate::generators::{Generator, holding_legs};
+use crate::generators::{Generator, holding_connections};
 
 /// What pandapower takes for a reactive limit that is not given.
 const NO_LIMIT_MVAR: f64 = 1e9;
@@ -91,8 +91,8 @@ impl Builder<'_> {
                 }
                 let [zp, ip, zq, iq] = shares;
                 let response = (shares != [0.0; 4]).then(|| Response::zip([zp, ip], [zq, iq]));
-                let leg = Leg { name: row.name(), response, ..Leg::balanced(bus, demand_mva) };
-                builder.feeder.legs.push(leg);
+                let connection = LoadConnection { name: row.name(), response, ..LoadConnection::balanced(bus, demand_mva) };
+                builder.feeder.connections.push(connection);
                 Ok(())
             })?;
         }
@@ -155,8 +155,8 @@ impl Builder<'_> {
             );
             builder.hold(&mut held, row, inner, 0.0, "")
         })?;
-        let legs = held.values().flat_map(|(voltage_pu, all)| holding_legs(all, *voltage_pu));
-        self.feeder.legs.extend(legs);
+        let connections = held.values().flat_map(|(voltage_pu, all)| holding_connections(all, *voltage_pu));
+        self.feeder.connections.extend(connections);
         Ok(())
     }
 

@@ -1,19 +1,25 @@
-//! The JSON that pandapower 2 and 3 write, with the meanings that `runpp` gives it.
+//! The JSON and workbooks that pandapower 2 and 3 write, with the meanings of `runpp`.
 
 mod branches;
+mod excel;
 mod frames;
 mod injections;
+mod taps;
 mod transformers;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use petgraph::unionfind::UnionFind;
 use pmuplan_grid::feeder::{Bus, BusRef};
 use pmuplan_grid::{Feeder, Result};
 use serde_json::Value;
 
+pub(super) use self::excel::is_workbook;
 use self::frames::{Net, Row, strict_json};
+use crate::sheet::Sheet;
 
+/// Of the file format, which changes less often than pandapower's own.
+const NEWEST_MAJOR_VERSION: u32 = 3;
 /// Devices that would change the voltages, and that have no model here.
 const UNMODELLED: [&str; 7] =
     ["svc", "ssc", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "b2b_vsc"];
@@ -21,17 +27,28 @@ const UNMODELLED_OPTIONS: [&str; 5] =
     ["enforce_q_lims", "enforce_p_lims", "distributed_slack", "consider_line_temperature", "tdpf"];
 
 pub(super) fn read(path: &str, text: &str) -> Result<Feeder> {
-    let net = Net::parse(path, text)?;
+    build(&Net::parse(path, text)?)
+}
+
+pub(super) fn read_workbook(path: &str, sheets: &[Sheet]) -> Result<Feeder> {
+    let (net, warnings) = excel::net(path, sheets)?;
+    let mut feeder = build(&net)?;
+    feeder.warnings.extend(warnings);
+    Ok(feeder)
+}
+
+fn build(net: &Net) -> Result<Feeder> {
     if net.figure("sn_kva").is_some() {
         return Err(net.fault("it is from pandapower 1; open it in pandapower and save it again"));
     }
     let mut builder = Builder {
-        net: &net,
+        net,
         feeder: Feeder::default(),
         by_index: HashMap::new(),
         live: Vec::new(),
         fused: UnionFind::new(0),
         open_switches: HashSet::new(),
+        idle_taps: BTreeMap::new(),
     };
     builder.note_what_is_left_out()?;
     builder.add_buses()?;
@@ -56,6 +73,8 @@ struct Builder<'a> {
     fused: UnionFind<usize>,
     /// The kind of element, its index and the bus.
     open_switches: HashSet<(&'static str, i64, BusRef)>,
+    /// The transformers whose tap position does nothing, by the column that they lack.
+    idle_taps: BTreeMap<String, Vec<String>>,
 }
 
 impl Builder<'_> {
@@ -89,6 +108,15 @@ impl Builder<'_> {
     }
 
     fn note_what_is_left_out(&mut self) -> Result<()> {
+        let is_newer = |version: &&str| {
+            version.split('.').next().and_then(|major| major.parse().ok()) > Some(NEWEST_MAJOR_VERSION)
+        };
+        if let Some(version) = self.net.format_version().filter(is_newer) {
+            self.warn(format!(
+                "The file is of pandapower's format {version:.20}, and is read as one of version \
+                 {NEWEST_MAJOR_VERSION}, the newest known. Compare the voltages with those of runpp."
+            ));
+        }
         for table in UNMODELLED {
             self.each(table, |_, row| match row.in_service()? {
                 true => Err(row.fault("this device is not modelled; take it out of service")),
@@ -142,9 +170,10 @@ impl Builder<'_> {
     }
 }
 
-/// From GeoJSON, or from text that holds it.
+/// From GeoJSON, or from text that holds it. A workbook quotes that text once more.
 fn point(geo: &Value) -> Option<[f64; 2]> {
-    let parsed: Option<Value> = geo.as_str().and_then(|text| strict_json(text).ok());
+    let unquoted = |value: &Value| strict_json(value.as_str()?).ok();
+    let parsed = unquoted(geo).map(|once| unquoted(&once).unwrap_or(once));
     let coordinates = parsed.as_ref().unwrap_or(geo).get("coordinates")?;
     Some([coordinates.get(0)?.as_f64()?, coordinates.get(1)?.as_f64()?])
 }

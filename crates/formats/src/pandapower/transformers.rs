@@ -1,4 +1,4 @@
-//! Transformers with two and three windings, and their tap changers.
+//! Transformers with two and three windings.
 
 use num_complex::Complex64;
 use pmuplan_grid::Result;
@@ -7,6 +7,7 @@ use pmuplan_grid::feeder::Terminal;
 use super::Builder;
 use super::branches::{Section, parallel};
 use super::frames::{Characteristics, Row};
+use super::taps::tap_factor;
 
 const SIDES: [&str; 3] = ["hv", "mv", "lv"];
 
@@ -25,7 +26,9 @@ impl Builder<'_> {
         let frame = self.net.frame("trafo_characteristic_table")?;
         let table = frame.characteristics();
         self.each("trafo", |builder, row| builder.add_two_windings(row, &table))?;
-        self.each("trafo3w", |builder, row| builder.add_three_windings(row, &table))
+        self.each("trafo3w", |builder, row| builder.add_three_windings(row, &table))?;
+        self.report_idle_taps();
+        Ok(())
     }
 
     fn add_two_windings(&mut self, row: Row, table: &Characteristics) -> Result<()> {
@@ -37,6 +40,8 @@ impl Builder<'_> {
             return Ok(());
         }
         let at_tap = self.at_tap(row, table)?;
+        self.note_idle_tap(row, "tap", at_tap, &["hv", "lv"])?;
+        self.note_idle_tap(row, "tap2", None, &["hv", "lv"])?;
         let mut turns = [
             self.shift(row, "shift_degree")? * row.positive("vn_hv_kv")? / self.kv(ends[0]),
             Complex64::from(row.positive("vn_lv_kv")? / self.kv(ends[1])),
@@ -116,6 +121,7 @@ impl Builder<'_> {
         bus_kv: [f64; 3],
     ) -> Result<Vec<Section>> {
         let at_tap = self.at_tap(row, table)?;
+        self.note_idle_tap(row, "tap", at_tap, &SIDES)?;
         let ratings = SIDES.iter().map(|side| row.positive(&format!("sn_{side}_mva")));
         let ratings_mva = ratings.collect::<Result<Vec<_>>>()?;
         // Each short-circuit voltage is between its side and the next, on the smaller rating.
@@ -140,7 +146,7 @@ impl Builder<'_> {
                      runpp ignores it.",
                 ),
                 (true, true) if self.net.is_version_2() => inner *= 2.0 - tap_factor(row, "tap", None)?,
-(true, true) => inner /= tap_factor(row, "tap", at_tap)?,
+                (true, true) => inner /= tap_factor(row, "tap", at_tap)?,
             }
             let leakage_pu = (between(side)? + between(side + 2)? - between(side + 1)?) / 2.0;
             if leakage_pu == Complex64::ZERO {
@@ -179,15 +185,6 @@ impl Builder<'_> {
         let ignored = self.option_is("calculate_voltage_angles", false);
         Ok(Complex64::cis(if ignored { 0.0 } else { row.or(column, 0.0)?.to_radians() }))
     }
-
-    /// The transformer's figures at its present tap, if a table gives them.
-    fn at_tap<'t>(&mut self, row: Row, table: &Characteristics<'t>) -> Result<Option<Row<'t>>> {
-        if row.flag("tap_dependent_impedance")? {
-            self.warn("Spline characteristics are not applied: transformers keep their rated vk.");
-        }
-        let look_up = || row.characteristic(table, "tap_pos");
-        row.flag("tap_dependency_table")?.then(look_up).transpose()
-    }
 }
 
 /// Per unit on the rating.
@@ -206,34 +203,3 @@ fn magnetising(row: Row, rating_mva: f64) -> Result<Complex64> {
     Ok(Complex64::new(loss_mw, -(total_mva * total_mva - loss_mw * loss_mw).max(0.0).sqrt()))
 }
 
-/// What a tap changer multiplies its winding's voltage by.
-fn tap_factor(row: Row, changer: &str, at_tap: Option<Row>) -> Result<Complex64> {
-    if let Some(figures) = at_tap {
-        let angle = figures.or("angle_deg", 0.0)?.to_radians();
-        return Ok(Complex64::from_polar(figures.positive("voltage_ratio")?, angle));
-    }
-    let column = |name| format!("{changer}_{name}");
-    let (Some(position), Some(neutral)) =
-        (row.optional(&column("pos"))?, row.optional(&column("neutral"))?)
-    else {
-        return Ok(Complex64::ONE);
-    };
-    let steps = position - neutral;
-    let change = steps * row.or(&column("step_percent"), 0.0)? / 100.0;
-    let angle = row.or(&column("step_degree"), 0.0)?.to_radians();
-    let kind = match row.has(&column("changer_type")) {
-        true => row.text(&column("changer_type")),
-        false if row.flag(&column("phase_shifter"))? => "Ideal",
-        false => "Ratio",
-    };
-    Ok(match kind {
-        "Ratio" | "Symmetrical" => 1.0 + Complex64::from_polar(change, angle),
-        "Ideal" if angle != 0.0 && change != 0.0 => {
-            return Err(
-                row.fault("an ideal phase shifter takes a step in degrees or percent, not both")
-            );
-        }
-        "Ideal" => Complex64::cis(steps * angle + 2.0 * (change / 2.0).asin()),
-        _ => Complex64::ONE,
-    })
-}

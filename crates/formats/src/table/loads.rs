@@ -1,7 +1,7 @@
 //! The columns of loads, generation and capacitors, in a table of their own or beside the lines.
 
 use num_complex::Complex64;
-use pmuplan_grid::feeder::{BusRef, Leg, Shunt};
+use pmuplan_grid::feeder::{BusRef, LoadConnection, Shunt};
 
 use super::bases::Bases;
 use super::builder::Builder;
@@ -130,7 +130,7 @@ impl Loads {
             builder.loaded_twice.get_or_insert(bus);
         }
         let demands = [demand_mva, -output_mva].into_iter().filter(|&mva| mva != Complex64::ZERO);
-        builder.feeder.legs.extend(demands.map(|demand_mva| Leg::balanced(bus, demand_mva)));
+        builder.feeder.connections.extend(demands.map(|demand_mva| LoadConnection::balanced(bus, demand_mva)));
         if capacitor_pu != Complex64::ZERO {
             builder.feeder.shunts.push(Shunt::balanced(bus, capacitor_pu));
         }

@@ -11,7 +11,7 @@ use rand::RngCore;
 use rand_pcg::Pcg32;
 
 use crate::Feeder;
-use crate::feeder::{Branch, Bus, BusRef, Leg, Source};
+use crate::feeder::{Branch, Bus, BusRef, LoadConnection, Source};
 
 pub(super) const MAX_BUSES: usize = 100_000;
 const KV: f64 = 12.47;
@@ -76,7 +76,7 @@ fn add_circuit(feeder: &mut Feeder, size: usize, random: &mut Random) {
         let ends = [bus(parents[at]), bus(at)];
         feeder.branches.push(Branch::balanced(ends, impedances[at], Complex64::ZERO));
         if demands[at] != Complex64::ZERO {
-            feeder.legs.push(Leg::balanced(bus(at), demands[at]));
+            feeder.connections.push(LoadConnection::balanced(bus(at), demands[at]));
         }
     }
 }

@@ -154,12 +154,12 @@ pub enum Signal {
     Clock(f64),
 }
 
-/// The reactive power within which some legs can hold their voltage.
+/// The reactive power within which some connections can hold their voltage.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ReactiveLimit {
-    /// Positions among the legs.
-    pub legs: Vec<usize>,
+    /// Positions among the connections.
+    pub connections: Vec<usize>,
     pub voltage_pu: f64,
     /// The least and the most that they generate together.
     pub range_mvar: [f64; 2],

@@ -42,8 +42,9 @@ pub struct Feeder {
     #[serde(skip_serializing_if = "is_default")]
     #[doc(hidden)]
     pub shunts: Vec<Shunt>,
+    #[serde(rename = "legs")]
     #[doc(hidden)]
-    pub legs: Vec<Leg>,
+    pub connections: Vec<LoadConnection>,
     #[serde(skip_serializing_if = "is_default")]
     #[doc(hidden)]
     pub controls: Vec<Control>,
@@ -156,8 +157,8 @@ pub struct Shunt {
 /// One connection of one load or generator.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Leg {
-    /// The load's or generator's own name, shared by its legs; may be empty.
+pub struct LoadConnection {
+    /// The load's or generator's own name, shared by its connections; may be empty.
     #[serde(default, skip_serializing_if = "is_default")]
     pub name: String,
     pub bus: BusRef,
@@ -173,7 +174,7 @@ pub struct Leg {
     pub holds: Option<VoltageHold>,
 }
 
-impl Leg {
+impl LoadConnection {
     /// Constant power, from node 1 to ground.
     pub fn balanced(bus: BusRef, demand_mva: Complex64) -> Self {
         Self {
@@ -187,12 +188,12 @@ impl Leg {
     }
 }
 
-/// The legs of a bus that have this hold the mean of their voltage magnitudes together.
+/// The connections of a bus that have this hold the mean of their voltage magnitudes together.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct VoltageHold {
     pub voltage_pu: f64,
-    /// Reactive power beyond the legs' `demand_mva` is divided in proportion to this.
+    /// Reactive power beyond the connections' `demand_mva` is divided in proportion to this.
     pub share: f64,
 }
 

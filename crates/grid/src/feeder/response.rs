@@ -1,4 +1,4 @@
-//! How the demand of a leg follows its voltage.
+//! How the demand of a connection follows its voltage.
 
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use super::is_default;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Response {
-    /// The voltage across the leg at which it draws its rated demand, on the bus's base.
+    /// The voltage across the connection at which it draws its rated demand, on the bus's base.
     pub rated_pu: f64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub active: Law,
@@ -48,19 +48,19 @@ impl Law {
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
     pub min: f64,
-    /// Above this the leg is an impedance.
+    /// Above this the connection is an impedance.
     pub max: f64,
-    /// Below this the leg is its rated impedance. From here to `min` its current is linear.
+    /// Below this the connection is its rated impedance. From here to `min` its current is linear.
     #[serde(skip_serializing_if = "is_default")]
     pub low: f64,
-    /// The leg drops out around this voltage; 0 for never.
+    /// The connection drops out around this voltage; 0 for never.
     #[serde(skip_serializing_if = "is_default")]
     pub cutoff: f64,
     #[serde(skip_serializing_if = "is_default")]
     pub beyond: Beyond,
 }
 
-/// The power from which a leg sets out just beyond `min` and `max`.
+/// The power from which a connection sets out just beyond `min` and `max`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Beyond {
@@ -88,7 +88,7 @@ impl Response {
             .is_some_and(|limits| matches!(limits.beyond, Beyond::Rated | Beyond::RatedReactance))
     }
 
-    /// The demand with `voltage_pu` across the leg, in the unit of `rated`.
+    /// The demand with `voltage_pu` across the connection, in the unit of `rated`.
     pub fn demand(&self, rated: Complex64, voltage_pu: f64) -> Complex64 {
         let v = voltage_pu / self.rated_pu;
         let share = |law: Law, reactive: bool| match self.limits {
@@ -100,7 +100,7 @@ impl Response {
 }
 
 impl Limits {
-    /// How sharply a leg drops out at its cutoff, as in OpenDSS.
+    /// How sharply a connection drops out at its cutoff, as in OpenDSS.
     const CUTOFF_SLOPE: f64 = 500.0;
 
     fn share(self, law: Law, reactive: bool, v: f64) -> f64 {

@@ -9,7 +9,7 @@ use petgraph::unionfind::UnionFind;
 use super::names::listed;
 use super::supply::{Key, Primitive, supplied};
 use super::validate::MAX_NODES;
-use super::{Bus, BusId, Leg, Network, Node, NodeId, admittance, validate};
+use super::{Bus, BusId, LoadConnection, Network, Node, NodeId, admittance, validate};
 use crate::feeder::{Branch, BranchModel, BusRef, Feeder, GROUND, Terminal};
 use crate::{Error, Result};
 
@@ -59,7 +59,7 @@ impl<'a> Builder<'a> {
                 network.elements.push(element);
             }
         }
-        self.add_legs(&mut network)?;
+        self.add_connections(&mut network)?;
         self.warn(&mut network);
         Ok(network)
     }
@@ -75,10 +75,12 @@ impl<'a> Builder<'a> {
             .collect()
     }
 
-    /// The phase and the neutral of each leg that has one.
+    /// The phase and the neutral of each connection that has one.
     fn neutrals(&self) -> impl Iterator<Item = [Key; 2]> {
-        let with_neutral = self.feeder.legs.iter().filter(|leg| leg.nodes[1] > 3);
-        with_neutral.map(|leg| leg.nodes.map(|number| (self.group[leg.bus.0], number)))
+        let with_neutral =
+            self.feeder.connections.iter().filter(|connection| connection.nodes[1] > 3);
+        with_neutral
+            .map(|connection| connection.nodes.map(|number| (self.group[connection.bus.0], number)))
     }
 
     /// Where source `index` holds its voltage.
@@ -171,7 +173,7 @@ impl<'a> Builder<'a> {
             buses.push(Bus {
                 members: Vec::new(),
                 nodes: first..nodes.next_idx(),
-                legs: Vec::new(),
+                connections: Vec::new(),
                 is_source: held > 0,
             });
             bus_of_group[keys[0].0] = Some(bus);
@@ -189,39 +191,48 @@ impl<'a> Builder<'a> {
             buses,
             nodes,
             elements: IndexVec::new(),
-            legs: IndexVec::new(),
+            connections: IndexVec::new(),
             bus_of,
             warnings: self.feeder.warnings.clone(),
         })
     }
 
-    fn add_legs(&self, network: &mut Network) -> Result<(), String> {
+    fn add_connections(&self, network: &mut Network) -> Result<(), String> {
         let mut on_dead_phases = BTreeSet::new();
-        for (origin, leg) in self.feeder.legs.iter().enumerate() {
-            let Some(bus) = network.bus_of[leg.bus.0] else { continue };
+        for (origin, connection) in self.feeder.connections.iter().enumerate() {
+            let Some(bus) = network.bus_of[connection.bus.0] else { continue };
             if network.buses[bus].is_source
-                || (leg.demand_mva == Complex64::ZERO && leg.holds.is_none())
+                || (connection.demand_mva == Complex64::ZERO && connection.holds.is_none())
             {
                 continue;
             }
-            let ends = leg.nodes.map(|number| network.node(leg.bus, number));
-            let name = &self.feeder.buses[leg.bus.0].name;
-            match (0..2).find(|&end| leg.nodes[end] != GROUND && ends[end].is_none()) {
-                Some(1) if ends[0].is_some() && leg.nodes[1] > 3 => {
+            let ends = connection.nodes.map(|number| network.node(connection.bus, number));
+            let name = &self.feeder.buses[connection.bus.0].name;
+            match (0..2).find(|&end| connection.nodes[end] != GROUND && ends[end].is_none()) {
+                Some(1) if ends[0].is_some() && connection.nodes[1] > 3 => {
                     return Err(format!(
                         "the neutral {name}.{} of {} floats, with only loads on it; earth it or connect it to a conductor",
-                        leg.nodes[1], leg.name
+                        connection.nodes[1], connection.name
                     ));
                 }
-                Some(end) => drop(
-                    on_dead_phases.insert(format!("{} (at {name}.{})", leg.name, leg.nodes[end])),
-                ),
+                Some(end) => {
+                    drop(on_dead_phases.insert(format!(
+                        "{} (at {name}.{})",
+                        connection.name, connection.nodes[end]
+                    )))
+                }
                 None => {
-                    let demand_pu = leg.demand_mva / network.mva_per_unit();
-                    let (response, holds) = (leg.response.clone(), leg.holds);
-                    let id =
-                        network.legs.push(Leg { origin, bus, ends, demand_pu, response, holds });
-                    network.buses[bus].legs.push(id);
+                    let demand_pu = connection.demand_mva / network.mva_per_unit();
+                    let (response, holds) = (connection.response.clone(), connection.holds);
+                    let id = network.connections.push(LoadConnection {
+                        origin,
+                        bus,
+                        ends,
+                        demand_pu,
+                        response,
+                        holds,
+                    });
+                    network.buses[bus].connections.push(id);
                 }
             }
         }
@@ -250,10 +261,10 @@ impl<'a> Builder<'a> {
         if !unsupplied.is_empty() {
             let lost_mw = self
                 .feeder
-                .legs
+                .connections
                 .iter()
-                .filter(|leg| dead(&leg.bus))
-                .fold(0.0, |sum, leg| sum + leg.demand_mva.re);
+                .filter(|connection| dead(&connection.bus))
+                .fold(0.0, |sum, connection| sum + connection.demand_mva.re);
             let warning = format!(
                 "No source supplies these buses, left out with {lost_mw:.4} MW of load: {}.",
                 listed(unsupplied)

@@ -1,4 +1,4 @@
-//! The electrical network of a feeder: supplied buses and their nodes, admittances and legs.
+//! The electrical network of a feeder: supplied buses and their nodes, admittances and connections.
 //!
 //! A vector over nodes is real, with the real and imaginary part of each node in turn.
 
@@ -24,7 +24,7 @@ use crate::feeder::{BusRef, Response, VoltageHold};
 
 index_vec::define_index_type! { pub struct BusId = u32; }
 index_vec::define_index_type! { pub struct NodeId = u32; }
-index_vec::define_index_type! { pub struct LegId = u32; }
+index_vec::define_index_type! { pub struct LoadConnectionId = u32; }
 index_vec::define_index_type! { pub struct ElementId = u32; }
 
 #[derive(Debug)]
@@ -35,7 +35,7 @@ pub struct Network {
     pub buses: IndexVec<BusId, Bus>,
     pub nodes: IndexVec<NodeId, Node>,
     pub elements: IndexVec<ElementId, Element>,
-    pub legs: IndexVec<LegId, Leg>,
+    pub connections: IndexVec<LoadConnectionId, LoadConnection>,
     /// For each bus of the feeder; `None` if no source supplies it.
     pub bus_of: Vec<Option<BusId>>,
     pub warnings: Vec<String>,
@@ -46,7 +46,7 @@ pub struct Bus {
     /// The feeder's buses that it stands for: several if merged, none behind a source impedance.
     pub members: Vec<BusRef>,
     pub nodes: Range<NodeId>,
-    pub legs: Vec<LegId>,
+    pub connections: Vec<LoadConnectionId>,
     /// Its voltage is given.
     pub is_source: bool,
 }
@@ -87,8 +87,8 @@ pub struct Conductor {
 }
 
 #[derive(Debug)]
-pub struct Leg {
-    /// Its position in the feeder's legs.
+pub struct LoadConnection {
+    /// Its position in the feeder's connections.
     pub origin: usize,
     pub bus: BusId,
     /// `None` is the ground.
@@ -98,15 +98,15 @@ pub struct Leg {
     pub holds: Option<VoltageHold>,
 }
 
-impl Leg {
-    /// Each end that is a node, with +1 where the leg draws its current and −1 where it returns it.
+impl LoadConnection {
+    /// Each end that is a node, with +1 where the connection draws its current and −1 where it returns it.
     pub fn incidence(&self) -> impl Iterator<Item = (NodeId, f64)> + use<> {
         self.ends.into_iter().zip([1.0, -1.0]).filter_map(|(node, sign)| Some((node?, sign)))
     }
 }
 
 impl Network {
-    /// The power of a leg in MVA, for each unit of its power in p.u.
+    /// The power of a connection in MVA, for each unit of its power in p.u.
     pub fn mva_per_unit(&self) -> f64 {
         if self.three_phase { 1.0 / 3.0 } else { 1.0 }
     }

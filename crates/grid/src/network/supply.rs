@@ -48,7 +48,7 @@ impl Primitive {
 }
 
 /// The nodes with a path of admittances to a source, in order. A neutral that is only earthed
-/// counts too, if a supplied leg returns through it.
+/// counts too, if a supplied connection returns through it.
 pub(super) fn supplied(
     primitives: &[Primitive],
     given: &BTreeMap<Key, Complex64>,

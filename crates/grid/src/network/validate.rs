@@ -46,13 +46,14 @@ pub(super) fn check(feeder: &Feeder) -> Check {
             .and_then(|()| sized(&shunt.admittance_pu, shunt.terminal.nodes.len().pow(2)))
             .map_err(|cause| about("shunt", "", index)(cause))?;
     }
-    for (index, leg) in feeder.legs.iter().enumerate() {
-        let held = leg.holds.map(|hold| Complex64::new(hold.voltage_pu, hold.share));
-        let shorted = leg.nodes[0] == leg.nodes[1] && leg.demand_mva != Complex64::ZERO;
-        nodes(feeder, leg.bus, &leg.nodes)
-            .and_then(|()| figures(&[leg.demand_mva, held.unwrap_or_default()]))
+    for (index, connection) in feeder.connections.iter().enumerate() {
+        let held = connection.holds.map(|hold| Complex64::new(hold.voltage_pu, hold.share));
+        let shorted =
+            connection.nodes[0] == connection.nodes[1] && connection.demand_mva != Complex64::ZERO;
+        nodes(feeder, connection.bus, &connection.nodes)
+            .and_then(|()| figures(&[connection.demand_mva, held.unwrap_or_default()]))
             .and_then(|()| require(!shorted, "has both ends at the same node"))
-            .map_err(|cause| about("load or generator", &leg.name, index)(cause))?;
+            .map_err(|cause| about("load or generator", &connection.name, index)(cause))?;
     }
     let mut ends = feeder.open_ties.iter().flatten();
     ends.try_for_each(|&bus| nodes(feeder, bus, &[]))

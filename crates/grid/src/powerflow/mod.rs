@@ -1,4 +1,4 @@
-//! The power flow: the voltages at which every leg draws its demand.
+//! The power flow: the voltages at which every connection draws its demand.
 
 mod controls;
 mod newton;
@@ -14,14 +14,14 @@ use num_complex::Complex64;
 pub use variation::{Loading, Variations, Varied};
 
 use crate::double_double::DoubleDouble;
-use crate::network::{Clusters, ElementId, Leg, LegId, Network, NodeId};
+use crate::network::{Clusters, ElementId, LoadConnection, LoadConnectionId, Network, NodeId};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
 pub struct Solution {
     voltages: IndexVec<NodeId, [DoubleDouble; 2]>,
-    /// What each leg draws at these voltages.
-    pub demands_pu: IndexVec<LegId, Complex64>,
+    /// What each connection draws at these voltages.
+    pub demands_pu: IndexVec<LoadConnectionId, Complex64>,
 }
 
 impl Solution {
@@ -29,18 +29,19 @@ impl Solution {
         rounded(self.voltages[node])
     }
 
-    pub fn across_pu(&self, leg: &Leg) -> Complex64 {
-        leg.incidence().map(|(node, sign)| self.voltage_pu(node) * sign).sum()
+    pub fn across_pu(&self, connection: &LoadConnection) -> Complex64 {
+        connection.incidence().map(|(node, sign)| self.voltage_pu(node) * sign).sum()
     }
 
     /// What the loads and generators at a node inject together.
     pub fn injection_pu(&self, network: &Network, node: NodeId) -> Complex64 {
-        let drawn = |&id: &LegId| {
-            let leg = &network.legs[id];
-            let sign: f64 = leg.incidence().filter(|end| end.0 == node).map(|end| end.1).sum();
-            (self.demands_pu[id] / self.across_pu(leg)).conj() * sign
+        let drawn = |&id: &LoadConnectionId| {
+            let connection = &network.connections[id];
+            let sign: f64 =
+                connection.incidence().filter(|end| end.0 == node).map(|end| end.1).sum();
+            (self.demands_pu[id] / self.across_pu(connection)).conj() * sign
         };
-        -network.buses[network.nodes[node].bus].legs.iter().map(drawn).sum::<Complex64>()
+        -network.buses[network.nodes[node].bus].connections.iter().map(drawn).sum::<Complex64>()
     }
 
     /// The current that enters an element through one of its [`conductors`](crate::network::Element).
@@ -85,7 +86,11 @@ pub fn solve(network: &Network) -> Result<Solution> {
 }
 
 fn overloaded(network: &Network, solvable_share: f64) -> Error {
-    let loads = network.legs.iter().map(|leg| leg.demand_pu).filter(|demand| demand.re >= 0.0);
+    let loads = network
+        .connections
+        .iter()
+        .map(|connection| connection.demand_pu)
+        .filter(|demand| demand.re >= 0.0);
     let total = loads.sum::<Complex64>() * network.mva_per_unit();
     Error::NoPowerFlow {
         feeder: network.name.clone(),

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use super::start::Voltages;
 use super::{Solution, rounded};
 use crate::double_double::DoubleDouble;
-use crate::network::{Blocks, BusId, Clusters, Factor, Leg, Network, NodeId};
+use crate::network::{Blocks, BusId, Clusters, Factor, LoadConnection, Network, NodeId};
 
 const TOLERANCE_PU: f64 = 1e-12;
 /// Rounding can keep the steps above the tolerance where only stray shunts earth a section.
@@ -28,7 +28,10 @@ pub(super) struct Equations<'a> {
 impl<'a> Equations<'a> {
     pub fn new(network: &'a Network, clusters: &'a Clusters) -> Self {
         let held = |bus: BusId| {
-            network.buses[bus].legs.iter().any(|&leg| network.legs[leg].holds.is_some())
+            network.buses[bus]
+                .connections
+                .iter()
+                .any(|&connection| network.connections[connection].holds.is_some())
         };
         Self { network, clusters, blocks: Blocks::new(network, |bus| held(bus).into()) }
     }
@@ -42,10 +45,12 @@ impl<'a> Equations<'a> {
     }
 
     pub fn solution(&self, state: &State) -> Solution {
-        let demand = |leg: &Leg| self.demand(state, leg, self.across(state, leg), 1.0);
+        let demand = |connection: &LoadConnection| {
+            self.demand(state, connection, self.across(state, connection), 1.0)
+        };
         Solution {
             voltages: self.network.nodes.indices().map(|node| self.voltage(state, node)).collect(),
-            demands_pu: self.network.legs.iter().map(demand).collect(),
+            demands_pu: self.network.connections.iter().map(demand).collect(),
         }
     }
 
@@ -95,8 +100,8 @@ impl<'a> Equations<'a> {
         vector[place + 1] += value.im.into();
     }
 
-    fn across(&self, state: &State, leg: &Leg) -> Complex64 {
-        leg.incidence().map(|(node, sign)| rounded(self.voltage(state, node)) * sign).sum()
+    fn across(&self, state: &State, connection: &LoadConnection) -> Complex64 {
+        connection.incidence().map(|(node, sign)| rounded(self.voltage(state, node)) * sign).sum()
     }
 
     /// The place of the extra unknown of a bus that holds its voltage.
@@ -104,19 +109,30 @@ impl<'a> Equations<'a> {
         self.blocks.of(bus).end - 1
     }
 
-    fn demand(&self, state: &State, leg: &Leg, across: Complex64, share: f64) -> Complex64 {
-        let own = leg
-            .response
-            .as_ref()
-            .map_or(leg.demand_pu, |response| response.demand(leg.demand_pu, across.norm()));
-        let extra = leg
+    fn demand(
+        &self,
+        state: &State,
+        connection: &LoadConnection,
+        across: Complex64,
+        share: f64,
+    ) -> Complex64 {
+        let own = connection.response.as_ref().map_or(connection.demand_pu, |response| {
+            response.demand(connection.demand_pu, across.norm())
+        });
+        let extra = connection
             .holds
-            .map_or(0.0, |hold| hold.share * state[self.reactive_place(leg.bus)].rounded());
+            .map_or(0.0, |hold| hold.share * state[self.reactive_place(connection.bus)].rounded());
         own * share + Complex64::I * extra
     }
 
-    fn current(&self, state: &State, leg: &Leg, across: Complex64, share: f64) -> Complex64 {
-        (self.demand(state, leg, across, share) / across).conj()
+    fn current(
+        &self,
+        state: &State,
+        connection: &LoadConnection,
+        across: Complex64,
+        share: f64,
+    ) -> Complex64 {
+        (self.demand(state, connection, across, share) / across).conj()
     }
 
     /// The current that leaves each node, and each held voltage's excess; zero at the sources.
@@ -137,13 +153,15 @@ impl<'a> Equations<'a> {
                     .for_each(|(&admittance, &to)| mismatch[to] += admittance * state[from]);
             }
         }
-        for leg in &self.network.legs {
-            let across = self.across(state, leg);
-            let current = self.current(state, leg, across, share);
-            leg.incidence()
+        for connection in &self.network.connections {
+            let across = self.across(state, connection);
+            let current = self.current(state, connection, across, share);
+            connection
+                .incidence()
                 .for_each(|(node, sign)| self.add_at(&mut mismatch, node, current * sign));
-            if let Some(hold) = leg.holds {
-                mismatch[self.reactive_place(leg.bus)] += (across.norm() - hold.voltage_pu).into();
+            if let Some(hold) = connection.holds {
+                mismatch[self.reactive_place(connection.bus)] +=
+                    (across.norm() - hold.voltage_pu).into();
             }
         }
         for (source, _) in self.network.buses.iter_enumerated().filter(|(_, bus)| bus.is_source) {
@@ -152,16 +170,16 @@ impl<'a> Equations<'a> {
         mismatch
     }
 
-    /// What the legs of a bus add to the admittance matrix to make the Jacobian.
+    /// What the connections of a bus add to the admittance matrix to make the Jacobian.
     fn slopes(&self, state: &State, bus: BusId, share: f64) -> Option<DMatrix<f64>> {
-        let legs = &self.network.buses[bus].legs;
+        let connections = &self.network.buses[bus].connections;
         let size = self.blocks.of(bus).len();
-        let mut block = (!legs.is_empty()).then(|| DMatrix::zeros(size, size))?;
-        for leg in legs.iter().map(|&id| &self.network.legs[id]) {
-            let across = self.across(state, leg);
+        let mut block = (!connections.is_empty()).then(|| DMatrix::zeros(size, size))?;
+        for connection in connections.iter().map(|&id| &self.network.connections[id]) {
+            let across = self.across(state, connection);
             let slot = |node| 2 * self.network.slot(node);
             let mut add = |column: usize, slope: Complex64| {
-                for (node, sign) in leg.incidence() {
+                for (node, sign) in connection.incidence() {
                     block[(slot(node), column)] += sign * slope.re;
                     block[(slot(node) + 1, column)] += sign * slope.im;
                 }
@@ -169,13 +187,17 @@ impl<'a> Equations<'a> {
             // Central differences, so that a load model need only give its demand.
             let nudge = 1e-6 * across.norm();
             for (part, direction) in [Complex64::ONE, Complex64::I].into_iter().enumerate() {
-                let at = |offset: f64| self.current(state, leg, across + direction * offset, share);
+                let at = |offset: f64| {
+                    self.current(state, connection, across + direction * offset, share)
+                };
                 let slope = (at(nudge) - at(-nudge)) / (2.0 * nudge);
-                leg.incidence().for_each(|(node, sign)| add(slot(node) + part, slope * sign));
+                connection
+                    .incidence()
+                    .for_each(|(node, sign)| add(slot(node) + part, slope * sign));
             }
-            if let Some(hold) = leg.holds {
+            if let Some(hold) = connection.holds {
                 add(size - 1, (Complex64::I * hold.share / across).conj());
-                for (node, sign) in leg.incidence() {
+                for (node, sign) in connection.incidence() {
                     block[(size - 1, slot(node))] += sign * across.re / across.norm();
                     block[(size - 1, slot(node) + 1)] += sign * across.im / across.norm();
                 }

@@ -17,7 +17,7 @@ pub(super) fn candidates(network: &Network, clusters: &Clusters) -> Result<Vec<V
     let mut starts = vec![without_load(network, clusters)?];
     if !network.three_phase {
         // Without its generators, the charging of a transmission grid lifts it far from 1 p.u.
-        let held = network.legs.iter().any(|leg| leg.holds.is_some());
+        let held = network.connections.iter().any(|connection| connection.holds.is_some());
         let flat = flat(network);
         let own: Voltages = network
             .nodes

@@ -3,7 +3,7 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
 use super::solve;
-use crate::feeder::{BranchModel, BusRef, Feeder, Leg, Shunt, Terminal, VoltageHold};
+use crate::feeder::{BranchModel, BusRef, Feeder, LoadConnection, Shunt, Terminal, VoltageHold};
 use crate::network::Network;
 use crate::testing::{self, Kind};
 use crate::{Error, builtin};
@@ -17,7 +17,7 @@ fn set_impedance(feeder: &mut Feeder, branch: usize, impedance: Complex64) {
 fn one_line(impedance: Complex64, demand_mva: Complex64) -> Feeder {
     let mut feeder = Feeder::clone(&builtin::feeder("ieee33").unwrap());
     feeder.branches.truncate(1);
-    feeder.legs = vec![Leg::balanced(BusRef(1), demand_mva)];
+    feeder.connections = vec![LoadConnection::balanced(BusRef(1), demand_mva)];
     set_impedance(&mut feeder, 0, impedance);
     feeder
 }
@@ -66,11 +66,11 @@ fn one_line_solves_up_to_its_nose_and_reports_where_that_is() {
 #[test]
 fn generators_hold_their_voltage_and_share_the_reactive_power() {
     let mut feeder = one_line(Complex64::new(0.01, 0.05), Complex64::new(2.0, 1.0));
-    let generator = |share| Leg {
+    let generator = |share| LoadConnection {
         holds: Some(VoltageHold { voltage_pu: 1.02, share }),
-        ..Leg::balanced(BusRef(1), Complex64::new(-0.5, 0.0))
+        ..LoadConnection::balanced(BusRef(1), Complex64::new(-0.5, 0.0))
     };
-    feeder.legs.extend([generator(1.0), generator(3.0)]);
+    feeder.connections.extend([generator(1.0), generator(3.0)]);
     let flow = solve(&Network::new(&feeder).unwrap()).unwrap();
     assert!((flow.voltage_pu(1usize.into()).norm() - 1.02).abs() < 1e-10);
     assert!((flow.demands_pu.raw[2].im / flow.demands_pu.raw[1].im - 3.0).abs() < 1e-9);
@@ -81,7 +81,7 @@ fn a_malformed_feeder_is_refused_with_its_cause() {
     type Damage = fn(&mut Feeder);
     let cases: [(Damage, &str); 6] = [
         (|feeder| feeder.sources.clear(), "no source"),
-        (|feeder| feeder.legs[0].bus = BusRef(99), "a bus that does not exist"),
+        (|feeder| feeder.connections[0].bus = BusRef(99), "a bus that does not exist"),
         (|feeder| feeder.buses[2].name = "1".into(), "two buses are named '1'"),
         (|feeder| feeder.branches[0].terminals[1].nodes.push(1), "as many conductors"),
         (|feeder| set_impedance(feeder, 0, Complex64::new(f64::NAN, 0.0)), "not a number"),
@@ -105,12 +105,12 @@ fn a_malformed_feeder_is_refused_with_its_cause() {
 fn a_neutral_that_is_only_earthed_acts_in_series_with_its_load() {
     let (impedance, demand_mva) = (Complex64::new(0.05, 0.0), Complex64::new(0.2, 0.0));
     let mut feeder = Feeder { three_phase: true, ..one_line(impedance, demand_mva) };
-    feeder.legs[0].nodes = [1, 4];
+    feeder.connections[0].nodes = [1, 4];
     assert!(Network::new(&feeder).unwrap_err().to_string().contains("floats"));
 
     let terminal = Terminal::new(BusRef(1), vec![4]);
     feeder.shunts.push(Shunt { terminal, admittance_pu: vec![impedance.inv()] });
     let network = Network::new(&feeder).unwrap();
-    let across = solve(&network).unwrap().across_pu(&network.legs.raw[0]);
+    let across = solve(&network).unwrap().across_pu(&network.connections.raw[0]);
     assert!((across - (1.0 + (1.0f64 - 0.4 * 0.6).sqrt()) / 2.0).norm() < 1e-9);
 }

@@ -1,4 +1,4 @@
-//! The power flow of a solved network under other demands, each leg at constant power.
+//! The power flow of a solved network under other demands, each connection at constant power.
 //!
 //! It finds the change from the known solution, by the sweeps of eq. 1 on one factorisation of
 //! `Y`. Near the limit of the network those crawl, and Newton's method takes over.
@@ -9,7 +9,9 @@ use num_complex::Complex64;
 
 use super::{Solution, rounded};
 use crate::double_double::DoubleDouble;
-use crate::network::{Blocks, BusId, Clusters, ElementId, Factor, Leg, LegId, Network, NodeId};
+use crate::network::{
+    Blocks, BusId, Clusters, ElementId, Factor, LoadConnection, LoadConnectionId, Network, NodeId,
+};
 use crate::{Error, Result};
 
 const TOLERANCE_PU: f64 = 1e-9;
@@ -26,7 +28,7 @@ pub struct Variations<'a> {
 
 /// What differs from the solved network.
 pub struct Loading {
-    pub demands_pu: IndexVec<LegId, Complex64>,
+    pub demands_pu: IndexVec<LoadConnectionId, Complex64>,
     /// What is added to the voltage of a source's node.
     pub shifts_pu: Vec<(NodeId, Complex64)>,
 }
@@ -71,12 +73,13 @@ impl Varied<'_> {
     /// What the loads and generators at a node inject together.
     pub fn injection_pu(&self, node: NodeId) -> Complex64 {
         let network = self.variations.network;
-        let drawn = |&id: &LegId| {
-            let leg = &network.legs[id];
-            let sign: f64 = leg.incidence().filter(|end| end.0 == node).map(|end| end.1).sum();
-            (self.loading.demands_pu[id] / self.across_pu(leg)).conj() * sign
+        let drawn = |&id: &LoadConnectionId| {
+            let connection = &network.connections[id];
+            let sign: f64 =
+                connection.incidence().filter(|end| end.0 == node).map(|end| end.1).sum();
+            (self.loading.demands_pu[id] / self.across_pu(connection)).conj() * sign
         };
-        -network.buses[network.nodes[node].bus].legs.iter().map(drawn).sum::<Complex64>()
+        -network.buses[network.nodes[node].bus].connections.iter().map(drawn).sum::<Complex64>()
     }
 
     /// How much more current enters an element through one of its conductors.
@@ -94,14 +97,14 @@ impl Varied<'_> {
         [self.changes[place], self.changes[place + 1]]
     }
 
-    fn across_pu(&self, leg: &Leg) -> Complex64 {
-        leg.incidence().map(|(node, sign)| self.voltage_pu(node) * sign).sum()
+    fn across_pu(&self, connection: &LoadConnection) -> Complex64 {
+        connection.incidence().map(|(node, sign)| self.voltage_pu(node) * sign).sum()
     }
 
-    /// A leg's current changes by this times the conjugate of the change in its voltage.
-    fn slope(&self, leg: LegId) -> Complex64 {
-        let across = self.across_pu(&self.variations.network.legs[leg]);
-        -(self.loading.demands_pu[leg] / (across * across)).conj()
+    /// A connection's current changes by this times the conjugate of the change in its voltage.
+    fn slope(&self, connection: LoadConnectionId) -> Complex64 {
+        let across = self.across_pu(&self.variations.network.connections[connection]);
+        -(self.loading.demands_pu[connection] / (across * across)).conj()
     }
 
     /// One step, and its length; `None` if it leads nowhere.
@@ -113,19 +116,20 @@ impl Varied<'_> {
             next[place] += value.re.into();
             next[place + 1] += value.im.into();
         };
-        for (id, leg) in network.legs.iter_enumerated() {
-            let (before, now) = (flow.across_pu(leg), self.across_pu(leg));
+        for (id, connection) in network.connections.iter_enumerated() {
+            let (before, now) = (flow.across_pu(connection), self.across_pu(connection));
             let mut extra =
                 (self.loading.demands_pu[id] / now - flow.demands_pu[id] / before).conj();
             if is_newton {
                 extra -= self.slope(id) * (now - before).conj();
             }
-            leg.incidence().for_each(|(node, sign)| add(node, -extra * sign));
+            connection.incidence().for_each(|(node, sign)| add(node, -extra * sign));
         }
         self.loading.shifts_pu.iter().for_each(|&(node, shift)| add(node, shift));
         if is_newton {
-            let slopes =
-                |bus: BusId| Some(self.slopes(&network.buses[bus].legs, blocks.of(bus).len()));
+            let slopes = |bus: BusId| {
+                Some(self.slopes(&network.buses[bus].connections, blocks.of(bus).len()))
+            };
             Factor::new(network, clusters, blocks, slopes).ok()?.solve(&mut next);
         } else {
             factor.solve(&mut next);
@@ -136,10 +140,11 @@ impl Varied<'_> {
         (length < 10.0).then_some(length)
     }
 
-    fn slopes(&self, legs: &[LegId], size: usize) -> DMatrix<f64> {
+    fn slopes(&self, connections: &[LoadConnectionId], size: usize) -> DMatrix<f64> {
         let (network, mut block) = (self.variations.network, DMatrix::zeros(size, size));
-        for &id in legs {
-            let ends = || network.legs[id].incidence().map(|end| (2 * network.slot(end.0), end.1));
+        for &id in connections {
+            let ends =
+                || network.connections[id].incidence().map(|end| (2 * network.slot(end.0), end.1));
             for ((row, one), (column, other)) in ends().flat_map(|a| ends().map(move |b| (a, b))) {
                 let slope = self.slope(id) * one * other;
                 block[(row, column)] += slope.re;

@@ -80,10 +80,10 @@ fn prior_covariance(study: &Study) -> DMatrix<f64> {
             .map(|node| (node, flow.voltage_pu(node) * conditions.source_sigma))
             .collect());
     }
-    for (leg, demand) in network.legs.iter().zip(&flow.demands_pu) {
+    for (connection, demand) in network.connections.iter().zip(&flow.demands_pu) {
         for part in [Complex64::new(demand.re, 0.0), Complex64::new(0.0, demand.im)] {
-            let drawn = (part * conditions.load_sigma / flow.across_pu(leg)).conj();
-            add(leg.incidence().map(|(node, sign)| (node, -drawn * sign)).collect());
+            let drawn = (part * conditions.load_sigma / flow.across_pu(connection)).conj();
+            add(connection.incidence().map(|(node, sign)| (node, -drawn * sign)).collect());
         }
     }
     let b = y.lu().solve(&DMatrix::from_columns(&columns)).unwrap();

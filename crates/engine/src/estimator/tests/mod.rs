@@ -89,7 +89,7 @@ fn the_true_power_flow_agrees_with_a_fresh_one_up_to_the_limit() {
     let shift = Complex64::new(0.01, 0.0);
     for scale in [0.3, 1.5, 3.68] {
         let mut heavier = (*feeder).clone();
-        heavier.legs.iter_mut().for_each(|leg| leg.demand_mva *= scale);
+        heavier.connections.iter_mut().for_each(|connection| connection.demand_mva *= scale);
         heavier.sources[0].voltage_pu[0] += shift;
         let fresh = Study::new(&heavier, &Conditions::default()).unwrap().solved.flow;
         let loading =

@@ -51,14 +51,14 @@ impl Generator {
         }
     }
 
-    fn hold_voltage(&self, assembly: &mut Assembly, legs: std::ops::Range<usize>) {
+    fn hold_voltage(&self, assembly: &mut Assembly, connections: std::ops::Range<usize>) {
         let mut voltage_pu = self.setting_pu;
-        for leg in &mut assembly.feeder.legs[legs.clone()] {
-            voltage_pu = self.setting_pu * leg.response.take().map_or(1.0, |rated| rated.rated_pu);
-            leg.holds = Some(VoltageHold { voltage_pu, share: 1.0 });
+        for connection in &mut assembly.feeder.connections[connections.clone()] {
+            voltage_pu = self.setting_pu * connection.response.take().map_or(1.0, |rated| rated.rated_pu);
+            connection.holds = Some(VoltageHold { voltage_pu, share: 1.0 });
         }
         let range_mvar = self.kvar_range.map(|kvar| kvar / 1e3);
-        let limit = ReactiveLimit { legs: legs.collect(), voltage_pu, range_mvar };
+        let limit = ReactiveLimit { connections: connections.collect(), voltage_pu, range_mvar };
         assembly.feeder.controls.push(Control::ReactiveLimit(limit));
     }
 }
@@ -112,14 +112,14 @@ impl Model for Generator {
             6 => return Err("model 6, a user's own program, is not modelled".into()),
             _ => (limited(Law::Constant, Beyond::CurrentLimit), self.kvar * scale),
         };
-        let legs = self.hookup.add_legs(
+        let connections = self.hookup.add_connections(
             assembly,
             object,
             -Complex64::new(self.kw * scale, kvar),
             &behaviour,
         )?;
         if self.model == 3 {
-            self.hold_voltage(assembly, legs);
+            self.hold_voltage(assembly, connections);
         }
         Ok(())
     }

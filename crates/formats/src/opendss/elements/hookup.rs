@@ -1,6 +1,6 @@
-//! What loads and generators share: equal legs in wye or delta at one bus.
+//! What loads and generators share: equal connections in wye or delta at one bus.
 
-use pmuplan_grid::feeder::{Beyond, Law, Leg, Limits, Response};
+use pmuplan_grid::feeder::{Beyond, Law, LoadConnection, Limits, Response};
 
 use super::prelude::*;
 
@@ -12,7 +12,7 @@ pub struct Hookup {
     pub limits: Limits,
 }
 
-/// How the legs follow their voltage.
+/// How the connections follow their voltage.
 pub struct Behaviour {
     pub laws: [Law; 2],
     pub limits: Option<Limits>,
@@ -65,8 +65,8 @@ impl Hookup {
         assembly.terminal(object.connection(0), self.phases, conductors)
     }
 
-    /// Adds legs that draw `demand_kva` together, and gives their positions.
-    pub fn add_legs(
+    /// Adds connections that draw `demand_kva` together, and gives their positions.
+    pub fn add_connections(
         &self,
         assembly: &mut Assembly,
         object: &Object,
@@ -93,7 +93,7 @@ impl Hookup {
                 behaviour
             };
         let rated_pu = phase_volts(self.kv, self.phases, delta) / assembly.base_volts(bus);
-        let first = assembly.feeder.legs.len();
+        let first = assembly.feeder.connections.len();
         for phase in 0..self.phases {
             let ends = [phase, if delta { (phase + 1) % nodes.len() } else { self.phases }];
             if ends.iter().any(|&end| object.wiring.is_open(0, end))
@@ -101,7 +101,7 @@ impl Hookup {
             {
                 continue;
             }
-            assembly.feeder.legs.push(Leg {
+            assembly.feeder.connections.push(LoadConnection {
                 name: object.title(),
                 bus,
                 nodes: ends.map(|end| nodes[end]),
@@ -110,6 +110,6 @@ impl Hookup {
                 holds: None,
             });
         }
-        Ok(first..assembly.feeder.legs.len())
+        Ok(first..assembly.feeder.connections.len())
     }
 }

@@ -137,7 +137,7 @@ impl Inverter {
             self.hookup.within_limits([Law::Constant; 2], beyond)
         };
         self.hookup
-            .add_legs(assembly, object, -self.output(kw, rated_kw, running), &behaviour)
+            .add_connections(assembly, object, -self.output(kw, rated_kw, running), &behaviour)
             .map(drop)
     }
 }

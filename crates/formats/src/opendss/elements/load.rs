@@ -210,6 +210,6 @@ impl Model for Load {
         let mut demand =
             Complex64::new(self.kw * scale, self.kvar * if fixed_kvar { 1.0 } else { scale });
         let behaviour = self.behaviour(&mut demand)?;
-        self.hookup.add_legs(assembly, object, demand, &behaviour).map(drop)
+        self.hookup.add_connections(assembly, object, demand, &behaviour).map(drop)
     }
 }

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use crate::feeder::controls::{BranchEnd, Pick, Voltmeter};
 use crate::feeder::{BusRef, Feeder, Terminal};
-use crate::network::{ElementId, LegId, Network};
+use crate::network::{ElementId, LoadConnectionId, Network};
 use crate::powerflow::Solution;
 
 pub(super) struct Instruments<'a> {
@@ -16,7 +16,7 @@ pub(super) struct Instruments<'a> {
     solution: &'a Solution,
     /// By their positions in the feeder.
     branches: HashMap<usize, ElementId>,
-    legs: HashMap<usize, LegId>,
+    connections: HashMap<usize, LoadConnectionId>,
 }
 
 impl BranchEnd {
@@ -52,8 +52,12 @@ impl<'a> Instruments<'a> {
     pub fn new(feeder: &'a Feeder, network: &'a Network, solution: &'a Solution) -> Self {
         let elements = network.elements.iter_enumerated();
         let branches = elements.filter_map(|(id, element)| Some((element.branch?, id))).collect();
-        let legs = network.legs.iter_enumerated().map(|(id, leg)| (leg.origin, id)).collect();
-        Self { feeder, network, solution, branches, legs }
+        let connections = network
+            .connections
+            .iter_enumerated()
+            .map(|(id, connection)| (connection.origin, id))
+            .collect();
+        Self { feeder, network, solution, branches, connections }
     }
 
     fn voltage_pu(&self, bus: BusRef, number: u8) -> Complex64 {
@@ -92,10 +96,10 @@ impl<'a> Instruments<'a> {
         powers.sum::<Complex64>() * self.network.mva_per_unit()
     }
 
-    /// The voltage across a leg of the feeder, and the Mvar that it generates.
-    pub fn leg(&self, position: usize) -> Option<(f64, f64)> {
-        let leg = *self.legs.get(&position)?;
-        let voltage_pu = self.solution.across_pu(&self.network.legs[leg]).norm();
-        Some((voltage_pu, -self.solution.demands_pu[leg].im * self.network.mva_per_unit()))
+    /// The voltage across a connection of the feeder, and the Mvar that it generates.
+    pub fn connection(&self, position: usize) -> Option<(f64, f64)> {
+        let connection = *self.connections.get(&position)?;
+        let voltage_pu = self.solution.across_pu(&self.network.connections[connection]).norm();
+        Some((voltage_pu, -self.solution.demands_pu[connection].im * self.network.mva_per_unit()))
     }
 }

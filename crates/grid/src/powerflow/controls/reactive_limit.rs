@@ -10,19 +10,23 @@ const AT_MOST: u64 = 2;
 
 impl Device for ReactiveLimit {
     fn name<'a>(&'a self, feeder: &'a Feeder) -> &'a str {
-        self.legs.first().map_or("", |&leg| &feeder.legs[leg].name)
+        self.connections.first().map_or("", |&connection| &feeder.connections[connection].name)
     }
 
     fn start(&self, feeder: &Feeder) -> Option<State> {
-        self.legs.iter().all(|&leg| leg < feeder.legs.len()).then(State::default)
+        self.connections
+            .iter()
+            .all(|&connection| connection < feeder.connections.len())
+            .then(State::default)
     }
 
     fn next(&self, state: State, instruments: &Instruments) -> Option<Move> {
         let (mut excess_pu, mut mvar) = (0.0, 0.0);
-        for &leg in &self.legs {
-            // A leg that has been emptied holds nothing.
-            instruments.feeder.legs[leg].holds?;
-            let (voltage_pu, generated) = instruments.leg(leg).unwrap_or((self.voltage_pu, 0.0));
+        for &connection in &self.connections {
+            // A connection that has been emptied holds nothing.
+            instruments.feeder.connections[connection].holds?;
+            let (voltage_pu, generated) =
+                instruments.connection(connection).unwrap_or((self.voltage_pu, 0.0));
             excess_pu += voltage_pu - self.voltage_pu;
             mvar += generated;
         }
@@ -39,10 +43,10 @@ impl Device for ReactiveLimit {
 
     fn apply(&self, state: State, feeder: &mut Feeder) {
         let limit = state.position.checked_sub(AT_LEAST).map(|end| self.range_mvar[end as usize]);
-        for &leg in &self.legs {
-            let leg = &mut feeder.legs[leg];
-            leg.demand_mva.im = -limit.unwrap_or_default() / self.legs.len() as f64;
-            leg.holds =
+        for &connection in &self.connections {
+            let connection = &mut feeder.connections[connection];
+            connection.demand_mva.im = -limit.unwrap_or_default() / self.connections.len() as f64;
+            connection.holds =
                 limit.is_none().then_some(VoltageHold { voltage_pu: self.voltage_pu, share: 1.0 });
         }
     }

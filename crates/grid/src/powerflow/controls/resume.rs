@@ -22,15 +22,27 @@ pub(super) fn solve_after(network: &mut Network, last: Option<Solution>) -> Resu
 
 /// `None` if no load jumps, since the start then makes no difference.
 fn as_impedances(network: &mut Network) -> Option<Solution> {
-    if !network.legs.iter().filter_map(|leg| leg.response.as_ref()).any(Response::jumps) {
+    if !network
+        .connections
+        .iter()
+        .filter_map(|connection| connection.response.as_ref())
+        .any(Response::jumps)
+    {
         return None;
     }
-    let own: Vec<_> = network.legs.iter().map(|leg| leg.response.clone()).collect();
-    for response in network.legs.iter_mut().filter_map(|leg| leg.response.as_mut()) {
+    let own: Vec<_> =
+        network.connections.iter().map(|connection| connection.response.clone()).collect();
+    for response in
+        network.connections.iter_mut().filter_map(|connection| connection.response.as_mut())
+    {
         [response.active, response.reactive] = [Law::IMPEDANCE; 2];
         response.limits = None;
     }
     let solution = solve(network).ok();
-    network.legs.iter_mut().zip(own).for_each(|(leg, response)| leg.response = response);
+    network
+        .connections
+        .iter_mut()
+        .zip(own)
+        .for_each(|(connection, response)| connection.response = response);
     solution
 }
