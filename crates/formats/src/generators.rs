@@ -13,7 +13,10 @@ pub(super) struct Generator {
 
 /// Each generator ends up at the same point of its reactive range, as in MATPOWER and
 /// pandapower. The limits themselves are not enforced.
-pub(super) fn holding_connections(generators: &[Generator], voltage_pu: f64) -> Vec<LoadConnection> {
+pub(super) fn holding_connections(
+    generators: &[Generator],
+    voltage_pu: f64,
+) -> Vec<LoadConnection> {
     let range = |one: &Generator| (one.limits_mvar[1] - one.limits_mvar[0]).max(0.0);
     let total_least: f64 = generators.iter().map(|one| one.limits_mvar[0]).sum();
     let total_range: f64 = generators.iter().map(range).sum();

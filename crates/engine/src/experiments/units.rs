@@ -1,12 +1,12 @@
 //! Fig. 6 and 8 and Tables II and III: the optimum and two heuristics against the number of units.
 
-use super::findings::{beats, figure, objective, sites, span};
+use super::findings::{Axis, Chart, Style, Table, beats, figure, objective, sites, span};
 use super::published::{self, Published};
-use super::{Axis, Chart, Halt, Run, Style, Table};
+use super::run::{Halt, Run};
+use super::scada::scada_buses;
 use crate::Study;
-use crate::model::Quantity;
-use crate::reports::{Outcome, Status, worst_error};
-use crate::scenario::{Conditions, Method};
+use crate::reports::{Outcome, Overview, Status, worst_error};
+use crate::scenario::{Conditions, Method, Noise};
 
 pub(super) const METHODS: [(Method, &str); 3] =
     [(Method::Auto, "Optimum"), (Method::Greedy, "Greedy"), (Method::Relaxation, "Relaxation")];
@@ -55,7 +55,7 @@ pub(super) fn run(run: &mut Run) -> Result<(), Halt> {
         compare_optima(run, &study, &rows)?;
     }
     if let Some(published) = run.published {
-        run.findings.tables.push(scada_readings(&study, published));
+        run.findings.tables.push(scada_readings(&study.overview(), run.conditions, published));
     }
     Ok(())
 }
@@ -102,20 +102,16 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
         "Paper's objective",
         "Our objective",
         "Paper's sites, our model",
-        "The same, load σ 0.7071",
     ];
     let mut table = Table::new("The paper's Tables III and IV beside ours", &columns);
-    let wider = Conditions { load_sigma: 0.5f64.sqrt(), ..run.conditions.clone() };
-    let wider = Study::new(run.feeder, &wider)?;
-    let (mut shares, mut ratios, mut close) = (Vec::new(), Vec::new(), 0);
+    let (mut shares, mut ratios) = (Vec::new(), Vec::new());
     for (units, (row, (buses, printed))) in (1..).zip(rows.iter().zip(published::OPTIMA)) {
         let (ours, theirs) = (&row[0], study.evaluate(&published::names(buses))?);
-        let widened = wider.evaluate(&theirs.placement)?;
         table.add(
             units,
             [sites(&theirs.placement), sites(&ours.placement), figure(printed), objective(ours)],
         );
-        table.add(units, [figure(theirs.objective), figure(widened.objective)]);
+        table.add(units, [figure(theirs.objective)]);
         let point = [units as f64, 100.0 * worst_error(printed)];
         run.findings.charts[0].add("Optimum, paper", 0, Style::Dashed, point);
         shares.extend(
@@ -123,7 +119,6 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
                 .then_some(100.0 * theirs.objective / ours.objective),
         );
         ratios.push(ours.objective / printed);
-        close += usize::from((widened.objective / printed - 1.0).abs() <= 0.2);
     }
     run.findings.tables.insert(0, table);
     let total = ratios.len();
@@ -132,27 +127,43 @@ fn compare_optima(run: &mut Run, study: &Study, rows: &[Vec<Outcome>]) -> Result
         total - shares.len(),
         span(shares.into_iter())
     ));
-    run.note(format!(
-        "Our objectives are {} times the paper's. Its eq. 2, as printed, multiplies by σ rather than \
-         σ², which amounts to a load σ of 0.7071; with that, its sites score within a fifth of its \
-         figure in {close} of {total} cases. \
-         Nothing is tuned to match.",
-        span(ratios.into_iter())
-    ));
+    run.note(format!("Our objectives are {} times the paper's.", span(ratios.into_iter())));
+    if run.conditions.noise == Noise::Relative {
+        run.note(published::FITTED);
+    } else {
+        compare_with_printed_prior(run)?;
+    }
     run.note(published::NUMBERING);
     Ok(())
 }
 
-fn scada_readings(study: &Study, published: Published) -> Table {
-    let mut counts = [0; 3];
-    let channels = study.model.steps.iter().flat_map(|step| &step.channels);
-    for channel in channels.filter(|channel| study.meters.scada[channel.bus]) {
-        counts[match channel.quantity {
-            Quantity::Voltage(_) => 0,
-            Quantity::Injection(_) => 1,
-            Quantity::Branch(..) => 2,
-        }] += 1;
+/// Adds a column to the first table: the paper's sites under its eq. 2 as printed.
+fn compare_with_printed_prior(run: &mut Run) -> Result<(), Halt> {
+    let wider = Conditions { load_sigma: 0.5f64.sqrt(), ..run.conditions.clone() };
+    let (study, table) = (Study::new(run.feeder, &wider)?, &mut run.findings.tables[0]);
+    table.columns.push("The same, load σ 0.7071".into());
+    let mut close = 0;
+    for (units, (buses, printed)) in (1..).zip(published::OPTIMA) {
+        let objective = study.evaluate(&published::names(buses))?.objective;
+        table.add(units, [figure(objective)]);
+        close += usize::from((objective / printed - 1.0).abs() <= 0.2);
     }
+    run.note(format!(
+        "The paper's eq. 2, as printed, multiplies by σ rather than σ², which amounts to a load σ of \
+         0.7071; with that, its sites score within a fifth of its figure in {close} of {} cases.",
+        published::OPTIMA.len()
+    ));
+    run.note("This study has absolute noise and the SCADA meters of Table II. The study paper-33-relative fits the paper's results better.");
+    Ok(())
+}
+
+/// The paper's feeders are balanced, so a meter has one channel for its voltage, one for its
+/// injection and one for each branch.
+fn scada_readings(overview: &Overview, conditions: &Conditions, published: Published) -> Table {
+    let metered = scada_buses(overview, conditions);
+    let ends = overview.branches.iter().flatten();
+    let branches = ends.filter(|&&bus| metered.contains(&overview.buses[bus].name)).count();
+    let counts = [metered.len(), metered.len(), branches];
     let mut table =
         Table::new("SCADA channels beside the paper's Table II", &["Channel", "Paper", "Ours"]);
     let pairs = published::scada_readings(published).into_iter().zip(counts);

@@ -141,14 +141,16 @@ impl Builder {
                 }
                 BusKind::Held => {
                     let generators = with_finite_limits(bus, generators);
-                    self.feeder.connections.extend(holding_connections(&generators, last.voltage_pu));
+                    self.feeder
+                        .connections
+                        .extend(holding_connections(&generators, last.voltage_pu));
                 }
                 BusKind::Load | BusKind::Isolated => {
                     let producing =
                         generators.iter().filter(|row| row.output_mva != Complex64::ZERO);
-                    self.feeder
-                        .connections
-                        .extend(producing.map(|row| LoadConnection::balanced(bus, -row.output_mva)));
+                    self.feeder.connections.extend(
+                        producing.map(|row| LoadConnection::balanced(bus, -row.output_mva)),
+                    );
                     continue;
                 }
             }

@@ -91,7 +91,11 @@ impl Builder<'_> {
                 }
                 let [zp, ip, zq, iq] = shares;
                 let response = (shares != [0.0; 4]).then(|| Response::zip([zp, ip], [zq, iq]));
-                let connection = LoadConnection { name: row.name(), response, ..LoadConnection::balanced(bus, demand_mva) };
+                let connection = LoadConnection {
+                    name: row.name(),
+                    response,
+                    ..LoadConnection::balanced(bus, demand_mva)
+                };
                 builder.feeder.connections.push(connection);
                 Ok(())
             })?;
@@ -155,7 +159,8 @@ impl Builder<'_> {
             );
             builder.hold(&mut held, row, inner, 0.0, "")
         })?;
-        let connections = held.values().flat_map(|(voltage_pu, all)| holding_connections(all, *voltage_pu));
+        let connections =
+            held.values().flat_map(|(voltage_pu, all)| holding_connections(all, *voltage_pu));
         self.feeder.connections.extend(connections);
         Ok(())
     }

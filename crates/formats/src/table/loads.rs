@@ -130,7 +130,10 @@ impl Loads {
             builder.loaded_twice.get_or_insert(bus);
         }
         let demands = [demand_mva, -output_mva].into_iter().filter(|&mva| mva != Complex64::ZERO);
-        builder.feeder.connections.extend(demands.map(|demand_mva| LoadConnection::balanced(bus, demand_mva)));
+        builder
+            .feeder
+            .connections
+            .extend(demands.map(|demand_mva| LoadConnection::balanced(bus, demand_mva)));
         if capacitor_pu != Complex64::ZERO {
             builder.feeder.shunts.push(Shunt::balanced(bus, capacitor_pu));
         }

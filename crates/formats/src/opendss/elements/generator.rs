@@ -54,7 +54,8 @@ impl Generator {
     fn hold_voltage(&self, assembly: &mut Assembly, connections: std::ops::Range<usize>) {
         let mut voltage_pu = self.setting_pu;
         for connection in &mut assembly.feeder.connections[connections.clone()] {
-            voltage_pu = self.setting_pu * connection.response.take().map_or(1.0, |rated| rated.rated_pu);
+            voltage_pu =
+                self.setting_pu * connection.response.take().map_or(1.0, |rated| rated.rated_pu);
             connection.holds = Some(VoltageHold { voltage_pu, share: 1.0 });
         }
         let range_mvar = self.kvar_range.map(|kvar| kvar / 1e3);
@@ -94,7 +95,9 @@ impl Model for Generator {
     fn phases(&self) -> usize {
         self.hookup.phases
     }
+}
 
+impl Element for Generator {
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         let scale = if self.follows_multiplier {
             assembly.circuit.options.generation_multiplier

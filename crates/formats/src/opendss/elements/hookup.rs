@@ -1,6 +1,6 @@
 //! What loads and generators share: equal connections in wye or delta at one bus.
 
-use pmuplan_grid::feeder::{Beyond, Law, LoadConnection, Limits, Response};
+use pmuplan_grid::feeder::{Beyond, Law, Limits, LoadConnection, Response};
 
 use super::prelude::*;
 
