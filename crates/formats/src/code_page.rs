@@ -26,11 +26,14 @@ impl CodePage {
     pub fn named(label: &str) -> Option<Self> {
         let label = label.to_ascii_lowercase();
         let spellings = [label.clone(), label.replace('_', "-"), label.replace(['-', '_'], "")];
-        let by_label = spellings.iter().find_map(|one| Encoding::for_label_no_replacement(one.as_bytes()));
+        let by_label =
+            spellings.iter().find_map(|one| Encoding::for_label_no_replacement(one.as_bytes()));
         let prefixes = ["cp", "windows", "ibm", "dos", "oem", "ms", ""];
-        let number = prefixes.iter().find_map(|start| spellings[2].strip_prefix(start)?.parse().ok());
+        let number =
+            prefixes.iter().find_map(|start| spellings[2].strip_prefix(start)?.parse().ok());
         let web = by_label.or_else(|| codepage::to_encoding_no_replacement(number?));
-        web.map(Self::Web).or(number.filter(|n| DECODING_TABLE_CP_MAP.contains_key(n)).map(Self::Dos))
+        web.map(Self::Web)
+            .or(number.filter(|n| DECODING_TABLE_CP_MAP.contains_key(n)).map(Self::Dos))
     }
 
     /// `None` if the text is plainly in code page 1252.

@@ -25,7 +25,9 @@ pub(super) fn choose(
     paths.sort();
     let prefix = join(folder, "");
     let named = options.get(Topic::File).map(|name| join(folder, name));
-    let named = named.map(|named| tidy(&named)).and_then(|named| paths.iter().find(|path| tidy(path) == named));
+    let named = named
+        .map(|named| tidy(&named))
+        .and_then(|named| paths.iter().find(|path| tidy(path) == named));
     let mut candidates = match (named, &paths[..]) {
         (Some(path), _) => vec![path.clone()],
         (None, [only]) => vec![only.clone()],
@@ -109,8 +111,9 @@ fn feeders(files: &dyn Files, paths: &[String]) -> Vec<String> {
     }
     if found.is_empty() {
         // Opening one of these gives a query or a message that says what is wrong with it.
-        let may_be =
-            |path: &&String| is_table(path) || is_matlab(path) || ["zip", "json"].contains(&&*extension(path));
+        let may_be = |path: &&String| {
+            is_table(path) || is_matlab(path) || ["zip", "json"].contains(&&*extension(path))
+        };
         found.extend(paths.iter().filter(may_be).cloned());
     }
     found

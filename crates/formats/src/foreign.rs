@@ -34,7 +34,9 @@ pub(crate) fn binary(bytes: &[u8]) -> Option<&'static str> {
         _ if has(4, b"Standard Jet DB") || has(4, b"Standard ACE DB") => ACCESS,
         _ if has(0, b"FuP_pHyS") => PSSE,
         [0x80, 2..=5, ..] => "a Python pickle is not read; pandapower's to_json writes what is",
-        _ if [&b"\x1f\x8b"[..], b"7z\xbc", b"Rar!", b"\xfd7zXZ"].iter().any(|mark| has(0, mark))
+        _ if [&b"\x1f\x8b"[..], b"7z\xbc", b"Rar!", b"\xfd7zXZ"]
+            .iter()
+            .any(|mark| has(0, mark))
             || has(257, b"ustar") =>
         {
             "of archives, only zip is read; unpack this one first"
@@ -69,7 +71,9 @@ pub(crate) fn text(text: &str) -> Option<&'static str> {
     Some(match start.as_bytes().first()? {
         b'<' if has("iec.ch/TC57") => CIM,
         b'<' if has("<Cyme") => CYME,
-        b'<' if has("office:spreadsheet") || has("office:document") || has("office:excel") => SPREADSHEET,
+        b'<' if has("office:spreadsheet") || has("office:document") || has("office:excel") => {
+            SPREADSHEET
+        }
         b'<' if has("<html") || has("<HTML") || has("<table") => DOCUMENT,
         b'<' if has("<?xml") => "XML is not read; list the lines and loads in a table",
         b'{' if has("\"caseid\"") => PSSE,
@@ -90,7 +94,9 @@ pub(crate) fn text(text: &str) -> Option<&'static str> {
         _ if begins(&["CYME_VERSION", "CYMDIST_VERSION", "FORMAT_SECTION="]) => CYME,
         _ if begins(&["module powerflow", "object node {", "object overhead_line"]) => GRIDLAB,
         _ if begins(&["##N"]) && begins(&["##Z"]) => UCTE,
-        _ if begins(&["import pandapower", "from pandapower", "from numpy import", "ppc["]) => PYTHON,
+        _ if begins(&["import pandapower", "from pandapower", "from numpy import", "ppc["]) => {
+            PYTHON
+        }
         _ => return None,
     })
 }

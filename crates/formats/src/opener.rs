@@ -109,13 +109,20 @@ impl<'a> Opener<'a> {
             _ if let Some(advice) = foreign::text(&text) => return refuse(advice),
             Format::OtherJson => {
                 return match serde_json::from_str::<serde::de::IgnoredAny>(&text) {
-                    Ok(_) => refuse(foreign::by_name(path).unwrap_or("this JSON is no pandapower network and no pmuplan scenario")),
+                    Ok(_) => {
+                        refuse(foreign::by_name(path).unwrap_or(
+                            "this JSON is no pandapower network and no pmuplan scenario",
+                        ))
+                    }
                     Err(error) => Err(Error::in_json(path, &error).into()),
                 };
             }
             Format::Table => {
                 let sheet = delimited::sheet(path, &text);
-                let is_ours = || sheet.as_ref().is_ok_and(table::has_lines) || self.options.get(Topic::FromColumn).is_some();
+                let is_ours = || {
+                    sheet.as_ref().is_ok_and(table::has_lines)
+                        || self.options.get(Topic::FromColumn).is_some()
+                };
                 return match foreign::by_name(path) {
                     Some(advice) if !is_ours() => refuse(advice),
                     _ => self.table(path, vec![sheet?], neighbours),
@@ -127,11 +134,10 @@ impl<'a> Opener<'a> {
 
     /// A feeder from a format that leaves nothing to ask.
     fn model(self, path: &str, mut feeder: Feeder) -> Opened {
-        let idle = Topic::ALL.iter().filter(|(topic, ..)| topic.is_of_tables() && self.options.get(*topic).is_some());
-        let flags: Vec<_> = idle.map(|(_, name, _)| format!("--{name}")).collect();
-        if !flags.is_empty() {
-            let flags = flags.join(", ");
-            feeder.warnings.push(format!("This file is no table, so nothing is changed by {flags}."));
+        if let Some(flags) = self.options.table_flags(|_| true) {
+            feeder
+                .warnings
+                .push(format!("This file is no table, so nothing is changed by {flags}."));
         }
         named(feeder, path)
     }
@@ -152,7 +158,9 @@ impl<'a> Opener<'a> {
         if let (Some(name), []) = (self.options.get(Topic::Loads), neighbours) {
             let name = name.split_once(": ").map_or(name, |(workbook, _)| workbook);
             let mut places = [name.to_owned(), files::beside(path, name)].into_iter();
-            if let Some(other) = places.find(|at| self.files.read(at).is_ok()).filter(|at| at != path) {
+            if let Some(other) =
+                places.find(|at| self.files.read(at).is_ok()).filter(|at| at != path)
+            {
                 sheets.extend(tabular::sheets(self.files, &other)?);
             }
         }

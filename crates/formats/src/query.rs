@@ -30,6 +30,8 @@ pub enum Topic {
     QColumn,
     SourceVoltage,
     Encoding,
+    LengthColumn,
+    StatusColumn,
 }
 
 impl Topic {
@@ -55,16 +57,17 @@ impl Topic {
         (Self::QColumn, "q-column", "Heading or number of the reactive loads"),
         (Self::SourceVoltage, "source-voltage", "Voltage that a table's source holds, in p.u."),
         (Self::Encoding, "encoding", "Code page of text that is not Unicode, such as gbk or cp850"),
+        (Self::LengthColumn, "length-column", "Heading or number of the lines' lengths"),
+        (
+            Self::StatusColumn,
+            "status-column",
+            "Heading or number of what says that a line is closed",
+        ),
     ];
 
     /// Its name in JSON and on the command line.
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
-    }
-
-    /// Whether only a table has a use for its answer.
-    pub(super) fn is_of_tables(self) -> bool {
-        (Self::Lines..=Self::QColumn).contains(&self) || self == Self::SourceVoltage
     }
 }
 
@@ -87,7 +90,13 @@ pub struct Query {
 
 impl Query {
     pub(super) fn new(topic: Topic, prompt: impl Into<String>) -> Self {
-        Self { topic, prompt: prompt.into(), choices: Vec::new(), proposal: None, further: Vec::new() }
+        Self {
+            topic,
+            prompt: prompt.into(),
+            choices: Vec::new(),
+            proposal: None,
+            further: Vec::new(),
+        }
     }
 }
 
@@ -105,6 +114,16 @@ impl OpenOptions {
         self.0.get(&topic).map(|answer| answer.trim())
     }
 
+    /// The flags of the answers that only a table has a use for, on the topics that are `wanted`.
+    pub(super) fn table_flags(&self, wanted: impl Fn(Topic) -> bool) -> Option<String> {
+        let topics = self.0.keys().filter(|topic| !matches!(topic, Topic::File | Topic::Encoding));
+        let flags: Vec<_> = topics
+            .filter(|&&topic| wanted(topic))
+            .map(|topic| format!("--{}", topic.name()))
+            .collect();
+        (!flags.is_empty()).then(|| flags.join(", "))
+    }
+
     /// The position of the chosen one among `choices`.
     pub(super) fn choose(
         &self,
@@ -118,8 +137,11 @@ impl OpenOptions {
         };
         let answer = self.get(topic).ok_or_else(|| ask(prompt.to_owned()))?;
         let exact = choices.iter().position(|choice| choice.as_ref() == answer);
-        let alike = || choices.iter().position(|choice| choice.as_ref().eq_ignore_ascii_case(answer));
-        exact.or_else(alike).ok_or_else(|| ask(format!("'{answer}' is none of the choices. {prompt}")))
+        let alike =
+            || choices.iter().position(|choice| choice.as_ref().eq_ignore_ascii_case(answer));
+        exact
+            .or_else(alike)
+            .ok_or_else(|| ask(format!("'{answer}' is none of the choices. {prompt}")))
     }
 }
 

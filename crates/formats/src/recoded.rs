@@ -37,7 +37,8 @@ impl<'a> Recoded<'a> {
 
     /// A zip names its files in its author's code page too, without saying which.
     fn read_by_bytes(&self, path: &str) -> Option<Vec<u8>> {
-        let (Choice::Guessed(CodePage::Web(encoding)) | Choice::Named(CodePage::Web(encoding))) = self.choice
+        let (Choice::Guessed(CodePage::Web(encoding)) | Choice::Named(CodePage::Web(encoding))) =
+            self.choice
         else {
             return None;
         };

@@ -10,7 +10,8 @@ use crate::text::decode;
 use crate::{foreign, workbook};
 
 pub(crate) fn is_table(path: &str) -> bool {
-    ["csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", "ods", ""].contains(&extension(path).as_str())
+    ["csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", "ods", ""]
+        .contains(&extension(path).as_str())
 }
 
 pub(crate) fn is_matlab(path: &str) -> bool {
@@ -22,7 +23,9 @@ pub(crate) fn sheets(files: &dyn Files, path: &str) -> Result<Vec<Sheet>> {
     let bytes = files::read(files, path)?;
     let mut sheets = match workbook::sheets(path, &bytes)? {
         Some(sheets) => sheets,
-        None if let Some(advice) = foreign::binary(&bytes) => return Err(Error::in_file(path, advice)),
+        None if let Some(advice) = foreign::binary(&bytes) => {
+            return Err(Error::in_file(path, advice));
+        }
         None if is_matlab(path) => match matpower::read(files, path, &bytes)? {
             Content::Tables(sheets) => sheets,
             Content::Case(_) => Vec::new(),

@@ -7,7 +7,9 @@ use std::io;
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 use pmuplan_grid::{Error, Result};
 use rawzip::extra_fields::ExtraFieldId;
-use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipFileHeaderRecord, ZipSliceArchive};
+use rawzip::{
+    CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipFileHeaderRecord, ZipSliceArchive,
+};
 
 use super::code_page::CodePage;
 use super::files::{Files, MAX_FILE_BYTES, MAX_FILES, children, tidy, too_large};
@@ -70,7 +72,8 @@ fn name(entry: &ZipFileHeaderRecord, page: Option<CodePage>) -> String {
     let bytes = entry.file_path().as_bytes();
     // A version and a checksum come first. The field is stale if the entry has been renamed.
     let start = [&[1][..], &rawzip::crc32(bytes).to_le_bytes()].concat();
-    let mut fields = entry.extra_fields().filter(|(id, _)| *id == ExtraFieldId::INFO_ZIP_UNICODE_PATH);
+    let mut fields =
+        entry.extra_fields().filter(|(id, _)| *id == ExtraFieldId::INFO_ZIP_UNICODE_PATH);
     let again = fields.find_map(|(_, field)| field.strip_prefix(&start[..]));
     let unicode = again.filter(|name| !name.is_empty()).unwrap_or(bytes);
     let in_page = || page?.decode(bytes);

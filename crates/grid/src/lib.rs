@@ -6,6 +6,7 @@ pub mod builtin;
 pub mod double_double;
 mod error;
 pub mod feeder;
+pub mod name_list;
 pub mod network;
 pub mod powerflow;
 #[cfg(any(test, feature = "testing"))]

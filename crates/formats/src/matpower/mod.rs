@@ -1,222 +1,110 @@
-//! MATPOWER case files, with the meanings that its `runpf` gives them.
+//! MATLAB's files, `.m` and `.mat`: a MATPOWER case, or else matrices to be read as tables.
 
+mod case;
 mod matlab;
+mod matrices;
 mod tables;
 
-use std::collections::HashMap;
-
-use num_complex::Complex64;
-use pmuplan_grid::feeder::{Branch, Bus, BusRef, LoadConnection, Shunt, Source};
+use pmuplan_grid::network::listed;
 use pmuplan_grid::{Error, Feeder, Result};
 
-use self::matlab::{Fault, Fields, Value};
-use self::tables::{BranchRow, BusKind, BusRow, GeneratorRow, Table};
-use super::files::{self, Files};
-use super::generators::{Generator, holding_connections};
-use super::text::decode;
+use self::matlab::{Fault, Fields, Value, Workspace, is_mat_file, saved_variables};
+use crate::files::{self, Files};
+use crate::sheet::Sheet;
+use crate::text::decode;
 
-/// Tables that `runpf` passes over unless an extension is switched on.
-const EXTENSIONS: [(&str, &str); 3] =
-    [("dcline", "DC lines"), ("branchdc", "DC branches"), ("convdc", "converters")];
+/// In the order in which a case of version 1 returns them.
+const PARTS: [&str; 4] = ["baseMVA", "bus", "gen", "branch"];
 
-pub(super) fn read(files: &dyn Files, path: &str, source: &str) -> Result<Feeder> {
-    let file_of = |function: &str| files::beside(path, &format!("{function}.m"));
-    let load = |function: &str| files::read(files, &file_of(function)).ok().map(|b| decode(&b));
-    let (variables, outputs) = matlab::run(source, &load).map_err(|fault| {
-        let Fault { function, line, cause } = fault;
-        let file = function.map_or_else(|| path.to_owned(), |function| file_of(&function));
+pub(crate) enum Content {
+    Case(Box<Feeder>),
+    Tables(Vec<Sheet>),
+}
+
+pub(crate) fn read(files: &dyn Files, path: &str, bytes: &[u8]) -> Result<Content> {
+    let error = |Fault { file, line, cause }| {
+        let file = file.map_or_else(|| path.to_owned(), |file| files::beside(path, &file));
         Error::at_line(file, line.map(|line| line as usize), cause)
-    })?;
-    let case = find_case(variables, &outputs);
-    let base_mva = case.get("baseMVA").and_then(|base| base.scalar().ok());
-    if case.get("bus3p").is_some_and(|table| table.numbers().is_ok_and(|table| table.rows > 0)) {
-        return Err(Error::in_file(path, "MATPOWER's three-phase tables (bus3p) are not read"));
-    }
-    let buses = Table::new(path, &case, "bus", 10)?;
-    let mut builder = Builder {
-        base_mva: base_mva.filter(|base| base.is_finite() && *base > 0.0).ok_or_else(|| {
-            Error::in_file(path, "the case needs a baseMVA that is a positive number")
-        })?,
-        rows: buses.parse(BusRow::parse)?,
-        by_number: HashMap::new(),
-        feeder: Feeder::default(),
     };
-    builder.add_buses(&buses, case.get("bus_name"))?;
-    builder.add_generators(&Table::new(path, &case, "gen", 8)?)?;
-    builder.add_branches(&Table::new(path, &case, "branch", 11)?)?;
-    if builder.feeder.sources.is_empty() {
-        return Err(Error::in_file(path, "no bus is a reference bus (type 3)"));
+    let (source, workspace) = if is_mat_file(bytes) {
+        (String::new(), saved(bytes).map_err(|cause| Error::in_file(path, cause))?)
+    } else {
+        let source = decode(bytes);
+        let load = |name: &str| files::read(files, &files::beside(path, name)).ok();
+        let workspace = matlab::run(&source, &load).map_err(error)?;
+        (source, workspace)
+    };
+    let Some(case) = find_case(&workspace).map_err(error)? else {
+        let sheets = matrices::sheets(path, &source, &workspace)?;
+        if sheets.is_empty() {
+            let lacks = "this is no MATPOWER case: it has no table mpc.bus, and no other matrix";
+            return Err(error(workspace.first_fault.unwrap_or_else(|| lacks.into())));
+        }
+        return Ok(Content::Tables(sheets));
+    };
+    if let Some(fault) = workspace.unbounded_fault {
+        return Err(error(fault));
     }
-    for (field, what) in EXTENSIONS {
-        if case.get(field).is_some_and(|table| table.numbers().is_ok_and(|table| table.rows > 0)) {
-            let warning = format!("The {what} in mpc.{field} are left out, as runpf leaves them.");
-            builder.feeder.warnings.push(warning);
+    for part in PARTS.into_iter().chain(["bus3p"]) {
+        match case.get(part).map(Value::known) {
+            Some(Err(fault)) if fault.line.is_some() => return Err(error(fault)),
+            Some(Err(fault)) => {
+                return Err(Error::in_file(path, format!("{part}: {}", fault.cause)));
+            }
+            _ => {}
         }
     }
-    Ok(builder.feeder)
+    let mut feeder = case::feeder(path, &case)?;
+    if let Some(Fault { cause, .. }) = workspace.first_fault {
+        let mut lines = workspace.passed_over;
+        lines.dedup();
+        let cause = cause.split(": it is no variable").next().unwrap_or_default();
+        feeder.warnings.push(format!(
+            "Statements that cannot change the case's tables are passed over, at line {} ({cause}).",
+            listed(lines.iter().map(u32::to_string))
+        ));
+    }
+    Ok(Content::Case(Box::new(feeder)))
+}
+
+pub(crate) fn is_saved_case(bytes: &[u8]) -> bool {
+    saved(bytes).is_ok_and(|workspace| !matches!(find_case(&workspace), Ok(None)))
+}
+
+fn saved(bytes: &[u8]) -> Result<Workspace, String> {
+    Ok(Workspace { variables: saved_variables(bytes)?.0, ..Workspace::default() })
 }
 
 /// Version 2 returns a struct, version 1 the tables in turn; a script leaves either behind.
-fn find_case(variables: Fields, outputs: &[String]) -> Fields {
-    let structure = |value: &Value| match value {
-        Value::Struct(fields) if fields.contains_key("bus") => Some(Fields::clone(fields)),
+fn find_case(Workspace { variables, outputs, .. }: &Workspace) -> Result<Option<Fields>, Fault> {
+    let is_matrix =
+        |name| matches!(variables.get(name), Some(Value::Numbers(grid)) if grid.rows > 1);
+    if outputs.len() >= PARTS.len() && !is_matrix(&outputs[0]) {
+        let part = |(part, output): (&str, &String)| {
+            Some((part.to_owned(), variables.get(output)?.clone()))
+        };
+        return Ok(Some(PARTS.into_iter().zip(outputs).filter_map(part).collect()));
+    }
+    let is_case = |fields: &Fields| ["bus", "gen"].iter().all(|part| fields.contains_key(*part));
+    let name = outputs.first().map_or("mpc", String::as_str);
+    match variables.get(name) {
+        Some(Value::Struct(fields)) if name == "mpc" || is_case(fields) => {
+            return Ok(Some(Fields::clone(fields)));
+        }
+        Some(Value::Unknown(fault)) if name == "mpc" => return Err(Fault::clone(fault)),
+        _ => {}
+    }
+    let structs = variables.iter().filter_map(|(name, value)| match value {
+        Value::Struct(fields) if is_case(fields) => Some((name, fields)),
         _ => None,
-    };
-    if outputs.len() >= 4 {
-        let tables = ["baseMVA", "bus", "gen", "branch"].into_iter().zip(outputs);
-        return tables
-            .filter_map(|(table, output)| Some((table.to_owned(), variables.get(output)?.clone())))
-            .collect();
-    }
-    let named = variables.get(outputs.first().map_or("mpc", String::as_str)).and_then(structure);
-    let mut others: Vec<_> = variables.values().filter_map(structure).take(2).collect();
-    named.or_else(|| others.pop().filter(|_| others.is_empty())).unwrap_or(variables)
-}
-
-struct Builder {
-    base_mva: f64,
-    rows: Vec<BusRow>,
-    by_number: HashMap<u64, BusRef>,
-    feeder: Feeder,
-}
-
-impl Builder {
-    fn add_buses(&mut self, table: &Table, names: Option<&Value>) -> Result<()> {
-        let labels = match names {
-            Some(Value::Cells(names)) if names.items().len() == self.rows.len() => names.items(),
-            _ => &[],
-        };
-        let mut angles = self.rows.iter().filter(|row| row.kind != BusKind::Reference);
-        let first_angle = angles.next().map(|row| row.degrees);
-        let is_solved = angles.any(|row| Some(row.degrees) != first_angle)
-            && self.rows.iter().all(|row| row.voltage_pu > 0.0);
-        for (at, row) in self.rows.iter().enumerate() {
-            let bus = BusRef(at);
-            if self.by_number.insert(row.number, bus).is_some() {
-                return Err(table.fault(at, format!("bus {} is listed twice", row.number)));
-            }
-            self.feeder.buses.push(Bus {
-                name: row.number.to_string(),
-                label: match labels.get(at) {
-                    Some(Value::Text(label)) => {
-                        label.split_whitespace().collect::<Vec<_>>().join(" ")
-                    }
-                    _ => String::new(),
-                },
-                kv: row.kv.max(0.0),
-                position: None,
-                start_pu: is_solved.then(|| row.phasor(row.voltage_pu)),
-            });
-            if row.demand_mva != Complex64::ZERO {
-                self.feeder.connections.push(LoadConnection::balanced(bus, row.demand_mva));
-            }
-            if row.shunt_mva != Complex64::ZERO {
-                self.feeder.shunts.push(Shunt::balanced(bus, row.shunt_mva));
-            }
-        }
-        Ok(())
-    }
-
-    fn bus(&self, number: u64, table: &Table, row: usize) -> Result<BusRef> {
-        let missing = || table.fault(row, format!("bus {number} is not in the bus table"));
-        self.by_number.get(&number).copied().ok_or_else(missing)
-    }
-
-    fn add_generators(&mut self, table: &Table) -> Result<()> {
-        let mut running = vec![Vec::new(); self.rows.len()];
-        for (at, row) in table.parse(GeneratorRow::parse)?.into_iter().enumerate() {
-            let bus = self.bus(row.bus, table, at)?;
-            let holds = matches!(self.rows[bus.0].kind, BusKind::Held | BusKind::Reference);
-            if row.in_service && holds && row.voltage_pu <= 0.0 {
-                return Err(table.fault(at, "the voltage set point Vg must be positive"));
-            }
-            running[bus.0].extend(row.in_service.then_some(row));
-        }
-        self.ensure_reference(&running);
-        for (at, (row, generators)) in self.rows.iter().zip(&running).enumerate() {
-            let (bus, Some(last)) = (BusRef(at), generators.last()) else { continue };
-            match row.kind {
-                BusKind::Reference => {
-                    self.feeder.sources.push(Source::balanced(bus, row.phasor(last.voltage_pu)));
-                }
-                BusKind::Held => {
-                    let generators = with_finite_limits(bus, generators);
-                    self.feeder
-                        .connections
-                        .extend(holding_connections(&generators, last.voltage_pu));
-                }
-                BusKind::Load | BusKind::Isolated => {
-                    let producing =
-                        generators.iter().filter(|row| row.output_mva != Complex64::ZERO);
-                    self.feeder.connections.extend(
-                        producing.map(|row| LoadConnection::balanced(bus, -row.output_mva)),
-                    );
-                    continue;
-                }
-            }
-            if generators.iter().any(|other| other.voltage_pu != last.voltage_pu) {
-                self.feeder.warnings.push(format!(
-                    "The generators at bus {} differ in Vg; the last one's {} p.u. holds.",
-                    row.number, last.voltage_pu
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    /// A bus holds its voltage only while a generator runs there.
-    fn ensure_reference(&mut self, running: &[Vec<GeneratorRow>]) {
-        let first = |kind| {
-            (0..running.len()).find(|&at| self.rows[at].kind == kind && !running[at].is_empty())
-        };
-        let (reference, held) = (first(BusKind::Reference), first(BusKind::Held));
-        for (at, row) in self.rows.iter().enumerate() {
-            if row.kind != BusKind::Reference || !running[at].is_empty() {
-                continue;
-            }
-            let stands_in = reference.or(held).is_none() && row.voltage_pu > 0.0;
-            if stands_in {
-                self.feeder.sources.push(Source::balanced(BusRef(at), row.phasor(row.voltage_pu)));
-            }
-            let role = if stands_in { "holds the bus table's voltage" } else { "is no source" };
-            let number = row.number;
-            let warning =
-                format!("Reference bus {number} has no generator in service, and {role}.");
-            self.feeder.warnings.push(warning);
-        }
-        if let (None, Some(at)) = (reference, held) {
-            self.rows[at].kind = BusKind::Reference;
-            let number = self.rows[at].number;
-            self.feeder.warnings.push(format!("Bus {number}, the first PV bus, is the source."));
+    });
+    match &structs.collect::<Vec<_>>()[..] {
+        [(_, only)] => Ok(Some(Fields::clone(only))),
+        _ if is_case(variables) => Ok(Some(variables.clone())),
+        [] => Ok(None),
+        several => {
+            let names = listed(several.iter().map(|(name, _)| name));
+            Err(format!("it holds several cases ({names}); call the one to open mpc").into())
         }
     }
-
-    fn add_branches(&mut self, table: &Table) -> Result<()> {
-        for (at, row) in table.parse(BranchRow::parse)?.into_iter().enumerate() {
-            let ends = [self.bus(row.from, table, at)?, self.bus(row.to, table, at)?];
-            if !row.in_service || ends.iter().any(|end| self.rows[end.0].kind == BusKind::Isolated)
-            {
-                self.feeder.open_ties.push(ends);
-                continue;
-            }
-            let charging_pu = Complex64::new(0.0, row.charging_pu * self.base_mva);
-            let mut branch = Branch::balanced(ends, row.impedance_pu / self.base_mva, charging_pu);
-            branch.terminals[0].tap = row.tap;
-            self.feeder.branches.push(branch);
-        }
-        Ok(())
-    }
-}
-
-/// As in MATPOWER, an infinite limit counts as the sum of all that is finite at the bus.
-fn with_finite_limits(bus: BusRef, rows: &[GeneratorRow]) -> Vec<Generator> {
-    let figures = rows.iter().flat_map(|row| [row.output_mva.im, row.min_mvar, row.max_mvar]);
-    let large: f64 = figures.filter(|mvar| mvar.is_finite()).map(f64::abs).sum();
-    let generator = |row: &GeneratorRow| Generator {
-        name: String::new(),
-        bus,
-        output_mw: row.output_mva.re,
-        limits_mvar: [row.min_mvar, row.max_mvar].map(|limit| limit.clamp(-large, large)),
-    };
-    rows.iter().map(generator).collect()
 }

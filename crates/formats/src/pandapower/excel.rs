@@ -17,7 +17,9 @@ pub(crate) fn is_workbook(sheets: &[Sheet]) -> bool {
 /// With warnings about doubtful cells.
 pub(super) fn net<'a>(path: &'a str, sheets: &[Sheet]) -> Result<(Net<'a>, Vec<String>)> {
     let is_input = |sheet: &&Sheet| {
-        let is_spare = ["_std_types", "_profiles", "dtypes", "line_geodata"].iter().any(|end| sheet.name.ends_with(end));
+        let is_spare = ["_std_types", "_profiles", "dtypes", "line_geodata"]
+            .iter()
+            .any(|end| sheet.name.ends_with(end));
         !is_spare && (!sheet.name.starts_with("res_") || sheet.name == "res_bus")
     };
     let (mut entries, mut warnings, mut cells) = (Map::new(), Vec::new(), 0);
@@ -31,19 +33,23 @@ pub(super) fn net<'a>(path: &'a str, sheets: &[Sheet]) -> Result<(Net<'a>, Vec<S
         let doubt = rows.iter().flat_map(|row| &row.cells).find_map(|cell| cell.doubt.as_ref());
         warnings.extend(doubt.map(|doubt| format!("In '{}', cell {doubt}.", sheet.name)));
         let columns = || (1..header.width()).map(|at| header.text(at).to_owned());
-        let values = |row: &Row| (1..header.width()).map(|at| value(row.cells.get(at))).collect::<Vec<_>>();
+        let values =
+            |row: &Row| (1..header.width()).map(|at| value(row.cells.get(at))).collect::<Vec<_>>();
         let record = || columns().zip(rows.first().map(values).unwrap_or_default());
         match sheet.name.as_str() {
             // Early versions list them downwards.
             "parameters" if header.text(1) == "parameter" => {
-                entries.extend(rows.iter().map(|row| (row.text(0).to_owned(), value(row.cells.get(1)))));
+                entries.extend(
+                    rows.iter().map(|row| (row.text(0).to_owned(), value(row.cells.get(1)))),
+                );
             }
             "parameters" => entries.extend(record()),
             "user_pf_options" => _ = entries.insert(sheet.name.clone(), record().collect()),
             _ => {
                 let index: Vec<_> = rows.iter().map(|row| value(row.cells.first())).collect();
                 let data: Vec<_> = rows.iter().map(values).collect();
-                let frame = json!({"columns": columns().collect::<Vec<_>>(), "index": index, "data": data});
+                let frame =
+                    json!({"columns": columns().collect::<Vec<_>>(), "index": index, "data": data});
                 entries.insert(sheet.name.clone(), frame);
             }
         }

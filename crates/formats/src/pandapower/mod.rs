@@ -109,7 +109,8 @@ impl Builder<'_> {
 
     fn note_what_is_left_out(&mut self) -> Result<()> {
         let is_newer = |version: &&str| {
-            version.split('.').next().and_then(|major| major.parse().ok()) > Some(NEWEST_MAJOR_VERSION)
+            version.split('.').next().and_then(|major| major.parse().ok())
+                > Some(NEWEST_MAJOR_VERSION)
         };
         if let Some(version) = self.net.format_version().filter(is_newer) {
             self.warn(format!(

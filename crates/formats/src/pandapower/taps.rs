@@ -9,7 +9,11 @@ use super::frames::{Characteristics, Row};
 
 impl Builder<'_> {
     /// The transformer's figures at its present tap, if a table gives them.
-    pub(super) fn at_tap<'t>(&mut self, row: Row, table: &Characteristics<'t>) -> Result<Option<Row<'t>>> {
+    pub(super) fn at_tap<'t>(
+        &mut self,
+        row: Row,
+        table: &Characteristics<'t>,
+    ) -> Result<Option<Row<'t>>> {
         if row.flag("tap_dependent_impedance")? {
             self.warn("Spline characteristics are not applied: transformers keep their rated vk.");
         }
@@ -18,13 +22,22 @@ impl Builder<'_> {
     }
 
     /// `runpp` says nothing of a tap position that it cannot apply, though its author meant it.
-    pub(super) fn note_idle_tap(&mut self, row: Row, changer: &str, at_tap: Option<Row>, sides: &[&str]) -> Result<()> {
+    pub(super) fn note_idle_tap(
+        &mut self,
+        row: Row,
+        changer: &str,
+        at_tap: Option<Row>,
+        sides: &[&str],
+    ) -> Result<()> {
         let figure = |name| row.optional(&format!("{changer}_{name}"));
         let neutral = figure("neutral")?;
         if figure("pos")?.is_none_or(|position| position == neutral.unwrap_or(0.0)) {
             return Ok(());
         }
-        let has_step = [figure("step_percent")?, figure("step_degree")?].iter().flatten().any(|&step| step != 0.0);
+        let has_step = [figure("step_percent")?, figure("step_degree")?]
+            .iter()
+            .flatten()
+            .any(|&step| step != 0.0);
         let lacks = if !sides.contains(&row.text(&format!("{changer}_side"))) {
             "side"
         } else if at_tap.is_some() {

@@ -202,4 +202,3 @@ fn magnetising(row: Row, rating_mva: f64) -> Result<Complex64> {
         (row.or("pfe_kw", 0.0)? / 1e3, row.or("i0_percent", 0.0)? / 100.0 * rating_mva);
     Ok(Complex64::new(loss_mw, -(total_mva * total_mva - loss_mw * loss_mw).max(0.0).sqrt()))
 }
-

@@ -2,13 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use num_complex::Complex64;
 use pmuplan_grid::feeder::{Bus, BusRef, Source};
-use pmuplan_grid::{Feeder, Result};
+use pmuplan_grid::{Feeder, Result, name_list};
+use unicode_normalization::UnicodeNormalization;
 
+use super::answers::Answers;
 use super::columns::Columns;
-use super::sheet::Row;
-use crate::query::{Halt, OpenOptions, Query, Reading, Topic};
+use crate::query::{Halt, Query, Reading, Topic};
+use crate::sheet::{Kind, Row};
 
 const MAX_WARNINGS: usize = 20;
 const MAX_SOURCE_CHOICES: usize = 50;
@@ -20,9 +21,24 @@ pub(super) struct Builder {
     /// The first bus with loads in several rows.
     pub loaded_twice: Option<BusRef>,
     by_name: HashMap<String, BusRef>,
+    /// The text's code page is a guess.
+    is_guessed: bool,
 }
 
 impl Builder {
+    pub fn new(is_guessed: bool) -> Self {
+        Self { is_guessed, ..Self::default() }
+    }
+
+    /// In the wrong code page, two different names can look like one in two letter cases.
+    fn key(&self, name: &str) -> String {
+        if self.is_guessed {
+            name.to_ascii_lowercase()
+        } else {
+            name.to_lowercase().nfc().collect()
+        }
+    }
+
     pub fn warn(&mut self, warning: String) {
         if self.feeder.warnings.len() < MAX_WARNINGS {
             self.feeder.warnings.push(warning);
@@ -31,7 +47,7 @@ impl Builder {
 
     pub fn add_bus(&mut self, columns: &Columns, row: &Row, column: usize) -> Result<BusRef> {
         let name = bus_name(columns, row, column)?;
-        Ok(*self.by_name.entry(name.to_lowercase()).or_insert_with(|| {
+        Ok(*self.by_name.entry(self.key(&name)).or_insert_with(|| {
             self.feeder.buses.push(Bus { name, ..Bus::default() });
             BusRef(self.feeder.buses.len() - 1)
         }))
@@ -41,20 +57,29 @@ impl Builder {
         let name = bus_name(columns, row, column)?;
         let unknown =
             || columns.table.sheet.fault(row, format!("no line ends at bus '{name:.60}'"));
-        self.by_name.get(&name.to_lowercase()).copied().ok_or_else(unknown)
+        self.by_name.get(&self.key(&name)).copied().ok_or_else(unknown)
     }
 
-    pub fn report_unread(&mut self, columns: &Columns) {
+    /// Warns of what was doubtful in a table, and of what was not read.
+    pub fn report_on(&mut self, columns: &Columns) {
+        let sheet = columns.table.sheet;
+        let doubt = columns.doubt().map(|doubt| format!("In '{}', cell {doubt}.", sheet.name));
+        sheet.warning.clone().into_iter().chain(doubt).for_each(|warning| self.warn(warning));
         let labels: Vec<_> =
             columns.unread().into_iter().map(|at| columns.table.label(at)).collect();
         if !labels.is_empty() {
-            let (sheet, labels) = (&columns.table.sheet.name, labels.join(", "));
+            let (sheet, labels) = (&sheet.name, labels.join(", "));
             self.warn(format!("These columns of '{sheet}' are not read: {labels:.300}."));
         }
     }
 
     /// The user's choice; else those `marked`; else the one bus that no line leads to.
-    pub fn add_sources(&mut self, marked: Vec<BusRef>, options: &OpenOptions) -> Reading<()> {
+    pub fn add_sources(
+        &mut self,
+        marked: Vec<BusRef>,
+        voltage_pu: f64,
+        answers: &Answers,
+    ) -> Reading<()> {
         let mut sources = marked;
         let mut is_root = vec![false; self.feeder.buses.len()];
         for end in 0..2 {
@@ -74,12 +99,13 @@ impl Builder {
             };
             let prompt =
                 format!("{preface}Which bus is the source?{hint} Put commas between several.");
-            Halt::Ask(Query { topic: Topic::Source, prompt, choices: Vec::new() })
+            Halt::Ask(Query::new(Topic::Source, prompt))
         };
-        if let Some(answer) = options.get(Topic::Source) {
-            let find = |name: &str| self.by_name.get(&name.trim().to_lowercase()).copied();
-            let named =
-                find(answer).map(|bus| vec![bus]).or_else(|| answer.split(',').map(find).collect());
+        if let Some(answer) = answers.get(Topic::Source) {
+            let find = |name: &str| self.by_name.get(&self.key(name.trim())).copied();
+            let named = name_list::split(answer, |name| find(name).is_some());
+            let named: Option<_> =
+                named.ok().and_then(|names| names.iter().map(|name| find(name)).collect());
             sources = named
                 .ok_or_else(|| ask(format!("'{answer}' names a bus that the table lacks. ")))?;
         } else if sources.is_empty() {
@@ -88,7 +114,7 @@ impl Builder {
         sources.sort_by_key(|bus| bus.0);
         sources.dedup();
         self.feeder.sources =
-            sources.into_iter().map(|bus| Source::balanced(bus, Complex64::ONE)).collect();
+            sources.into_iter().map(|bus| Source::balanced(bus, voltage_pu.into())).collect();
         Ok(())
     }
 
@@ -117,6 +143,13 @@ fn bus_name(columns: &Columns, row: &Row, column: usize) -> Result<String> {
             .table
             .sheet
             .fault(row, format!("'{}' is blank", columns.table.label(column)))),
+        _ if row.cells[column].kind == Kind::Unusable => {
+            let cause = format!(
+                "the cell under '{}' holds {name}, not the name of a bus",
+                columns.table.label(column)
+            );
+            Err(columns.table.sheet.fault(row, cause))
+        }
         _ => Ok(name),
     }
 }

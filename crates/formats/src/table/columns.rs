@@ -2,11 +2,13 @@
 
 use pmuplan_grid::Error;
 
+use super::answers::Answers;
 use super::headings::{Heading, Role};
 use super::layout::Table;
 use super::numbers::Numbers;
-use super::sheet::Row;
-use crate::query::{OpenOptions, Reading, Topic};
+use super::proposals;
+use crate::query::{Reading, Topic};
+use crate::sheet::Row;
 
 const NONE: &str = "none";
 const KILOMETRES: [(&str, f64); 5] =
@@ -23,7 +25,7 @@ const MEGAWATTS: [(&str, f64); 9] = [
     ("VA", 1e-6),
 ];
 /// The roles that the user can give to a column.
-const ASKED: [(Role, Topic, &str); 7] = [
+const ASKED: [(Role, Topic, &str); 9] = [
     (Role::From, Topic::FromColumn, "the bus at which each line starts"),
     (Role::To, Topic::ToColumn, "the bus at which each line ends"),
     (Role::Bus, Topic::BusColumn, "the bus of each load"),
@@ -31,27 +33,29 @@ const ASKED: [(Role, Topic, &str); 7] = [
     (Role::Reactance, Topic::XColumn, "the reactance"),
     (Role::Active, Topic::PColumn, "the active load"),
     (Role::Reactive, Topic::QColumn, "the reactive load"),
+    (Role::Length, Topic::LengthColumn, "the length"),
+    (Role::Status, Topic::StatusColumn, "the status"),
 ];
 
 /// A table being read. It keeps track of the columns that are used.
 pub(super) struct Columns<'a> {
     pub table: &'a Table<'a>,
-    pub options: &'a OpenOptions,
+    pub answers: &'a Answers<'a>,
     used: Vec<usize>,
     numbers: Numbers<'a>,
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(table: &'a Table<'a>, options: &'a OpenOptions) -> Self {
+    pub fn new(table: &'a Table<'a>, answers: &'a Answers<'a>) -> Self {
         let names = [Role::From, Role::To, Role::Bus, Role::Remark].map(Some);
         let cells = table.rows.iter().flat_map(|row| row.cells.iter().zip(&table.headings));
         let figures =
             cells.filter(|(_, heading)| !names.contains(&heading.role)).map(|(cell, _)| cell);
         Self {
             table,
-            options,
+            answers,
             used: Vec::new(),
-            numbers: Numbers::new(table.sheet, options, figures),
+            numbers: Numbers::new(table.sheet, answers, figures),
         }
     }
 
@@ -78,18 +82,23 @@ impl<'a> Columns<'a> {
         (0..self.table.headings.len()).filter(is_unread).collect()
     }
 
+    /// Whether a column that nothing has read has a heading that is not understood.
+    pub fn has_unknown(&self) -> bool {
+        self.unread().into_iter().any(|at| self.heading(at).role.is_none())
+    }
+
     /// The column with this role, if the table has one or the user has named one.
     pub fn find(&mut self, role: Role) -> Reading<Option<usize>> {
         let mut found = self.table.columns(role);
         found.retain(|column| !self.used.contains(column));
         let topic = ASKED.iter().find(|asked| asked.0 == role).map(|asked| asked.1);
         match (&found[..], topic) {
-            (_, Some(topic)) if self.options.get(topic).is_some() => self.ask(role, &[], true),
+            (_, Some(topic)) if self.answers.has(topic) => self.ask(role, &[], true),
             ([], _) => Ok(None),
             (&[only], _) => Ok(Some(self.take(only))),
-            (_, Some(_)) => self.ask(role, &found, false),
+            (_, Some(_)) if role != Role::Length => self.ask(role, &found, false),
             // The first serves; the others are reported as unread.
-            (&[first, ..], None) => Ok(Some(self.take(first))),
+            (&[first, ..], _) => Ok(Some(self.take(first))),
         }
     }
 
@@ -106,7 +115,7 @@ impl<'a> Columns<'a> {
         let Some(&(_, topic, what)) = ASKED.iter().find(|asked| asked.0 == role) else {
             return Ok(None);
         };
-        let is_answered = self.options.get(topic).is_some();
+        let is_answered = self.answers.has(topic);
         let mut columns = among.to_vec();
         if columns.is_empty() || is_answered {
             columns = (0..self.table.headings.len()).collect();
@@ -121,12 +130,52 @@ impl<'a> Columns<'a> {
         let (sheet, first) = (&self.table.sheet.name, first.unwrap_or_default());
         let prompt =
             format!("Which column of '{sheet}' holds {what}? Its first row is: {first:.200}");
-        let chosen = self.options.choose(topic, &prompt, &choices)?;
-        Ok(columns.get(chosen).map(|&column| self.take(column)))
+        let by_number = self.answers.get(topic).and_then(|answer| self.numbered(answer));
+        let chosen = match by_number {
+            Some(column) => Some(column),
+            None => {
+                let proposal = || match among {
+                    [] => proposals::column(self.table, role, &self.used)
+                        .map(|at| self.table.label(at)),
+                    _ => None,
+                };
+                let chosen = self.answers.choose(topic, &prompt, &choices);
+                columns.get(chosen.map_err(|halt| halt.proposing(proposal))?).copied()
+            }
+        };
+        // Only the bus of the loads can be in a column that has another use.
+        if let Some(column) = chosen.filter(|at| role != Role::Bus && self.used.contains(at)) {
+            let label = self.table.label(column);
+            return Err(self
+                .fault(format!("'{label}' has another use, and cannot hold {what} too"))
+                .into());
+        }
+        Ok(chosen.map(|column| self.take(column)))
+    }
+
+    /// The column that `3` or `column 3` means, counting from 1.
+    fn numbered(&self, answer: &str) -> Option<usize> {
+        let number: usize = answer.strip_prefix("column ").unwrap_or(answer).parse().ok()?;
+        number.checked_sub(1).filter(|&column| column < self.table.headings.len())
+    }
+
+    /// Why the first doubtful cell of those that are read may not be what its author sees.
+    pub fn doubt(&self) -> Option<&str> {
+        let mut cells = self
+            .table
+            .rows
+            .iter()
+            .flat_map(|row| self.used.iter().filter_map(|&at| row.cells.get(at)));
+        cells.find_map(|cell| cell.doubt.as_deref())
     }
 
     pub fn number(&self, row: &Row, column: usize) -> Reading<Option<f64>> {
         self.numbers.read(row, column, || self.table.label(column))
+    }
+
+    /// `None` unless the cell ends in a percent sign.
+    pub fn percentage(&self, row: &Row, column: usize) -> Reading<Option<f64>> {
+        self.numbers.percentage(row, column, || self.table.label(column))
     }
 
     pub fn required_number(&self, row: &Row, column: usize) -> Reading<f64> {
@@ -143,13 +192,19 @@ impl<'a> Columns<'a> {
         topic: Topic,
         choices: &[&'a str],
     ) -> Reading<&'a str> {
-        let partner = partner.filter(|_| self.options.get(topic).is_none());
+        let partner = partner.filter(|_| !self.answers.has(topic));
         let stated = [Some(column), partner].into_iter().flatten().map(|at| &self.heading(at).unit);
         match stated.into_iter().find(|unit| !unit.is_empty()) {
             Some(unit) => Ok(unit),
             None => {
                 let prompt = format!("In what unit is '{}'?", self.table.label(column));
-                Ok(choices[self.options.choose(topic, &prompt, choices)?])
+                let proposal = || match topic {
+                    Topic::ImpedanceUnit => Some(choices[0].to_owned()),
+                    Topic::PowerUnit => proposals::power_unit(self.table, column),
+                    _ => None,
+                };
+                let chosen = self.answers.choose(topic, &prompt, choices);
+                Ok(choices[chosen.map_err(|halt| halt.proposing(proposal))?])
             }
         }
     }

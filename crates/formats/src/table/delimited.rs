@@ -4,8 +4,8 @@ use csv_core::{ReadFieldResult, ReaderBuilder};
 use pmuplan_grid::Result;
 
 use super::layout;
-use super::sheet::{Cell, MAX_CELLS, MAX_COLUMNS, Row, Sheet, too_large};
 use crate::files::file_name;
+use crate::sheet::{Cell, MAX_CELLS, MAX_COLUMNS, Row, Sheet, too_large};
 
 /// Finds the delimiter by trying each on the first rows.
 pub(crate) fn sheet(path: &str, text: &str) -> Result<Sheet> {
@@ -23,6 +23,7 @@ pub(crate) fn sheet(path: &str, text: &str) -> Result<Sheet> {
         origin: path.into(),
         rows,
         delimiter: Some(delimiter),
+        ..Sheet::default()
     })
 }
 
@@ -71,7 +72,7 @@ fn split(text: &str, delimiter: u8) -> Option<Vec<Row>> {
 }
 
 /// Text copied from a PDF has only spaces between its cells, and within its headings.
-fn words(line: &str) -> Vec<Cell> {
+pub(crate) fn words(line: &str) -> Vec<Cell> {
     let mut cells: Vec<Cell> = Vec::new();
     for word in line.split_whitespace().take(MAX_COLUMNS + 1) {
         let lower = word.to_lowercase();

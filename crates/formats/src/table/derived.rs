@@ -8,16 +8,10 @@ use pmuplan_grid::Result;
 use super::headings::{Heading, Role};
 use super::layout::Table;
 use super::numbers::looks_numeric;
-use super::sheet::{Cell, Row};
+use crate::sheet::{Cell, Row};
 
 const FIGURES: [Role; 4] =
     [Role::Resistance, Role::Reactance, Role::Susceptance, Role::Capacitance];
-
-/// A table of lines with further columns at its right.
-pub(super) struct Widened {
-    pub headings: Vec<Heading>,
-    pub rows: Vec<Row>,
-}
 
 /// The column of names, if it gives R and X for each kind of conductor.
 pub(super) fn conductor_names(table: &Table) -> Option<usize> {
@@ -38,8 +32,9 @@ pub(super) fn conductor_column(table: &Table) -> Option<usize> {
     named.first().copied().filter(|_| table.columns(Role::Resistance).is_empty())
 }
 
-/// `None` if the table implies nothing.
-pub(super) fn widened(table: &Table, conductors: &[Table]) -> Result<Option<Widened>> {
+/// With the columns that it implies at its right.
+pub(super) fn widened<'a>(lines: Table<'a>, conductors: &[Table]) -> Result<Table<'a>> {
+    let table = &lines;
     let lacks = |role| table.columns(role).is_empty();
     let is_data = |row: &&Row| !table.is_aside(row, [0; 2]);
     let splits = |split: fn(&str) -> Option<[String; 2]>| {
@@ -77,7 +72,7 @@ pub(super) fn widened(table: &Table, conductors: &[Table]) -> Result<Option<Wide
         added.push((column, headings, looked_up(table, column, listing, &figures)?));
     }
     if added.is_empty() {
-        return Ok(None);
+        return Ok(lines);
     }
     let (mut headings, mut rows) = (table.headings.clone(), table.rows.to_vec());
     table.rows.iter().filter(is_data).try_for_each(|row| table.check_width(row))?;
@@ -89,7 +84,7 @@ pub(super) fn widened(table: &Table, conductors: &[Table]) -> Result<Option<Wide
         headings[source].role = Some(Role::Remark);
         headings.extend(more);
     }
-    Ok(Some(Widened { headings, rows }))
+    Ok(Table { headings, rows: rows.into(), ..lines })
 }
 
 fn looked_up(

@@ -1,19 +1,25 @@
 //! Finds the tables on a sheet: their headings, and the rows below them.
 
+use std::borrow::Cow;
+
 use pmuplan_grid::Result;
 
 use super::headings::{Heading, Role, in_context};
 use super::numbers::looks_numeric;
-use super::sheet::{Cell, Row, Sheet};
 use super::titles::states_a_base;
+use super::{halves, unlabelled};
+use crate::sheet::{Cell, Row, Sheet};
 
 /// Rows that might be headings are costly to test, so a sheet of mere text is given up on.
 const MAX_TEXT_ROWS: usize = 500;
 
+#[derive(Clone)]
 pub(super) struct Table<'a> {
     pub sheet: &'a Sheet,
     pub headings: Vec<Heading>,
-    pub rows: &'a [Row],
+    pub rows: Cow<'a, [Row]>,
+    /// It is the table of lines, whatever its headings say.
+    pub holds_lines: bool,
 }
 
 impl Table<'_> {
@@ -22,7 +28,11 @@ impl Table<'_> {
     }
 
     pub fn has_lines(&self) -> bool {
-        are_lines(&self.headings)
+        self.holds_lines || are_lines(&self.headings)
+    }
+
+    pub fn is_of_loads(&self) -> bool {
+        !self.has_lines() && are_loads(&self.headings)
     }
 
     /// It has only generators or capacitors, which come on top of the loads.
@@ -107,7 +117,11 @@ fn are_loads(headings: &[Heading]) -> bool {
     roles.into_iter().filter(|&role| has(headings, role)).count() >= 2
 }
 
-fn is_text(row: &Row) -> bool {
+pub(super) fn is_units(row: &Row) -> bool {
+    row.filled().map(Heading::parse).all(|one| one.key.is_empty() && !one.unit.is_empty())
+}
+
+pub(super) fn is_text(row: &Row) -> bool {
     row.filled().count() >= 2 && !row.filled().any(looks_numeric)
 }
 
@@ -125,8 +139,7 @@ fn header(rows: &[Row]) -> Option<(Vec<Heading>, usize)> {
             return None;
         }
         let width = upper.cells.len().max(lower.cells.len());
-        let is_unit = |text| matches!(Heading::parse(text), one if one.key.is_empty() && !one.unit.is_empty());
-        let units = rows.get(2).filter(|row| is_text(row) && row.filled().all(is_unit));
+        let units = rows.get(2).filter(|row| is_text(row) && is_units(row));
         let stacked = (0..width).map(|at| {
             let unit = units.map_or("", |row| row.text(at));
             Heading::stacked(upper.text(at), &format!("{} {unit}", lower.text(at)))
@@ -188,30 +201,24 @@ pub(super) fn has_header(rows: &[Row]) -> bool {
     !headers(rows).is_empty()
 }
 
+/// From the top down, whether their headings are understood or not.
 pub(super) fn tables(sheet: &Sheet) -> Vec<Table<'_>> {
-    let mut end = sheet.rows.len();
-    let backwards = headers(&sheet.rows).into_iter().rev().map(|(headings, first, body)| {
-        let rows = &sheet.rows[body..std::mem::replace(&mut end, first)];
-        let name = sheet.name.rsplit(": ").next().unwrap_or_default();
-        Table { sheet, headings: under_title(name, headings), rows }
+    let headers = headers(&sheet.rows);
+    let starts: Vec<_> =
+        headers.iter().map(|&(_, first, _)| first).chain([sheet.rows.len()]).collect();
+    let name = sheet.name.rsplit(": ").next().unwrap_or_default();
+    let mut tables = unlabelled::tables(sheet, &sheet.rows[..starts[0]]);
+    // Above a header, a single row with figures is a title.
+    tables.retain(|table| {
+        headers.is_empty() || table.rows.iter().filter(|row| row.filled().count() >= 3).count() > 1
     });
-    let mut tables: Vec<_> = backwards.collect();
-    tables.reverse();
-    tables
-}
-
-/// A block of figures whose headings are missing or not understood.
-pub(super) fn unlabelled(sheet: &Sheet) -> Option<Table<'_>> {
-    let is_data = |row: &Row| {
-        row.filled().count() >= 3 && row.filled().filter(|t| looks_numeric(t)).count() >= 2
-    };
-    let first = sheet.rows.iter().position(is_data)?;
-    let above = sheet.rows[..first].last().filter(|row| is_text(row));
-    let width = sheet.rows[first].cells.len().max(above.map_or(0, |row| row.cells.len()));
-    let heading = |at| Heading::parse(above.map_or("", |row| row.text(at)));
-    Some(Table {
-        sheet,
-        headings: in_context((0..width).map(heading).collect()),
-        rows: &sheet.rows[first..],
-    })
+    for ((headings, _, body), &end) in headers.into_iter().zip(&starts[1..]) {
+        let rows = &sheet.rows[body..end];
+        let (own, rest) =
+            rows.split_at(unlabelled::next_header(rows, &headings).unwrap_or(rows.len()));
+        let headings = under_title(name, headings);
+        tables.push(Table { sheet, headings, rows: own.into(), holds_lines: false });
+        tables.extend(unlabelled::tables(sheet, rest));
+    }
+    tables.into_iter().map(halves::unfolded).collect()
 }

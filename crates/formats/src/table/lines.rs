@@ -9,9 +9,9 @@ use super::bases::Bases;
 use super::builder::Builder;
 use super::columns::Columns;
 use super::headings::Role;
-use super::sheet::Row;
 use super::status::Status;
 use crate::query::{Reading, Topic};
+use crate::sheet::Row;
 
 const IMPEDANCE_UNITS: [&str; 8] =
     ["ohm", "pu", "%", "mohm", "ohm/km", "ohm/m", "ohm/mi", "ohm/kft"];
@@ -23,6 +23,8 @@ struct Scaled {
     factor: f64,
     /// The factor is for each kilometre.
     per_length: bool,
+    /// 1 % in the column's unit, if a cell may be a percentage.
+    percent: Option<f64>,
 }
 
 pub(super) struct Lines {
@@ -70,9 +72,13 @@ impl Lines {
         let mut length = None;
         if [Some(resistance), Some(reactance), charging].iter().flatten().any(|one| one.per_length)
         {
+            let column = match columns.find(Role::Length)? {
+                None if columns.has_unknown() => columns.ask(Role::Length, &[], true)?,
+                found => found,
+            };
             let missing =
-                columns.fault("its figures are per length, but no column holds the length");
-            let column = columns.find(Role::Length)?.ok_or(missing)?;
+                || columns.fault("its figures are per length, but no column holds the length");
+            let column = column.ok_or_else(missing)?;
             let unit =
                 columns.unit(column, None, Topic::LengthUnit, &["km", "m", "mi", "ft", "kft"])?;
             length = Some((column, columns.kilometres(column, unit)?));
@@ -85,13 +91,13 @@ impl Lines {
             charging,
             length,
             parallel: columns.find(Role::Parallel)?,
-            status: Status::find(columns),
+            status: Status::find(columns)?,
         })
     }
 
     pub fn add_to(&self, builder: &mut Builder, columns: &Columns) -> Reading<()> {
         let mut are_ties = false;
-        for row in columns.table.rows {
+        for row in columns.table.rows.iter() {
             if columns.table.is_aside(row, [self.from, self.to]) {
                 let caption = row.filled().collect::<Vec<_>>().join(" ").to_lowercase();
                 if caption
@@ -109,7 +115,8 @@ impl Lines {
             }
             columns.table.check_width(row)?;
             // The source's own row, in a list of buses and their parents.
-            let impedance = [columns.number(row, own[2])?, columns.number(row, own[3])?];
+            let impedance =
+                [self.resistance.figure(columns, row)?, self.reactance.figure(columns, row)?];
             if row.is_blank(self.from) && impedance.iter().all(|part| part.unwrap_or(0.0) == 0.0) {
                 builder.add_bus(columns, row, self.to)?;
                 continue;
@@ -167,7 +174,19 @@ impl Lines {
         if length_km < 0.0 {
             return Err(columns.table.sheet.fault(row, "the length is negative").into());
         }
-        Ok(columns.required_number(row, scaled.column)? * scaled.factor * length_km)
+        let figure = scaled.figure(columns, row)?;
+        let figure = figure.map_or_else(|| columns.required_number(row, scaled.column), Ok)?;
+        Ok(figure * scaled.factor * length_km)
+    }
+}
+
+impl Scaled {
+    /// In the column's unit; `None` for a blank.
+    fn figure(self, columns: &Columns, row: &Row) -> Reading<Option<f64>> {
+        match (self.percent, columns.percentage(row, self.column)?) {
+            (Some(percent), Some(percentage)) => Ok(Some(percentage * percent)),
+            _ => columns.number(row, self.column),
+        }
     }
 }
 
@@ -178,14 +197,12 @@ fn scaled(
     unit: &str,
     factor: impl Fn(&str) -> Reading<f64>,
 ) -> Reading<Scaled> {
-    Ok(match unit.split_once('/') {
-        Some((unit, length)) => Scaled {
-            column,
-            factor: factor(unit)? / columns.kilometres(column, length)?,
-            per_length: true,
-        },
-        None => Scaled { column, factor: factor(unit)?, per_length: false },
-    })
+    let (unit, length) =
+        unit.split_once('/').map_or((unit, None), |(unit, length)| (unit, Some(length)));
+    let factor =
+        factor(unit)? / length.map_or(Ok(1.0), |length| columns.kilometres(column, length))?;
+    let percent = [("%", 1.0), ("pu", 0.01)].iter().find(|one| one.0 == unit).map(|one| one.1);
+    Ok(Scaled { column, factor, per_length: length.is_some(), percent })
 }
 
 /// A susceptance or capacitance is read only if its unit is plain; else it is reported unread.

@@ -7,8 +7,8 @@ use super::bases::Bases;
 use super::builder::Builder;
 use super::columns::Columns;
 use super::headings::Role;
-use super::sheet::{Cell, Row};
 use crate::query::Reading;
+use crate::sheet::{Cell, Kind, Row};
 
 const SOURCE_WORDS: [&str; 7] =
     ["slack", "swing", "source", "ref", "reference", "substation", "grid"];
@@ -146,12 +146,17 @@ fn power_factor(columns: &Columns, row: &Row, column: usize) -> Reading<f64> {
     let text = row.text(column).to_lowercase();
     let endings = ["lagging", "lag", "leading", "lead"];
     let figure = endings.iter().find_map(|word| text.strip_suffix(word)).unwrap_or(&text).trim();
-    let is_percent = figure.ends_with('%') || columns.heading(column).unit == "%";
     let mut plain = row.clone();
-    if let Some(cell) = plain.cells.get_mut(column).filter(|cell| !cell.is_stored_number) {
-        *cell = Cell::new(figure.trim_end_matches('%'));
+    if let Some(cell) = plain.cells.get_mut(column).filter(|cell| cell.kind == Kind::Text) {
+        *cell = Cell::new(figure);
     }
-    let factor = columns.required_number(&plain, column)? / if is_percent { 100.0 } else { 1.0 };
+    let factor = match columns.percentage(&plain, column)? {
+        Some(percentage) => percentage / 100.0,
+        None if columns.heading(column).unit == "%" => {
+            columns.required_number(&plain, column)? / 100.0
+        }
+        None => columns.required_number(&plain, column)?,
+    };
     if factor == 0.0 || factor.abs() > 1.0 {
         let cause = format!("{factor} is no power factor: it is up to 1, negative if leading");
         return Err(columns.table.sheet.fault(row, cause).into());
@@ -168,7 +173,7 @@ pub(super) fn marked_sources(
 ) -> Reading<Vec<BusRef>> {
     let mut sources = Vec::new();
     for column in columns.table.columns(Role::BusType) {
-        for row in columns.table.rows {
+        for row in columns.table.rows.iter() {
             if SOURCE_WORDS.iter().any(|word| word.eq_ignore_ascii_case(row.text(column))) {
                 columns.take(column);
                 sources.push(builder.known_bus(columns, row, bus_column)?);

@@ -2,12 +2,12 @@
 
 use pmuplan_grid::{Error, Result};
 
+use super::answers::Answers;
+use super::delimited;
 use super::numbers::Numbers;
-use super::sheet::{Row, Sheet};
-use super::{delimited, xlsx};
 use crate::query::{Halt, OpenOptions};
-use crate::zip::{Zip, is_zip};
-use crate::{MAX_FILE_BYTES, files, text};
+use crate::sheet::{Row, Sheet};
+use crate::{MAX_FILE_BYTES, files, text, workbook};
 
 const VERSION: u32 = 1;
 const MARK: &str = "# pmuplan readings version ";
@@ -108,7 +108,8 @@ pub fn read(path: &str, bytes: &[u8]) -> Result<Vec<Record>> {
     let rows = || sheet.rows[start + 1..].iter().filter(|row| !is_comment(row.text(0)));
     let [.., magnitude, _, angle] = columns;
     let figures = rows().flat_map(|row| [magnitude, angle].map(|column| row.cells.get(column?)));
-    let numbers = Numbers::new(&sheet, &options, figures.flatten());
+    let answers = Answers::new(&options);
+    let numbers = Numbers::new(&sheet, &answers, figures.flatten());
     let table = Table { sheet: &sheet, header, columns, numbers };
     rows().filter(|row| !is_header(row)).map(|row| table.record(row)).collect()
 }
@@ -117,11 +118,10 @@ fn sheet(path: &str, bytes: &[u8]) -> Result<Sheet> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(Error::in_file(path, files::too_large()));
     }
-    if !is_zip(bytes) {
+    let Some(mut sheets) = workbook::sheets(path, bytes)? else {
         return delimited::sheet(path, &text::decode(bytes));
-    }
-    let mut sheets = xlsx::sheets(path, &Zip::new(path, bytes)?)?;
-    sheets.retain(|sheet| sheet.rows.iter().any(is_header));
+    };
+    sheets.retain(|sheet| !sheet.is_hidden && sheet.rows.iter().any(is_header));
     let only = sheets.pop().filter(|_| sheets.is_empty());
     only.ok_or_else(|| {
         Error::in_file(path, "exactly one of its sheets must be a table of readings")
@@ -240,6 +240,10 @@ impl Table<'_> {
         let has_value =
             |&column: &usize| !NO_VALUE.contains(&row.text(column).to_lowercase().as_str());
         let Some(column) = column.filter(has_value) else { return Ok(None) };
+        // A reading has no place for a warning, and a placeholder of 0 would pass for a value.
+        if let Some(doubt) = row.cells.get(column).and_then(|cell| cell.doubt.as_ref()) {
+            return Err(self.sheet.fault(row, format!("cell {doubt}")));
+        }
         let label = || self.header.text(column).to_owned();
         self.numbers.read(row, column, label).map_err(|halt| match halt {
             Halt::Fail(error) => error,

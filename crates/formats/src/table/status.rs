@@ -2,8 +2,8 @@
 
 use super::columns::Columns;
 use super::headings::Role;
-use super::sheet::Row;
-use crate::query::Reading;
+use crate::query::{Reading, Topic};
+use crate::sheet::Row;
 
 const CLOSED: &str = "closed,close,c,on,in,nc,in service,normally closed";
 const OPEN: &str = "open,opened,o,off,out,n.o,n.o.,n/o,out of service,normally open";
@@ -22,8 +22,16 @@ fn listed(list: &str, text: &str) -> bool {
 }
 
 impl Status {
-    pub fn find(columns: &mut Columns) -> Option<Self> {
+    pub fn find(columns: &mut Columns) -> Reading<Option<Self>> {
         let table = columns.table;
+        if table.has_lines() && columns.answers.has(Topic::StatusColumn) {
+            let role =
+                |column: usize| table.headings[column].role.filter(|&role| role == Role::Openness);
+            let named = columns.find(Role::Status)?;
+            return Ok(
+                named.map(|column| Self { column, role: role(column).unwrap_or(Role::Status) })
+            );
+        }
         let holds = |column, list| table.rows.iter().any(|row| listed(list, row.text(column)));
         let serves = |&Self { column, role }: &Self| match role {
             // "Switch: yes" says that there is one, not how it stands.
@@ -34,7 +42,7 @@ impl Status {
         let mut all = [Role::Status, Role::Openness, Role::BusType].into_iter().flat_map(|role| {
             table.columns(role).into_iter().map(move |column| Self { column, role })
         });
-        all.find(serves).inspect(|status| _ = columns.take(status.column))
+        Ok(all.find(serves).inspect(|status| _ = columns.take(status.column)))
     }
 
     /// `None` if the row does not say.

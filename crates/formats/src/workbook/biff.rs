@@ -125,7 +125,8 @@ impl Book {
                 _ => group.iter().for_each(|record| record.hide(stream)),
             }
         }
-        book.scalings = styles.iter().map(|id| formats.get(id).copied().unwrap_or_default()).collect();
+        book.scalings =
+            styles.iter().map(|id| formats.get(id).copied().unwrap_or_default()).collect();
         Some(book)
     }
 
@@ -136,7 +137,9 @@ impl Book {
             let data = record.data(stream);
             let styles: Vec<_> = match record.kind {
                 STRING => continue,
-                NUMBER | RK | LABEL | R_STRING | LABEL_SST | BOOL_ERR | FORMULA => vec![short(data, 4)?],
+                NUMBER | RK | LABEL | R_STRING | LABEL_SST | BOOL_ERR | FORMULA => {
+                    vec![short(data, 4)?]
+                }
                 MUL_RK => data.get(4..)?.chunks_exact(6).filter_map(|one| short(one, 0)).collect(),
                 _ => {
                     record.hide(stream);
@@ -145,7 +148,10 @@ impl Book {
             };
             let (row, first) = (short(data, 0)?, usize::from(short(data, 2)?));
             let end = first + styles.len();
-            if end > 256 || record.kind == MUL_RK && usize::from(short(data, data.len() - 2)?) + 1 != end.max(first + 1) {
+            if end > 256
+                || record.kind == MUL_RK
+                    && usize::from(short(data, data.len() - 2)?) + 1 != end.max(first + 1)
+            {
                 return None;
             }
             extent = [extent[0].max(usize::from(row) + 1), extent[1].max(end)];

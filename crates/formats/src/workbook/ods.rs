@@ -19,13 +19,14 @@ const CONTENT: &str = "content.xml";
 
 pub(super) fn sheets(path: &str, zip: &Zip) -> Result<Vec<Sheet>> {
     let mut survey = Survey::default();
-    let package = package::repacked(path, zip, ["mimetype", MANIFEST, CONTENT], |name, xml| {
-        match name {
-            MANIFEST if String::from_utf8_lossy(xml).contains("encryption-data") => Err(locked(path)),
+    let package =
+        package::repacked(path, zip, ["mimetype", MANIFEST, CONTENT], |name, xml| match name {
+            MANIFEST if String::from_utf8_lossy(xml).contains("encryption-data") => {
+                Err(locked(path))
+            }
             CONTENT => survey.scan(path, xml),
             _ => Ok(()),
-        }
-    })?;
+        })?;
     let damaged = |error: OdsError| damaged(path, error);
     let mut workbook = Ods::new(package).map_err(damaged)?;
     let all = workbook.sheets_metadata().to_vec();
@@ -92,7 +93,8 @@ impl Survey {
                 _ => {}
             }
             if self.is_filled {
-                let copies = (self.rows.end - self.rows.start) * (self.columns.end - self.columns.start);
+                let copies =
+                    (self.rows.end - self.rows.start) * (self.columns.end - self.columns.start);
                 self.text_bytes += copies.saturating_mul(bytes).min(u32::MAX.into());
                 if self.text_bytes > MAX_TEXT_BYTES as u64 {
                     return Err(too_large(path));
@@ -108,7 +110,8 @@ impl Survey {
     }
 
     fn start_cell(&mut self, path: &str, tag: &BytesStart) -> Result<()> {
-        self.columns = self.columns.end..self.columns.end + count(tag, "table:number-columns-repeated");
+        self.columns =
+            self.columns.end..self.columns.end + count(tag, "table:number-columns-repeated");
         let (mut has_value, mut has_formula, mut scaling) = (false, false, Scaling::None);
         attributes(tag, |name, value| {
             has_value |= name.contains("value");
@@ -129,7 +132,9 @@ impl Survey {
         let remarks = Remarks { scaling, is_uncalculated: !has_value };
         if let Some(sheet) = self.remarks.last_mut().filter(|_| remarks != Remarks::default()) {
             for row in self.rows.clone() {
-                sheet.extend(self.columns.clone().map(|column| ((row as u32, column as u32), remarks)));
+                sheet.extend(
+                    self.columns.clone().map(|column| ((row as u32, column as u32), remarks)),
+                );
             }
         }
         Ok(())

@@ -6,9 +6,9 @@ use pmuplan_grid::Result;
 use quick_xml::events::BytesStart;
 
 use super::cells::damaged;
+use crate::files;
 use crate::text::decode;
 use crate::zip::Zip;
-use crate::files;
 
 pub(super) fn part(path: &str, zip: &Zip, name: &str) -> Result<Vec<u8>> {
     let bytes = files::read(zip, name).map_err(|error| error.in_archive(path))?;

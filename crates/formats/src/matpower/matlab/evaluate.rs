@@ -12,7 +12,7 @@ use super::value::Value;
 impl Machine<'_> {
     pub fn evaluate(&mut self, expr: &Expr) -> Result<Value, Fault> {
         let value = self.nested(|machine| machine.compute(expr))?;
-        self.spend(value.cost())?;
+        self.spend(value.known()?.cost())?;
         Ok(value)
     }
 
@@ -64,6 +64,7 @@ impl Machine<'_> {
             _ => self.evaluate(first)?,
         };
         for step in steps {
+            value.known()?;
             // Picking a field or a few cells costs nothing like the size of the table.
             let picks = matches!(step, Step::Field(_) | Step::Subscript(..));
             self.spend(if picks { 0 } else { value.cost() })?;

@@ -8,34 +8,18 @@ use super::parser::parse;
 use super::syntax::{Block, Brackets, Exit, Expr, Function, Place, Program, Statement, Step};
 use super::value::{Fields, Value};
 use super::{Fault, library};
+use crate::text::decode;
 
 /// In cells computed. It bounds both the time and the memory.
 const MAX_WORK: usize = 60_000_000;
 const STEP_WORK: usize = 10;
 const MAX_DEPTH: usize = 64;
 /// They only print, so their arguments need no evaluating.
-const SILENT: [&str; 10] =
+pub(super) const SILENT: [&str; 10] =
     ["clc", "close", "disp", "display", "format", "fprintf", "printf", "tic", "toc", "warning"];
 
-/// Gives the source of the file that holds a function.
-type Loader<'a> = &'a dyn Fn(&str) -> Option<String>;
-
-/// Runs a file. Returns its variables, and the names of those that its function returns.
-pub(in crate::matpower) fn run(source: &str, load: Loader) -> Result<(Fields, Vec<String>), Fault> {
-    let program = Rc::new(parse(source)?);
-    let main = program.first().ok_or("the file has no statements")?;
-    let mut machine = Machine {
-        variables: Fields::new(),
-        last: None,
-        program: program.clone(),
-        loaded: BTreeMap::new(),
-        load,
-        work: 0,
-        depth: 0,
-    };
-    machine.enter(main, &[], main.outputs.len())?;
-    Ok((machine.variables, main.outputs.clone()))
-}
+/// Gives the bytes of a file beside the one that was opened.
+pub(super) type Loader<'a> = &'a dyn Fn(&str) -> Option<Vec<u8>>;
 
 pub(super) struct Machine<'a> {
     pub variables: Fields,
@@ -43,14 +27,21 @@ pub(super) struct Machine<'a> {
     pub last: Option<usize>,
     program: Rc<Program>,
     loaded: BTreeMap<String, Rc<Program>>,
-    load: Loader<'a>,
+    pub load: Loader<'a>,
+    /// Whether the file has called `error`.
+    pub has_stopped: bool,
     work: usize,
     depth: usize,
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
+    pub fn new(program: Rc<Program>, load: Loader<'a>) -> Self {
+        let (variables, loaded) = (Fields::new(), BTreeMap::new());
+        Self { variables, last: None, program, loaded, load, has_stopped: false, work: 0, depth: 0 }
+    }
+
     pub fn spend(&mut self, work: usize) -> Result<(), Fault> {
-        self.work += work + STEP_WORK;
+        self.work = self.work.saturating_add(work).saturating_add(STEP_WORK);
         if self.work > MAX_WORK { Err("the file computes for too long".into()) } else { Ok(()) }
     }
 
@@ -78,7 +69,7 @@ impl Machine<'_> {
         Ok(None)
     }
 
-    fn statement(&mut self, statement: &Statement) -> Result<Option<Exit>, Fault> {
+    pub fn statement(&mut self, statement: &Statement) -> Result<Option<Exit>, Fault> {
         match statement {
             Statement::Assign(places, right) => self.assign(places, right)?,
             Statement::Evaluate(expr) => match as_call(expr) {
@@ -118,6 +109,7 @@ impl Machine<'_> {
                 }
             }
             Statement::Leave(exit) => return Ok(Some(*exit)),
+            Statement::Unparsed(fault) => return Err(fault.clone()),
         }
         Ok(None)
     }
@@ -131,6 +123,7 @@ impl Machine<'_> {
                 self.variables.clear()
             }
             "clear" | "clearvars" => words.iter().for_each(|word| _ = self.variables.remove(word)),
+            "load" if let [file] = words => _ = self.load_data(file, 0)?,
             _ => return Ok(SILENT.contains(&name)),
         }
         Ok(true)
@@ -213,14 +206,14 @@ impl Machine<'_> {
             return self.invoke(program.clone(), function, &arguments, outputs);
         }
         match (name, &arguments[..]) {
-            ("loadcase", [Value::Text(case)]) => {
-                self.call_file(case.trim_end_matches(".m"), &[], 1)
-            }
+            ("loadcase", [Value::Text(case)]) => self.load_case(case),
+            ("load", [Value::Text(file)]) => self.load_data(file, outputs),
             ("loadcase", [Value::Struct(_)]) => Ok(arguments),
             ("exist", [Value::Text(name), Value::Text(kind)]) if &**kind == "var" => {
                 Ok(vec![self.variables.contains_key(&**name).into()])
             }
             ("error", [Value::Text(message), ..]) => {
+                self.has_stopped = true;
                 Err(format!("it stops: {message:.200}").into())
             }
             _ => match library::call(name, &arguments, outputs)? {
@@ -233,20 +226,16 @@ impl Machine<'_> {
         }
     }
 
-    fn call_file(
+    pub fn call_file(
         &mut self,
         name: &str,
         given: &[Value],
         outputs: usize,
     ) -> Result<Vec<Value>, Fault> {
-        let locate = |fault: Fault| match fault {
-            Fault { function: None, line: Some(_), .. } => {
-                Fault { function: Some(name.to_owned()), ..fault }
-            }
-            _ => fault,
-        };
+        let file = format!("{name}.m");
+        let locate = |fault: Fault| fault.or_in(&file);
         if !self.loaded.contains_key(name) {
-            let source = (self.load)(name).ok_or_else(|| {
+            let source = (self.load)(&file).map(|bytes| decode(&bytes)).ok_or_else(|| {
                 format!(
                     "cannot evaluate '{name}': it is no variable, no function that pmuplan knows \
                      in this form, and there is no {name}.m beside this file"
@@ -272,13 +261,15 @@ impl Machine<'_> {
     ) -> Result<Vec<Value>, Fault> {
         let variables = std::mem::take(&mut self.variables);
         let program = std::mem::replace(&mut self.program, program);
-        self.enter(function, arguments, outputs)?;
+        let ran =
+            self.enter(function, arguments, outputs).and_then(|()| self.block(&function.body));
         self.program = program;
         let locals = std::mem::replace(&mut self.variables, variables);
+        ran?;
         Ok(function.outputs.iter().map_while(|name| locals.get(name).cloned()).collect())
     }
 
-    fn enter(
+    pub fn enter(
         &mut self,
         function: &Function,
         arguments: &[Value],
@@ -288,12 +279,12 @@ impl Machine<'_> {
         self.variables.extend(function.inputs.iter().cloned().zip(arguments.iter().cloned()));
         self.variables.insert("nargin".into(), (arguments.len() as f64).into());
         self.variables.insert("nargout".into(), (outputs as f64).into());
-        self.block(&function.body).map(drop)
+        Ok(())
     }
 }
 
 /// `name` or `name(arguments)`
-fn as_call(expr: &Expr) -> Option<(&str, &[Expr])> {
+pub(super) fn as_call(expr: &Expr) -> Option<(&str, &[Expr])> {
     match expr {
         Expr::Name(name) => Some((name, &[])),
         Expr::Chain(first, steps) => match (&**first, &**steps) {

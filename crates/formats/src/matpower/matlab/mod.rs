@@ -1,26 +1,31 @@
-//! An evaluator for the part of MATLAB that case files use. It refuses everything else.
+//! An evaluator for the part of MATLAB that case files use. It never guesses at the rest.
 
+mod effects;
 mod evaluate;
 mod execute;
 mod expressions;
 mod grid;
 mod lexer;
 mod library;
+mod loading;
+mod mat_file;
 mod parser;
+mod script;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod value;
 
-pub(super) use execute::run;
 pub(super) use grid::Grid;
+pub(super) use mat_file::{is_mat_file, saved_variables};
+pub(super) use script::{Matrix, Workspace, run};
 pub(super) use value::{Fields, Value};
 
 /// Why a file cannot be evaluated. The place is filled in as the fault travels outwards.
-#[derive(Debug)]
-pub(super) struct Fault {
-    /// The function whose file holds the fault, unless that is the file that was opened.
-    pub function: Option<String>,
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    /// The file that holds the fault, unless that is the one that was opened.
+    pub file: Option<String>,
     pub line: Option<u32>,
     pub cause: String,
 }
@@ -30,6 +35,11 @@ impl Fault {
         Self::from(cause.into()).or_at(line)
     }
 
+    fn or_in(self, file: &str) -> Self {
+        let is_placed = self.file.is_none() && self.line.is_some();
+        if is_placed { Self { file: Some(file.to_owned()), ..self } } else { self }
+    }
+
     fn or_at(self, line: u32) -> Self {
         Self { line: self.line.or(Some(line)), ..self }
     }
@@ -37,7 +47,7 @@ impl Fault {
 
 impl From<String> for Fault {
     fn from(cause: String) -> Self {
-        Self { function: None, line: None, cause }
+        Self { file: None, line: None, cause }
     }
 }
 

@@ -1,18 +1,20 @@
 //! Parses statements and functions.
 
 use super::Fault;
+use super::effects::{Effects, extent};
 use super::lexer::{Kind, Token, tokens};
 use super::syntax::{Block, Exit, Expr, Function, Place, Program, Statement, Step};
 
-const MAX_NESTING: usize = 40;
-const CLOSERS: [&str; 5] = ["end", "endif", "endfor", "endwhile", "endfunction"];
+pub(super) const MAX_NESTING: usize = 40;
+pub(super) const CLOSERS: [&str; 7] =
+    ["end", "endif", "endfor", "endwhile", "endfunction", "endswitch", "end_try_catch"];
 
 pub(super) fn parse(source: &str) -> Result<Program, Fault> {
     let mut parser = Parser { tokens: tokens(source)?, at: 0, depth: 0 };
     let mut program = Vec::new();
-    let body = parser.block()?;
+    let (body, effects) = parser.body()?;
     if !body.is_empty() {
-        program.push(Function { body, ..Function::default() });
+        program.push(Function { body, effects, ..Function::default() });
     }
     while parser.eat("function") {
         program.push(parser.function()?);
@@ -99,7 +101,7 @@ impl<'a> Parser<'a> {
         if self.eat("(") {
             function.inputs = self.names(")")?;
         }
-        function.body = self.block()?;
+        (function.body, function.effects) = self.body()?;
         if self.close().is_ok() {
             self.skip_separators();
         }
@@ -138,13 +140,40 @@ impl<'a> Parser<'a> {
         let mut block = Vec::new();
         self.skip_separators();
         while !self.at_block_end() {
-            block.push((self.ahead(0).line, self.nested(Self::statement)?));
-            if !self.at_separator() && !self.at_block_end() {
-                return Err(self.unexpected());
-            }
+            block.push((self.ahead(0).line, self.whole_statement()?));
             self.skip_separators();
         }
         Ok(block)
+    }
+
+    /// As [`Self::block`], but a statement that cannot be parsed matters only once it is run.
+    fn body(&mut self) -> Result<(Block, Vec<Effects>), Fault> {
+        let (mut block, mut effects) = (Vec::new(), Vec::new());
+        self.skip_separators();
+        while !self.at_block_end() {
+            let (start, line) = (self.at, self.ahead(0).line);
+            let statement = match self.whole_statement() {
+                Ok(statement) => statement,
+                Err(fault) => {
+                    let Some(length) = extent(&self.tokens[start..]) else { return Err(fault) };
+                    self.at = start + length;
+                    Statement::Unparsed(fault)
+                }
+            };
+            block.push((line, statement));
+            effects.push(Effects::of(&self.tokens[start..self.at.min(self.tokens.len())]));
+            self.skip_separators();
+        }
+        Ok((block, effects))
+    }
+
+    fn whole_statement(&mut self) -> Result<Statement, Fault> {
+        let statement = self.nested(Self::statement)?;
+        if self.at_separator() || self.at_block_end() {
+            Ok(statement)
+        } else {
+            Err(self.unexpected())
+        }
     }
 
     fn closed_block(&mut self) -> Result<Block, Fault> {
@@ -171,12 +200,19 @@ impl<'a> Parser<'a> {
             Ok(Statement::For(name, values, self.closed_block()?))
         } else if self.eat("while") {
             Ok(Statement::While(self.expression()?, self.closed_block()?))
-        } else if matches!(self.ahead(0).text, "switch" | "try") {
+        } else if matches!(
+            self.ahead(0).text,
+            "switch" | "try" | "parfor" | "do" | "unwind_protect"
+        ) {
             Err(self.unexpected())
         } else if self.ahead(0).kind == Kind::Name && self.ahead(1).kind != Kind::Symbol {
-            let (name, mut words) = (self.name()?, Vec::new());
+            let (name, mut words) = (self.name()?, Vec::<String>::new());
             while !self.at_separator() && !self.ahead(0).text.is_empty() {
-                words.push(self.next().text.to_owned());
+                // A word such as `lines.txt` is several tokens.
+                match (self.next(), words.last_mut()) {
+                    (token, Some(word)) if !token.after_space => *word += token.text,
+                    (token, _) => words.push(token.text.to_owned()),
+                }
             }
             Ok(Statement::Command(name, words))
         } else {

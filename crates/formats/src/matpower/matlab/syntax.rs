@@ -1,5 +1,8 @@
 //! The shape of a parsed file.
 
+use super::Fault;
+use super::effects::Effects;
+
 /// A file's functions in order. A script is a first function with no name and no outputs.
 pub(super) type Program = Vec<Function>;
 
@@ -9,6 +12,8 @@ pub(super) struct Function {
     pub inputs: Vec<String>,
     pub outputs: Vec<String>,
     pub body: Block,
+    /// Of each statement of the body.
+    pub effects: Vec<Effects>,
 }
 
 /// Statements, each with its line.
@@ -23,6 +28,8 @@ pub(super) enum Statement {
     For(String, Expr, Block),
     While(Expr, Block),
     Leave(Exit),
+    /// It is in a part of the language that is not parsed.
+    Unparsed(Fault),
 }
 
 #[derive(Clone, Copy, PartialEq)]

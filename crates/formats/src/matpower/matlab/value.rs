@@ -16,6 +16,8 @@ pub(crate) enum Value {
     Text(Rc<str>),
     Cells(Rc<Grid<Value>>),
     Struct(Rc<Fields>),
+    /// It comes of something that could not be evaluated, so any use of it is this fault.
+    Unknown(Rc<Fault>),
 }
 
 impl Default for Value {
@@ -46,8 +48,13 @@ impl Value {
     pub fn numbers(&self) -> Result<&Grid<f64>, Fault> {
         match self {
             Self::Numbers(grid) | Self::Mask(grid) => Ok(grid),
+            Self::Unknown(fault) => Err(Fault::clone(fault)),
             _ => Err("numbers are needed here".into()),
         }
+    }
+
+    pub fn known(&self) -> Result<&Self, Fault> {
+        if let Self::Unknown(fault) = self { Err(Fault::clone(fault)) } else { Ok(self) }
     }
 
     pub fn scalar(&self) -> Result<f64, Fault> {
@@ -71,7 +78,7 @@ impl Value {
             Self::Numbers(grid) | Self::Mask(grid) => [grid.rows, grid.columns],
             Self::Cells(grid) => [grid.rows, grid.columns],
             Self::Text(text) => [usize::from(!text.is_empty()), text.len()],
-            Self::Struct(_) => [1, 1],
+            Self::Struct(_) | Self::Unknown(_) => [1, 1],
         }
     }
 
