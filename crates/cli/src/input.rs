@@ -7,7 +7,7 @@ use std::path::{MAIN_SEPARATOR, Path};
 use anyhow::{Result, bail};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use pmuplan_engine::builtin;
-use pmuplan_engine::formats::{Files, MAX_FILE_BYTES, OpenOptions, Opened, Topic, open};
+use pmuplan_engine::formats::{Files, MAX_FILE_BYTES, OpenOptions, Opened, Query, Topic, open};
 use pmuplan_engine::scenario::Scenario;
 
 #[derive(Args)]
@@ -89,14 +89,50 @@ impl Input {
                 Ok(Found { scenario: Scenario::new(*feeder), has_question: false })
             }
             Opened::Scenario(scenario) => Ok(Found { scenario: *scenario, has_question: true }),
-            Opened::Query(query) => {
-                let choices: String =
-                    query.choices.iter().map(|one| format!("\n  {one}")).collect();
-                let among = if choices.is_empty() { "" } else { " and one of:" };
-                let (prompt, flag) = (query.prompt, query.topic.name());
-                bail!("{path}: {prompt} Answer with --{flag}{among}{choices}")
-            }
+            Opened::Query(query) => bail!("{path}: {}", questions(&query)),
         }
+    }
+}
+
+/// All that the file leaves open, and the flags that answer it for a file of the usual layout.
+fn questions(query: &Query) -> String {
+    let all: Vec<_> = [query].into_iter().chain(&query.further).collect();
+    if query.further.is_empty() && query.proposal.is_none() {
+        let choices: String = query.choices.iter().map(|one| format!("\n  {one}")).collect();
+        let among = if choices.is_empty() { "" } else { " and one of:" };
+        return format!("{} Answer with --{}{among}{choices}", query.prompt, query.topic.name());
+    }
+    let (mut text, mut flags) = ("it leaves this open:".to_owned(), String::new());
+    let mut examples = Vec::new();
+    for one in all {
+        let (question, example) = one
+            .prompt
+            .split_inclusive('?')
+            .next()
+            .map_or(("", ""), |first| one.prompt.split_at(first.len()));
+        let example = if examples.contains(&example) { "" } else { example };
+        examples.push(example);
+        let flag = format!("--{}", one.topic.name());
+        let choices: Vec<_> = one.choices.iter().map(|choice| typed(choice)).collect();
+        text += &format!("\n  {flag:17} {question}{example}");
+        if !choices.is_empty() {
+            text += &format!("\n  {:17} One of: {}", "", choices.join(", "));
+        }
+        flags += &format!(" {flag} {}", one.proposal.as_deref().map_or("?".into(), typed));
+    }
+    let filled = if flags.contains(" ?") { ", with your own answer for each ?" } else { "" };
+    format!("{text}\nIf it has the usual layout, add these flags{filled}:\n {flags}")
+}
+
+/// As it is typed in a shell. A column without a heading goes by its number.
+fn typed(answer: &str) -> String {
+    let answer = answer
+        .strip_prefix("column ")
+        .filter(|rest| rest.parse::<usize>().is_ok())
+        .unwrap_or(answer);
+    match answer.chars().all(|c| c.is_alphanumeric() || "._-/%".contains(c)) {
+        true => answer.to_owned(),
+        false => format!("'{}'", answer.replace('\'', r"'\''")),
     }
 }
 

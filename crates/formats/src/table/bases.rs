@@ -64,11 +64,14 @@ impl<'a> Bases<'a> {
     }
 
     pub fn kv(&self) -> Reading<f64> {
-        let stated = self.listed_kv.get().or_else(|| self.in_title("kv"));
         // With no other voltage stated, the source's is the nominal one.
         let is_alone = || self.titles().flat_map(stated).all(|(unit, _)| unit != "kv");
-        let stated = stated.or_else(|| self.in_title(SOURCE_KV).filter(|_| is_alone()));
-        self.settle(Topic::Kv, stated, "What is the nominal line-to-line voltage, in kV?")
+        let kv = self.stated_kv().or_else(|| self.in_title(SOURCE_KV).filter(|_| is_alone()));
+        self.settle(Topic::Kv, kv, "What is the nominal line-to-line voltage, in kV?")
+    }
+
+    fn stated_kv(&self) -> Option<f64> {
+        self.listed_kv.get().or_else(|| self.in_title("kv"))
     }
 
     pub fn mva(&self) -> Reading<f64> {
@@ -83,31 +86,38 @@ impl<'a> Bases<'a> {
         self.settle(Topic::Hz, self.in_title("hz"), "What is the frequency, in Hz?")
     }
 
-    pub fn source_pu(&self) -> Reading<f64> {
-        let mut figures = Vec::new();
+    /// In p.u., with a warning if the table states one that cannot be used.
+    pub fn source_voltage(&self) -> Reading<(f64, Option<String>)> {
+        let (mut figures, mut warning) = (Vec::new(), None);
+        let (kv, is_kv_stated) = (self.kv().ok(), self.stated_kv().is_some());
         let rows = self.sheets.iter().chain(&self.further).flat_map(|sheet| &sheet.rows);
-        for (unit, figure) in
-            rows.filter(|row| row.filled().count() <= MAX_NOTE_CELLS).flat_map(stated)
-        {
-            match unit {
-                SOURCE_PU => figures.push(figure),
+        for row in rows.filter(|row| row.filled().count() <= MAX_NOTE_CELLS) {
+            let voltage = match stated(row)[..] {
+                [(SOURCE_PU, pu)] => Some(pu),
                 // A flag that replaces the only voltage stated leaves the source at 1 p.u.
-                SOURCE_KV if self.listed_kv.get().or_else(|| self.in_title("kv")).is_some() => {
-                    figures.push(figure / self.kv()?)
+                [(SOURCE_KV, own)] => kv.map(|kv| own / kv).filter(|&pu| is_kv_stated || pu == 1.0),
+                _ => continue,
+            };
+            match voltage.filter(|pu| SOURCE_RANGE.contains(pu)) {
+                Some(pu) => figures.push(pu),
+                None if self.answers.has(Topic::SourceVoltage) => {}
+                None => {
+                    let (row, flag) = (row.joined(), Topic::SourceVoltage.name());
+                    warning = Some(format!(
+                        "'{row:.60}' does not fit the nominal voltage, and is not read; --{flag} sets the source's."
+                    ));
                 }
-                _ => {}
             }
         }
         let first = figures.first().copied().unwrap_or(1.0);
-        let is_plain = figures.iter().all(|other| (other - first).abs() < 1e-9)
-            && SOURCE_RANGE.contains(&first);
+        let is_plain = figures.iter().all(|other| (other - first).abs() < 1e-9);
         let prompt = "What voltage does the source hold, in p.u.?";
         let voltage = self.settle(Topic::SourceVoltage, is_plain.then_some(first), prompt)?;
         if !SOURCE_RANGE.contains(&voltage) {
             let prompt = format!("{voltage} p.u. is far from nominal. {prompt}");
             return Err(Halt::Ask(Query::new(Topic::SourceVoltage, prompt)));
         }
-        Ok(voltage)
+        Ok((voltage, warning))
     }
 
     /// A warning, if rows such as `Load factor, 0.8` lie outside the tables' own rows.

@@ -62,9 +62,9 @@ pub(crate) fn read(
     })
 }
 
-fn build(
-    chosen: &Chosen,
-    mut bases: Bases,
+fn build<'a>(
+    chosen: &Chosen<'a>,
+    mut bases: Bases<'a>,
     answers: &Answers,
     mut builder: Builder,
 ) -> Reading<Feeder> {
@@ -102,12 +102,18 @@ fn build(
         }
     }
     bases.include(chosen.loads.as_ref().map(|table| table.sheet));
-    builder.add_sources(marked, bases.source_pu()?, answers)?;
+    let (voltage_pu, doubt) = bases.source_voltage()?;
+    builder.add_sources(marked, voltage_pu, answers)?;
     [Some(&columns), apart.as_ref()].into_iter().flatten().for_each(|one| builder.report_on(one));
     // A table wholly in per unit needs no voltage.
     let kv = bases.kv().unwrap_or(0.0);
-    let others =
-        chosen.warnings.iter().cloned().chain(bases.unread_figures()).chain(answers.idle());
+    let others = chosen
+        .warnings
+        .iter()
+        .cloned()
+        .chain(doubt)
+        .chain(bases.unread_figures())
+        .chain(answers.idle());
     others.for_each(|warning| builder.warn(warning));
     Ok(builder.finish(kv))
 }

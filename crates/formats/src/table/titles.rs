@@ -65,7 +65,7 @@ pub(super) fn stated(row: &Row) -> Vec<(&'static str, f64)> {
         .collect()
 }
 
-/// As in `Source voltage (pu), 1.04` or `Slack bus: 13.2 kV`. `text` is in lower case.
+/// As in `Source voltage (pu), 1.04` or `Slack bus voltage: 13.2 kV`. `text` is in lower case.
 fn source_voltage(text: &str) -> Option<(&'static str, f64)> {
     let is_among = |list: &str, word: &str| list.split(' ').any(|entry| entry == word);
     let text = text
