@@ -293,7 +293,7 @@ impl<'a> Canvas<'a> {
             r#"<g stroke="{paper}" stroke-width="3" paint-order="stroke" {UNCLICKABLE}>"#
         );
         for bus in landmarks.into_iter().chain(others) {
-            let (name, marks) = (&overview.buses[bus].name, paint.marks[bus]);
+            let (name, marks) = (overview.buses[bus].title(), paint.marks[bus]);
             let (gap, width) = (self.radius(marks) + 4.0, svg::text_width(name));
             let mut place = |over| self.room.place(self.pixels[bus], gap, width, over);
             if marks.is_landmark() {

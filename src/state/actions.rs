@@ -51,6 +51,11 @@ impl App {
         self.answers.placement.get().or_else(drawn).unwrap_or_default()
     }
 
+    /// What the page calls the bus of this name.
+    pub fn bus_title(self, name: &str) -> String {
+        self.answers.grid.get().as_ref().map_or(name, |grid| grid.title_of(name)).to_owned()
+    }
+
     /// Brings a bus into view, with its figures.
     pub fn show_bus(self, name: &str) {
         self.cursor.set(self.answers.grid.get().and_then(|grid| grid.find(name)));
@@ -69,7 +74,7 @@ impl App {
         if grid.holds(&buses, bus) {
             buses.retain(|name| grid.find(name) != Some(bus));
         } else if let Some(reason) = obstacle(tool, &grid, bus, &scenario, buses.len()) {
-            return self.notice.set(Some(format!("Bus {} {reason}.", grid.buses()[bus].name)));
+            return self.notice.set(Some(format!("Bus {} {reason}.", grid.buses()[bus].title())));
         } else {
             buses.push(grid.buses()[bus].name.clone());
         }

@@ -11,7 +11,7 @@ use pmuplan_page::protocol::Survey;
 #[derive(Clone)]
 pub struct Grid {
     pub survey: Arc<Survey>,
-    /// By each name and alias, in lower case.
+    /// By each name, alias and label, in lower case.
     index: Arc<HashMap<String, usize>>,
 }
 
@@ -23,10 +23,17 @@ impl PartialEq for Grid {
 
 impl Grid {
     pub(super) fn new(survey: Arc<Survey>) -> Self {
-        let buses = survey.overview.buses.iter().enumerate();
-        let names = buses.flat_map(|(index, bus)| {
-            bus.aliases.iter().chain([&bus.name]).map(move |name| (name.to_lowercase(), index))
+        let buses = || survey.overview.buses.iter().enumerate();
+        let labels = buses().flat_map(|(index, bus)| {
+            bus.other_labels
+                .iter()
+                .chain(&bus.title)
+                .map(move |label| (label.to_lowercase(), index))
         });
+        // Later entries win, and a name goes before a label.
+        let names = labels.chain(buses().flat_map(|(index, bus)| {
+            bus.aliases.iter().chain([&bus.name]).map(move |name| (name.to_lowercase(), index))
+        }));
         Self { index: Arc::new(names.collect()), survey }
     }
 
@@ -53,12 +60,18 @@ impl Grid {
         self.buses().iter().position(|bus| bus.name == name).or(Some(near))
     }
 
+    /// What the page calls the bus of this name.
+    pub fn title_of<'a>(&'a self, name: &'a str) -> &'a str {
+        self.find(name).and_then(|bus| self.buses()[bus].title.as_deref()).unwrap_or(name)
+    }
+
     /// The buses whose name, alias or label holds `text`, an exact match first.
     pub fn search(&self, text: &str) -> impl Iterator<Item = usize> {
         let (exact, text) = (self.find(text.trim()), text.trim().to_lowercase());
         let partial = (0..self.buses().len()).filter(move |&index| {
             let bus = &self.buses()[index];
-            let mut names = bus.aliases.iter().chain([&bus.name, &bus.label]);
+            let mut names =
+                bus.aliases.iter().chain(&bus.other_labels).chain([&bus.name, &bus.label]);
             Some(index) != exact && names.any(|name| name.to_lowercase().contains(&text))
         });
         exact.into_iter().chain(partial)

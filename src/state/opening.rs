@@ -2,7 +2,7 @@
 //! message and changes nothing.
 
 use leptos::prelude::*;
-use pmuplan_engine::formats::{OpenOptions, Opened, Query};
+use pmuplan_engine::formats::{OpenOptions, Opened, Query, Topic};
 use pmuplan_engine::scenario::{FeederChoice, Scenario, View};
 use pmuplan_page::protocol::Request;
 use wasm_bindgen_futures::spawn_local;
@@ -67,12 +67,12 @@ impl App {
         }
     }
 
-    /// Answers the reader's question, and reads again.
-    pub fn answer_query(self, answer: &str) {
-        if let Some(query) = self.opening.query.get() {
-            self.opening.files.update_value(|(_, options)| options.answer(query.topic, answer));
-            self.read_files();
-        }
+    /// Answers the reader's questions, and reads again.
+    pub fn answer_queries(self, answers: Vec<(Topic, String)>) {
+        self.opening.files.update_value(|(_, options)| {
+            answers.into_iter().for_each(|(topic, answer)| options.answer(topic, answer));
+        });
+        self.read_files();
     }
 
     pub fn refuse(self, cause: &str) {

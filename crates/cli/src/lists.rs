@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use pmuplan_engine::name_list;
+
 /// `3,6,"a,b"`. An empty one, as in `--scada ""`, means no buses.
 #[derive(Clone)]
 pub struct Buses(Vec<String>);
@@ -24,7 +26,7 @@ impl FromStr for Buses {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        Ok(Self(items(text)?.into_iter().map(unquoted).collect()))
+        Ok(Self(name_list::split(text, |_| false)?))
     }
 }
 
@@ -32,30 +34,12 @@ impl FromStr for Values {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let pair = |item: &str| {
+        let pair = |item: &String| {
             let (name, value) = item.rsplit_once('=').ok_or("write a name, '=' and a number")?;
             let number = value.trim().parse().map_err(|_| format!("'{value}' is not a number"))?;
-            Ok((unquoted(name.trim_end()), number))
+            Ok((name.trim_end().to_owned(), number))
         };
-        items(text)?.into_iter().map(pair).collect::<Result<_, String>>().map(Self)
+        let items = name_list::split(text, |item| item.contains('='))?;
+        items.iter().map(pair).collect::<Result<_, String>>().map(Self)
     }
-}
-
-/// Trimmed, and without the empty ones.
-fn items(text: &str) -> Result<Vec<&str>, String> {
-    let (mut items, mut rest) = (Vec::new(), text.trim_start());
-    while !rest.is_empty() {
-        let quoted = match rest.strip_prefix('"') {
-            Some(inner) => inner.find('"').ok_or("a double quote is not closed")? + 2,
-            None => 0,
-        };
-        let end = rest[quoted..].find(',').map_or(rest.len(), |comma| quoted + comma);
-        items.extend((end > 0).then(|| rest[..end].trim_end()));
-        rest = rest.get(end + 1..).unwrap_or_default().trim_start();
-    }
-    Ok(items)
-}
-
-fn unquoted(name: &str) -> String {
-    name.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')).unwrap_or(name).to_owned()
 }

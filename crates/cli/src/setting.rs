@@ -51,6 +51,7 @@ impl Setting {
 pub fn study(scenario: &Scenario) -> Result<Study> {
     let study = Study::new(&*scenario.load_feeder()?, &scenario.conditions)?;
     warn(study.warnings());
+    warn(&study.warnings_on(&scenario.question, scenario.placement.as_deref().unwrap_or_default()));
     Ok(study)
 }
 

@@ -20,6 +20,6 @@ mod study;
 mod testing;
 mod watch;
 
-pub use pmuplan_grid::{Error, Feeder, Result};
+pub use pmuplan_grid::{Error, Feeder, Result, name_list};
 pub use study::{Study, survey};
 pub use watch::Watch;

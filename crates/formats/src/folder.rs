@@ -115,6 +115,16 @@ fn feeders(files: &dyn Files, paths: &[String]) -> Vec<String> {
             is_table(path) || is_matlab(path) || ["zip", "json"].contains(&&*extension(path))
         };
         found.extend(paths.iter().filter(may_be).cloned());
+        // A table that is too narrow for lines may hold the loads.
+        let is_narrow = |path: &&String| {
+            (is_table(path) || is_matlab(path))
+                && sheets(files, path)
+                    .is_ok_and(|all| !all.is_empty() && !all.iter().any(table::may_have_lines))
+        };
+        let narrow: Vec<_> = found.iter().take(MAX_TABLES).filter(is_narrow).cloned().collect();
+        if narrow.len() < found.len() {
+            found.retain(|path| !narrow.contains(path));
+        }
     }
     found
 }

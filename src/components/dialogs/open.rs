@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::builtin;
-use pmuplan_engine::formats::TABLE_TEMPLATE;
+use pmuplan_engine::formats::{Query, TABLE_TEMPLATE};
 use web_sys::{HtmlInputElement, SubmitEvent};
 
 use crate::browser::{download, files, focus};
@@ -11,7 +11,7 @@ use crate::components::widgets::{block, button, help, live, paragraph, section, 
 use crate::state::App;
 
 pub(super) fn open(app: App) -> AnyView {
-    let formats = "MATPOWER, OpenDSS, pandapower, CSV, Excel, a zip of any of these, or a saved scenario. You can \
+    let formats = "MATPOWER, OpenDSS, pandapower, CSV, Excel or OpenDocument, a zip of any of these, or a saved scenario. You can \
         also drop them anywhere on the page. Nothing leaves your browser.";
     let pickers = block(
         "row",
@@ -75,30 +75,55 @@ fn paste_area(app: App) -> AnyView {
 pub(super) fn query(app: App) -> AnyView {
     live(move || {
         let query = app.opening.query.get()?;
-        focus("dialog .content :is(input, button)");
-        let answers = if query.choices.is_empty() {
-            typed_answer(app)
-        } else {
-            let option =
-                |choice: String| button(choice.clone(), move || app.answer_query(&choice)).view();
-            block("answers", query.choices.into_iter().map(option).collect())
-        };
-        let prompt = paragraph("prompt", query.prompt);
-        Some(view! { <div class="group" role="group" aria-labelledby="prompt"><div id="prompt">{prompt}</div> {answers}</div> }.into_any())
+        focus("dialog .content :is(input, select, button)");
+        let is_one_click = query.further.is_empty() && !query.choices.is_empty();
+        Some(if is_one_click { choices(app, query) } else { form(app, query) })
     })
 }
 
-fn typed_answer(app: App) -> AnyView {
-    let text = RwSignal::new(String::new());
+fn choices(app: App, Query { topic, prompt, choices, .. }: Query) -> AnyView {
+    let option = |choice: String| {
+        button(choice.clone(), move || app.answer_queries(vec![(topic, choice.clone())])).view()
+    };
+    let answers = block("answers", choices.into_iter().map(option).collect());
+    let prompt = paragraph("prompt", prompt);
+    view! { <div class="group" role="group" aria-labelledby="prompt"><div id="prompt">{prompt}</div> {answers}</div> }.into_any()
+}
+
+/// All the questions at once, with the usual answers filled in.
+fn form(app: App, mut first: Query) -> AnyView {
+    let further = std::mem::take(&mut first.further);
+    let (mut answers, mut fields, mut example) = (Vec::new(), Vec::new(), String::new());
+    for Query { topic, mut prompt, choices, proposal, .. } in [first].into_iter().chain(further) {
+        // Questions about one table all end with its first row, which is shown once.
+        match prompt.find('?').map(|mark| mark + 1) {
+            Some(end) if prompt[end..] == example => prompt.truncate(end),
+            Some(end) if end < prompt.len() => example = prompt[end..].to_owned(),
+            _ => {}
+        }
+        let answer = RwSignal::new(proposal.unwrap_or_default());
+        answers.push((topic, answer));
+        let input = answer_input(choices, answer);
+        fields.push(view! { <label class="group">{prompt} {input}</label> }.into_any());
+    }
     let submit = move |event: SubmitEvent| {
         event.prevent_default();
-        app.answer_query(&text.get());
+        app.answer_queries(answers.iter().map(|(topic, answer)| (*topic, answer.get())).collect());
     };
-    view! {
-        <form class="row" on:submit=submit>
-            <input type="text" required aria-labelledby="prompt" on:input=move |event| text.set(event_target_value(&event)) />
-            <button class="primary">"Continue"</button>
-        </form>
+    view! { <form class="group" on:submit=submit>{fields} <button class="primary">"Continue"</button></form> }.into_any()
+}
+
+fn answer_input(choices: Vec<String>, answer: RwSignal<String>) -> AnyView {
+    let set = move |event| answer.set(event_target_value(&event));
+    if choices.is_empty() {
+        return view! { <input type="text" required on:input=set /> }.into_any();
     }
-    .into_any()
+    let proposal = answer.get_untracked();
+    // The blank comes first, so that nothing is chosen where nothing is proposed.
+    let option = |choice: String| {
+        let (is_proposed, value) = (choice == proposal, choice.clone());
+        view! { <option value=value selected=is_proposed>{choice}</option> }.into_any()
+    };
+    let options: Vec<_> = [String::new()].into_iter().chain(choices).map(option).collect();
+    view! { <select required on:change=set>{options}</select> }.into_any()
 }

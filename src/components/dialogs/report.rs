@@ -53,7 +53,8 @@ fn sheet(app: App) -> Option<AnyView> {
         ),
         section("Assumptions", vec![facts(assumptions(&scenario))]),
     ];
-    let sites = if shown.placement.is_empty() { "None".into() } else { shown.placement.join(", ") };
+    let sites: Vec<_> = shown.placement.iter().map(|bus| grid.title_of(bus)).collect();
+    let sites = if sites.is_empty() { "None".into() } else { sites.join(", ") };
     Some(
         view! {
             <article class="sheet">

@@ -142,7 +142,8 @@ fn alternatives(app: App) -> AnyView {
     let rows = move |sites: Arc<Vec<SiteEffect>>| {
         let (unit, now) = (unit.get()?, app.answers.drawn()?.worst_error);
         let intro = help(format!(
-            "If the crew cannot use bus {unit}, and the other units stay where they are."
+            "If the crew cannot use bus {}, and the other units stay where they are.",
+            app.bus_title(&unit)
         ));
         let rows = sites.iter().take(LISTED).enumerate().map(|(index, site)| {
             let mut moved = app.units();

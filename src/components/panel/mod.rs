@@ -77,5 +77,5 @@ pub fn panel(app: App) -> AnyView {
 /// A bus's name, which shows the bus when it is clicked.
 fn bus_chip(app: App, name: &str) -> AnyView {
     let bus = name.to_owned();
-    button(name.to_owned(), move || app.show_bus(&bus)).class("chip").view()
+    button(app.bus_title(name), move || app.show_bus(&bus)).class("chip").view()
 }

@@ -43,7 +43,7 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
     let marks = *scene.paint.get()?.marks.get(index)?;
 
     let mut about: Vec<String> = marks.iter().map(|mark| Mark::name(mark).into()).collect();
-    about.extend([bus.label.clone()].into_iter().filter(|label| !label.is_empty()));
+    about.extend(bus.title.is_some().then(|| format!("bus {} in the file", bus.name)));
     if !bus.aliases.is_empty() {
         about.push(format!("also {}", bus.aliases.join(", ")));
     }
@@ -88,7 +88,8 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
         figures.push(("A unit removes", percent(gain(site, appraisal.worst_error))));
     }
 
-    let title = paragraph("title", format!("Bus {}", bus.name));
+    let title =
+        paragraph("title", bus.title.clone().unwrap_or_else(|| format!("Bus {}", bus.name)));
     Some(
         vec![Some(title), Some(paragraph("help", about.join(" · "))), phases, Some(facts(figures))]
             .into_any(),

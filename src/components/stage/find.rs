@@ -17,7 +17,7 @@ pub(super) fn find(app: App) -> AnyView {
         };
         grid.search(&text.get())
             .take(MOST_SUGGESTIONS)
-            .map(|bus| grid.buses()[bus].name.clone())
+            .map(|bus| grid.buses()[bus].title().to_owned())
             .collect()
     });
     let go = move |event: SubmitEvent| {

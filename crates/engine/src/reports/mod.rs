@@ -47,6 +47,13 @@ pub struct BusOverview {
     pub aliases: Vec<String>,
     /// A second name that the file gives for people to read; may be empty.
     pub label: String,
+    /// Those of the buses merged into this one that no other bus has.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_labels: Vec<String>,
+    /// The name that the file's owner knows: the label, with the name after it if the label alone
+    /// could mean another bus. `None` without a label.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
     /// Nominal, line to line; 0 when the file does not say.
     pub kv: f64,
     /// East and north, if the file gives them.
@@ -71,6 +78,13 @@ pub struct BusOverview {
     /// Its errors are judged.
     #[serde(default)]
     pub watched: bool,
+}
+
+impl BusOverview {
+    /// Its title, or its name if it has none.
+    pub fn title(&self) -> &str {
+        self.title.as_deref().unwrap_or(&self.name)
+    }
 }
 
 /// A device at a bus, and the circuits that it reads.

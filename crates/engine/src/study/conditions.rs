@@ -36,6 +36,8 @@ impl Solved {
             flow,
         };
         (solved.offered, solved.watched) = (solved.offered()?, solved.watched_buses()?);
+        let warnings = solved.implausible_voltages().chain(solved.idle_conditions());
+        solved.network.warnings.extend(warnings);
         Ok(solved)
     }
 
@@ -48,7 +50,13 @@ impl Solved {
         !bus.is_source && bus.connections.iter().all(|&connection| self.is_substitute(connection))
     }
 
-    /// A name in `load_sigma_at` is a bus's if it can be; a load's own entry overrides its bus's.
+    /// A name in `load_sigma_at` is a bus's if it can be, else a load's, else a label.
+    pub(super) fn means_a_load(&self, name: &str) -> bool {
+        let (mut loads, lower) = (self.feeder.connections.iter(), name.to_lowercase());
+        self.names.is_label(name) && loads.any(|load| load.name.to_lowercase() == lower)
+    }
+
+    /// A load's own entry in `load_sigma_at` overrides its bus's.
     pub(super) fn prior(&self) -> Result<Prior> {
         let mut at_bus: IndexVec<BusId, f64> =
             index_vec![self.conditions.load_sigma; self.network.buses.len()];
@@ -64,8 +72,10 @@ impl Solved {
         for (name, &sigma) in &self.conditions.load_sigma_at {
             match (self.names.find("load uncertainty", name), of_load.get_mut(&name.to_lowercase()))
             {
+                (Ok(_), Some(own)) if self.names.is_label(name) => *own = Some(sigma),
                 (Ok(bus), _) => at_bus[bus] = sigma,
                 (Err(_), Some(own)) if !name.is_empty() => *own = Some(sigma),
+                (Err(_), _) if self.names.is_unsupplied(name) => {}
                 (Err(error), _) => return Err(error),
             }
         }

@@ -70,7 +70,7 @@ impl Solved {
             let at = |bus| Meter { bus, instrument: instrument.clone(), circuits: None };
             meters.extend(self.names.find_all(role, names)?.into_iter().map(at));
         }
-        for text in &conditions.meters {
+        for text in conditions.meters.iter().filter(|text| !self.is_switched_off(text)) {
             meters.push(self.meter("existing meters", text)?);
         }
         if let Some(name) = &conditions.head_meter {

@@ -4,10 +4,12 @@ mod conditions;
 mod doubts;
 mod evaluate;
 mod explain;
+mod idle;
 mod meters;
 mod order;
 mod overview;
 mod place;
+mod plausibility;
 mod selection;
 #[cfg(test)]
 mod tests;

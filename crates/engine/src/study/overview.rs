@@ -137,6 +137,8 @@ impl Solved {
             name: own.name.clone(),
             aliases: self.names.all(id)[1..].to_vec(),
             label: own.label.clone(),
+            other_labels: self.names.other_labels(feeder, &bus.members),
+            title: self.names.title(own),
             kv: own.kv,
             position: bus.members.iter().find_map(|member| feeder.buses[member.0].position),
             nodes: bus.nodes().map(|node| network.nodes[node].number).collect(),

@@ -95,7 +95,8 @@ impl Solved {
             let is_named = self.names.flags(names_role, names)?;
             buses.retain(|&bus| is_named[bus]);
             if buses.is_empty() {
-                let cause = format!("they leave {nothing}, as each is a source or was eliminated");
+                let cause =
+                    format!("they leave {nothing}, as each is a source, unsupplied or eliminated");
                 return Err(Error::setting(names_role, cause));
             }
         }

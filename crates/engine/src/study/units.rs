@@ -25,7 +25,8 @@ pub(crate) struct Units {
 impl Study {
     /// The units that are written there, in the order of the buses.
     pub(crate) fn new_meters(&self, placement: &[String]) -> Result<Vec<Meter>> {
-        let meters = placement.iter().map(|text| self.solved.meter("placement", text));
+        let supplied = placement.iter().filter(|text| !self.solved.is_switched_off(text));
+        let meters = supplied.map(|text| self.solved.meter("placement", text));
         let mut meters = meters.collect::<Result<Vec<_>>>()?;
         meters.retain(|meter| !self.is_installed(meter));
         meters.sort_by_key(|meter| meter.bus);
@@ -113,7 +114,9 @@ impl Study {
         };
         let default = checked("a bus that is not listed", question.default_cost)?;
         let mut at_bus: IndexVec<BusId, _> = index_vec![default; self.solved.network.buses.len()];
-        for (name, &price) in &question.costs {
+        for (name, &price) in
+            question.costs.iter().filter(|cost| !self.solved.names.is_unsupplied(cost.0))
+        {
             at_bus[self.solved.names.find("costs", name)?] =
                 checked(&format!("bus {name}"), price)?;
         }

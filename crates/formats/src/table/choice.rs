@@ -74,7 +74,7 @@ fn take<'a>(tables: &mut Vec<Table<'a>>, is_wanted: impl Fn(&Table) -> bool) -> 
 }
 
 /// It has enough columns that are not known to hold something else.
-fn may_hold_lines(table: &Table) -> bool {
+pub(super) fn may_hold_lines(table: &Table) -> bool {
     let is_open = |&at: &usize| {
         matches!(
             table.headings[at].role,

@@ -43,6 +43,11 @@ pub(crate) fn has_lines(sheet: &Sheet) -> bool {
     layout::tables(sheet).iter().any(is_of_lines)
 }
 
+/// Whatever its headings say.
+pub(crate) fn may_have_lines(sheet: &Sheet) -> bool {
+    layout::tables(sheet).iter().any(choice::may_hold_lines)
+}
+
 /// The first `own` sheets are the opened file's. The others can only give the loads.
 /// `is_guessed` says that the text's code page is a guess.
 pub(crate) fn read(
