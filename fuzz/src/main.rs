@@ -10,7 +10,8 @@ use pmuplan_engine::formats::{MemoryFiles, OpenOptions, Opened, Topic, open};
 use pmuplan_engine::scenario::Scenario;
 use pmuplan_engine::survey;
 
-static TARGET: LazyLock<String> = LazyLock::new(|| std::env::var("FUZZ_TARGET").unwrap_or_default());
+static TARGET: LazyLock<String> =
+    LazyLock::new(|| std::env::var("FUZZ_TARGET").unwrap_or_default());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match TARGET.as_str() {
     "table" => open_all(&bundle("a.csv", bytes)),

@@ -58,8 +58,9 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
     };
     set(&mut scenario.question.goal, goal);
     flags.search.apply(&mut scenario);
+    scenario.placement = at.or(scenario.placement.filter(|_| goal.is_none()));
     let study = study(&scenario)?;
-    let placement = match at.or(scenario.placement.take().filter(|_| goal.is_none())) {
+    let placement = match scenario.placement.take() {
         Some(given) => given,
         None => written(&search(&study, &scenario, started)?.units),
     };

@@ -39,6 +39,21 @@ fn with_several_feeders_the_user_chooses() {
 }
 
 #[test]
+fn names_in_a_zip_match_in_code_page_437_and_however_accents_are_composed() {
+    assert_eq!(
+        dropped("a.zip", include_bytes!("fixtures/names-437.zip")).solved().0.buses.len(),
+        2
+    );
+    let script = samples::opendss();
+    let (circuit, elements) = script.split_once('\n').unwrap();
+    for [asked, stored] in [["Süd.dss", "Su\u{308}d.dss"], ["Su\u{308}d.dss", "Süd.dss"]] {
+        let master = format!("{circuit}\nRedirect {asked}");
+        let archive = zip(&[("Run.dss", master.as_bytes()), (stored, elements.as_bytes())]);
+        dropped("a.zip", archive).assert_solves_as(&dropped("a.dss", &script));
+    }
+}
+
+#[test]
 fn bad_archives_are_refused() {
     let archive = zip(&[("a.m", samples::matpower().as_bytes())]);
     dropped("a.zip", &archive[..archive.len() - 30]).assert_refused("damaged");

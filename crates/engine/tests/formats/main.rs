@@ -1,14 +1,20 @@
 //! The readers, links and built-in feeders, through the public interface.
 
 mod builtin;
+mod code_pages;
 mod folders;
+mod labels;
 mod matpower;
 mod mutations;
 mod pandapower;
 mod samples;
 mod saved;
 mod scenarios;
+mod scripts;
 mod tables;
+mod textbooks;
+mod warnings;
+mod workbooks;
 
 use pmuplan_engine::formats::{MemoryFiles, OpenOptions, Opened, Query, Topic, open};
 use pmuplan_engine::reports::{ByNode, Flow, Overview};
@@ -26,6 +32,14 @@ fn dropped(name: &str, bytes: impl AsRef<[u8]>) -> Dropped {
     Dropped::default().and(name, bytes)
 }
 
+/// Two lines in a row at 10 kV, which the tests write in many other ways.
+fn plain([a, b, c]: [&str; 3]) -> Dropped {
+    let headings = "Nominal voltage (kV),10\nFrom,To,R (ohm),X (ohm),P (kW),Q (kvar)";
+    dropped("a.csv", format!("{headings}\n{a},{b},2,1,800,600\n{b},{c},4,2,400,300"))
+}
+
+const NUMBERS: [&str; 3] = ["1", "2", "3"];
+
 impl Dropped {
     fn and(mut self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
         self.files.insert(name, bytes.as_ref());
@@ -37,6 +51,24 @@ impl Dropped {
     fn answer(mut self, topic: Topic, answer: &str) -> Self {
         assert_eq!(self.query().topic, topic);
         self.options.answer(topic, answer);
+        self
+    }
+
+    /// Gives answers before they are asked for, as flags do.
+    fn given(mut self, answers: &[(Topic, &str)]) -> Self {
+        answers.iter().for_each(|&(topic, answer)| self.options.answer(topic, answer));
+        self
+    }
+
+    /// Takes every proposal, and gives 10 kV if that is asked.
+    #[track_caller]
+    fn as_proposed(mut self) -> Self {
+        let query = self.query();
+        for one in [&query].into_iter().chain(&query.further) {
+            let answer = if one.topic == Topic::Kv { Some("10") } else { one.proposal.as_deref() };
+            self.options
+                .answer(one.topic, answer.unwrap_or_else(|| panic!("no proposal: {one:?}")));
+        }
         self
     }
 
@@ -70,6 +102,12 @@ impl Dropped {
     fn assert_refused(&self, cause: &str) {
         let message = self.open().expect_err(cause).to_string();
         assert!(message.contains(cause), "'{cause}' is not in: {message}");
+    }
+
+    #[track_caller]
+    fn assert_warns(&self, words: &str) {
+        let warnings = self.solved().0.warnings.join("\n");
+        assert!(warnings.contains(words), "'{words}' is not in: {warnings}");
     }
 
     #[track_caller]

@@ -2,7 +2,7 @@ use crate::samples::matpower;
 use crate::{Dropped, dropped};
 
 /// Three buses in a row, and then the statements.
-fn case(statements: &str) -> Dropped {
+pub fn case(statements: &str) -> Dropped {
     let tables = "function mpc = three\nmpc.baseMVA = 10; define_constants\n\
                   mpc.bus = [1 3 0 0 0 0 1 1 0 11\n2 1 1 0.5 0 0 1 1 0 11\n3 1 2 1 0 0 1 1 0 11];\n\
                   mpc.gen = [1 0 0 9 -9 1 10 1];\n\

@@ -10,6 +10,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
 use crate::folders::zip;
+use crate::workbooks::xlsx;
 use crate::{dropped, pandapower, samples, scenarios};
 
 const PROGRAM: &str = "function mpc = c(k)\ndefine_constants; mpc = struct('baseMVA', 10);\n\
@@ -19,10 +20,10 @@ const PROGRAM: &str = "function mpc = c(k)\ndefine_constants; mpc = struct('base
     if any(mpc.bus(:, PD) > 0) && ~isempty(n), mpc.bus(mpc.bus(:, 1) == 4, PD:QD) = 2^-3; end\n\
     n{1} = ['x' num2str(max(sum([1 2; 3 4] * [1; 2], 2)))]; n(:, 2) = []; mpc.bus_name = [n; n(:)];\n\
     function r = f(k)\nr = find(ismember(1:9, k)) ./ 100; while r > 1, r = mod(r, 1); end\n";
-const SHEET: &str = "<worksheet><row r='1'><c t='s'><v>0</v></c><c t='s'><v>1</v></c>\
+const SHEET: &str = "<row r='1'><c t='s'><v>0</v></c><c t='s'><v>1</v></c>\
     <c r='C1' t='inlineStr'><is><t>R &#937;</t></is></c><c t='str'><f>a</f><v>X</v></c>\
     <c t='str'><v>kW</v></c></row><row><c><v>1</v></c><c><v>2</v></c><c><v>5E-1</v></c>\
-    <c><f>1/2</f><v>0.5</v></c><c r='E2'><v>90</v></c></row></worksheet>";
+    <c><f>1/2</f><v>0.5</v></c><c r='E2'><v>90</v></c></row>";
 const SPLICES: &str = "0 -1 1e308 1e-320 99999999999999999999 NaN Inf null true [] {} : end ' \" \\ \
     ( ) [ ] { } , ; \n \t é − . ... % = zeros(0,3) 1:0 1,234 - Total From Bus kV < > & XFD9";
 
@@ -50,17 +51,6 @@ fn mutate(seed: &[u8], random: &mut Pcg64) -> Vec<u8> {
     bytes
 }
 
-fn workbook(sheet: &[u8]) -> Vec<u8> {
-    let relations = "<Relationship Id='1' Type='/worksheet' Target='s.xml'/>\
-                     <Relationship Id='2' Type='/sharedStrings' Target='/t.xml'/>";
-    zip(&[
-        ("xl/workbook.xml", b"<sheet name='a' r:id='1'/>"),
-        ("xl/_rels/workbook.xml.rels", relations.as_bytes()),
-        ("t.xml", b"<si><r><t>Fr</t></r><r><t>om</t></r></si><si><t>To</t></si>"),
-        ("xl/s.xml", sheet),
-    ])
-}
-
 /// Opens, answers at random and solves. Returns whether that all worked.
 fn exercise(name: &str, bytes: &[u8], random: &mut Pcg64) -> bool {
     let solves = |scenario: &Scenario| {
@@ -68,7 +58,7 @@ fn exercise(name: &str, bytes: &[u8], random: &mut Pcg64) -> bool {
     };
     let mut files = match name {
         "link" => return Scenario::from_link(&scenarios::link_of(bytes)).is_ok_and(|s| solves(&s)),
-        "sheet" => dropped(name, workbook(bytes)),
+        "sheet" => dropped(name, xlsx(&[("a", "", bytes)], "")),
         _ => dropped(name, bytes),
     };
     for _ in Topic::ALL {
@@ -89,7 +79,7 @@ fn damaged_input_never_panics() {
     let rounds = std::env::var("FUZZ_ROUNDS").map_or(200, |rounds| rounds.parse().unwrap());
     let two_tables = "Bus;Parent;R;X;Length;B\n;;ohm/km;ohm/km;m;uS/km\n1;-\n2;1;0,5;0,4;1.200;9\n\
                       Bus;Type;kVA;PF;Qc (kvar);kV\n1;slack\n2;PQ;90;0,9;10;11\n";
-    let seeds: [(&str, Vec<u8>); 10] = [
+    let seeds: [(&str, Vec<u8>); 12] = [
         ("a.m", PROGRAM.into()),
         ("a.m", samples::matpower().into()),
         ("a.csv", TABLE_TEMPLATE.into()),
@@ -98,6 +88,8 @@ fn damaged_input_never_panics() {
         ("a.json", pandapower::NETWORKS[2].into()),
         ("sheet", SHEET.into()),
         ("a.xlsx", include_bytes!("fixtures/workbook.xlsx").into()),
+        ("a.xls", include_bytes!("fixtures/workbook.xls").into()),
+        ("a.mat", include_bytes!("fixtures/case-6.mat").into()),
         ("a.zip", zip(&[("a/b.csv", TABLE_TEMPLATE.as_bytes())])),
         ("link", serde_json::to_vec(&scenarios::elaborate()).unwrap()),
     ];

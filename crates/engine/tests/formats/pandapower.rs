@@ -48,3 +48,25 @@ fn faults_name_the_element() {
         dropped("net.json", pandapower().replacen(old, new, 1)).assert_refused(cause);
     }
 }
+
+#[test]
+fn a_workbook_is_a_network_with_its_transformer_and_switches() {
+    let from_runpp = [
+        [1.02, 0.0],
+        [1.002_295_11, -1.322_56],
+        [0.975_415_14, -1.387_026],
+        [0.963_595_13, -1.416_363],
+        [0.968_696_45, -1.403_702],
+    ];
+    let expected = (0..).map(|bus: u8| bus.to_string()).zip(from_runpp).collect();
+    let flow = dropped("net.xlsx", include_bytes!("fixtures/pandapower.xlsx")).solved().1;
+    assert_voltages(&flow.nodes, &expected, 1e-7);
+}
+
+#[test]
+fn a_newer_format_and_a_tap_that_runpp_ignores_get_warnings() {
+    let newer = pandapower().replacen("\"bus\":", "\"format_version\": \"7.0.0\", \"bus\":", 1);
+    dropped("net.json", newer).assert_warns("7.0.0");
+    let without_type = NETWORKS[1].replace("Ratio", "");
+    dropped("net.json", without_type).assert_warns("for want of a valid tap_changer_type");
+}

@@ -57,8 +57,16 @@ fn spreadsheet_dialects_change_nothing() {
 #[test]
 fn files_of_other_kinds_are_told_what_to_do() {
     dropped("a.m", " \n").assert_refused("empty");
-    dropped("a.mat", "MATLAB 5.0 MAT-file").assert_refused("savecase");
-    dropped("a.xls", [0xd0, 0xcf, 0x11, 0xe0]).assert_refused(".xlsx or CSV");
+    dropped("a.mat", "MATLAB 5.0 MAT-file").assert_refused("cut short");
+    dropped("a.xls", [0xd0, 0xcf, 0x11, 0xe0]).assert_refused("damaged");
+    dropped("a.mat", "MATLAB 7.3 MAT-file").assert_refused("-v7");
+    dropped("a.txt", "0, 100.0, 33 / PSS(R)E 33\n\n\n1,'A',11,3").assert_refused("psse2mpc");
+    dropped("a.raw", "0, 100.0\n\n\n1,'A',11,3,1,1\n2,'B',11,1,1,1").assert_refused("psse2mpc");
+    dropped("a.glm", "module powerflow;\nobject node {}").assert_refused("DiTTo");
+    dropped("a.xml", "<rdf xmlns:cim='http://iec.ch/TC57/'>")
+        .and("b.md", "")
+        .assert_refused("from_cim");
+    dropped("a.p", [0x80, 4, 0x95]).assert_refused("to_json");
     dropped("a.json", "{\"a\": 1}").assert_refused("no pandapower network");
     dropped("a.json", &samples::pandapower()[..900]).assert_refused("cut short");
     dropped("a.txt", "Dear colleague,\nhere it is.").assert_refused("found no feeder");

@@ -2,8 +2,9 @@ use super::run;
 
 /// The rows of `x` after the statements.
 fn x(source: &str) -> Vec<Vec<f64>> {
-    let (variables, _) =
-        run(source, &|_| None).unwrap_or_else(|fault| panic!("{source}: {fault:?}"));
+    let workspace = run(source, &|_| None).unwrap_or_else(|fault| panic!("{source}: {fault:?}"));
+    assert!(workspace.first_fault.is_none(), "{source}: {:?}", workspace.first_fault);
+    let variables = workspace.variables;
     let x = variables["x"].numbers().unwrap();
     (0..x.rows).map(|row| (0..x.columns).map(|column| x.at(row, column)).collect()).collect()
 }
@@ -59,7 +60,7 @@ fn functions_have_their_own_variables() {
 }
 
 #[test]
-fn what_cannot_be_evaluated_is_refused_with_its_line() {
+fn what_cannot_be_evaluated_is_a_fault_with_its_line() {
     let deep = format!("x = {}1{}", "(".repeat(5000), ")".repeat(5000));
     let cases = [
         ("x = winter(3)", "winter"),
@@ -82,7 +83,8 @@ fn what_cannot_be_evaluated_is_refused_with_its_line() {
         (&deep, "nested"),
     ];
     for (source, cause) in cases {
-        let fault = run(&format!("% title\n{source}"), &|_| None).unwrap_err();
+        let ran = run(&format!("% title\n{source}"), &|_| None);
+        let fault = ran.map_or_else(Some, |workspace| workspace.first_fault).unwrap();
         assert!(fault.cause.contains(cause) && fault.line == Some(2), "{source:.60}: {fault:?}");
     }
 }
