@@ -16,8 +16,8 @@ use std::sync::Arc;
 
 pub(crate) use assumptions::{assumptions, assumptions_in_words};
 pub use conditions::{Conditions, Criterion, Noise, Quantity, ZibMethod};
-pub(crate) use device::PAPER;
 pub use device::{Device, Reads};
+pub(crate) use device::{PAPER, SCADA};
 use pmuplan_grid::builtin;
 pub use pmuplan_grid::powerflow::Regulators;
 pub use preset::Preset;

@@ -3,7 +3,7 @@
 use pmuplan_grid::network::{BusId, listed};
 
 use super::{Solved, Study};
-use crate::scenario::{Conditions, Question, ZibMethod};
+use crate::scenario::{Conditions, Question, SCADA, ZibMethod};
 
 impl Study {
     /// As [`Study::warnings`], for a question and a placement that a user has typed.
@@ -35,9 +35,10 @@ impl Solved {
         warnings.extend(self.those(of_buses, has_none).map(|buses| {
             format!("A load uncertainty changes nothing at a bus without a load: {buses}.")
         }));
-        let lists = [&conditions.scada, &conditions.meters, &conditions.devices];
+        let mut devices =
+            conditions.meters.iter().chain(&conditions.devices).chain(&conditions.head_meter);
         let has_meters =
-            lists.iter().any(|list| !list.is_empty()) || conditions.head_meter.is_some();
+            !conditions.scada.is_empty() || devices.any(|text| text.to_lowercase().contains(SCADA));
         if !has_meters && conditions.scada_sigma != Conditions::default().scada_sigma {
             warnings.push("The SCADA noise changes nothing, as there is no SCADA meter.".into());
         }

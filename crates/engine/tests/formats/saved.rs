@@ -58,7 +58,8 @@ fn spreadsheet_dialects_change_nothing() {
 fn files_of_other_kinds_are_told_what_to_do() {
     dropped("a.m", " \n").assert_refused("empty");
     dropped("a.mat", "MATLAB 5.0 MAT-file").assert_refused("cut short");
-    dropped("a.xls", [0xd0, 0xcf, 0x11, 0xe0]).assert_refused("damaged");
+    dropped("a.xls", [0xd0, 0xcf, 0x11, 0xe0, 0xa1, 0xb1, 0x1a, 0xe1, 0, 1])
+        .assert_refused("damaged");
     dropped("a.mat", "MATLAB 7.3 MAT-file").assert_refused("-v7");
     dropped("a.txt", "0, 100.0, 33 / PSS(R)E 33\n\n\n1,'A',11,3").assert_refused("psse2mpc");
     dropped("a.raw", "0, 100.0\n\n\n1,'A',11,3,1,1\n2,'B',11,1,1,1").assert_refused("psse2mpc");

@@ -10,9 +10,22 @@ use super::matlab::{Fields, Value};
 use super::tables::{BranchRow, BusKind, BusRow, GeneratorRow, Table};
 use crate::generators::{Generator, holding_connections};
 
-/// Tables that `runpf` passes over unless an extension is switched on.
-const EXTENSIONS: [(&str, &str); 3] =
-    [("dcline", "DC lines"), ("branchdc", "DC branches"), ("convdc", "converters")];
+/// Tables that `runpf` passes over unless an extension is switched on, and those that
+/// pandapower's `to_mpc` adds for what MATPOWER cannot hold.
+const EXTENSIONS: [(&str, &str); 12] = [
+    ("dcline", "DC lines"),
+    ("branchdc", "DC branches"),
+    ("convdc", "converters"),
+    ("branch_g", "conductances"),
+    ("branch_r_asym", "asymmetries"),
+    ("branch_x_asym", "asymmetries"),
+    ("branch_g_asym", "asymmetries"),
+    ("branch_b_asym", "asymmetries"),
+    ("svc", "compensators"),
+    ("ssc", "compensators"),
+    ("tcsc", "compensators"),
+    ("vsc", "converters"),
+];
 
 pub(super) fn feeder(path: &str, case: &Fields) -> Result<Feeder> {
     let base_mva = case.get("baseMVA").and_then(|base| base.scalar().ok());

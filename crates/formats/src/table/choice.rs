@@ -1,5 +1,7 @@
 //! Settles which of the tables hold the lines, the loads and the rest.
 
+use std::collections::HashMap;
+
 use pmuplan_grid::Error;
 
 use super::answers::Answers;
@@ -129,8 +131,10 @@ fn take_loads<'a>(
 /// `topic` is that of the lines or of the loads.
 fn pick(tables: &[Table], topic: Topic, answers: &Answers) -> Reading<usize> {
     let what = topic.name();
+    let mut counts: HashMap<&str, usize> = HashMap::new();
+    tables.iter().for_each(|table| *counts.entry(&table.sheet.name).or_default() += 1);
     let label = |table: &Table| {
-        let shares = tables.iter().filter(|other| other.sheet.name == table.sheet.name).count() > 1;
+        let shares = counts[table.sheet.name.as_str()] > 1;
         match table.rows.first().filter(|_| shares) {
             Some(row) => format!("{}, from line {}", table.sheet.name, row.line),
             None => table.sheet.name.clone(),

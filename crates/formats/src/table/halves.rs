@@ -16,8 +16,11 @@ pub(super) fn unfolded(table: Table<'_>) -> Table<'_> {
         }
         Row { line: row.line, cells }
     };
-    // A caption such as "Tie lines" that has a row to itself is above all the parts.
-    let spans = |row: &Row| row.width() <= starts[1] && table.is_aside(row, [starts[0]; 2]);
+    // A caption that has a row to itself, or the header of a new page, is above all the parts.
+    let spans = |row: &Row| {
+        let is_repeated = !row.is_blank(starts[0]) && row.text(starts[0]) == row.text(starts[1]);
+        (row.width() <= starts[1] || is_repeated) && table.is_aside(row, [starts[0]; 2])
+    };
     let mut rows = Vec::new();
     for block in table.rows.chunk_by(|_, next| !spans(next)) {
         for at in 0..starts.len() {

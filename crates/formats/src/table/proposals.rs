@@ -55,8 +55,8 @@ fn is_numbered(table: &Table, columns: &[usize]) -> bool {
     let joined = sample(table).filter(|row| ends.contains(row.text(from))).count();
     table.headings.len() >= 5
         && [from, to].into_iter().all(holds_names)
-        && sample(table).all(|row| seen.insert(row.text(first)))
-        && 2 * (joined + 1) >= seen.len()
+        && sample(table).all(|row| seen.insert(row.text(first)) && row.text(from) != row.text(to))
+        && 2 * joined + 1 >= seen.len()
 }
 
 /// A feeder's loads are tens or hundreds of kW, and small figures could be MW or per unit.
