@@ -90,6 +90,29 @@ test("a pasted table opens once its voltage is given", async ({ planner, page })
   await expect(planner.fact("Load")).toHaveText(/150\skW, 60.0\skvar/);
 });
 
+test("a table without headings asks everything at once", async ({ planner, page }) => {
+  await planner.open();
+  await planner.pick(upload("lines.txt", "1 1 2 0.4 0.3 90 40\n2 2 3 0.5 0.3 60 20"));
+  await expect(page.getByLabel("holds the resistance")).toHaveValue("column 4");
+  await planner.expectAccessible();
+  await page.getByLabel("in kV").fill("11");
+  await planner.press("Continue");
+  await expect(planner.fact("Load")).toHaveText(/150\skW, 60.0\skvar/);
+});
+
+test("buses go by their labels, which may hold commas", async ({ planner, page }) => {
+  const labels = "mpc.bus_name = {'Sub'; 'Mill, North'; 'Old Farm'};";
+  const tables = `mpc.baseMVA = 10; mpc.gen = [1 0 0 9 -9 1 10 1];
+    mpc.bus = [1 3 0 0 0 0 1 1 0 11; 2 1 1 0.5 0 0 1 1 0 11; 3 1 2 1 0 0 1 1 0 11];
+    mpc.branch = [1 2 0.05 0.04 0 0 0 0 0 0 1; 2 3 0.05 0.04 0 0 0 0 0 0 1];`;
+  await planner.open();
+  await planner.pick(upload("three.m", tables + labels));
+  await planner.fill("Number of units", "1");
+  await planner.fill("Forbidden sites", "mill, north");
+  await expect(page.getByLabel("Forbidden sites")).toHaveValue('"Mill, North"');
+  await expect(planner.sites).toHaveText(["Old Farm"]);
+});
+
 test("the template opens as it is", async ({ planner, page }) => {
   await planner.open();
   await planner.feeder.click();
