@@ -87,7 +87,9 @@ fn a_repeated_group_of_headings_continues_the_table() {
         tied.assert_solves_as(&dropped("a.csv", table()));
     }
     let header = format!("{HEADINGS},{HEADINGS}");
-    let pages = format!("Base: 10 kV\n{header}\n1,2,2,1,800,600,2,3,4,2,400,300\n{header}\nTie lines,,,,,,1,3,1,1");
+    let pages = format!(
+        "Base: 10 kV\n{header}\n1,2,2,1,800,600,2,3,4,2,400,300\n{header}\nTie lines,,,,,,1,3,1,1"
+    );
     dropped("a.csv", pages).assert_solves_as(&plain(NUMBERS));
     let lines = "Base: 10 kV\nFrom,To,R (ohm),X (ohm)\n1,2,2,1\n2,3,4,2\n";
     let loads = |rows| dropped("a.csv", format!("{lines}Bus,kW,kvar,Bus,kW,kvar\n{rows}"));

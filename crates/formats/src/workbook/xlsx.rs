@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::io::Cursor;
 
 use calamine::{Data, DataRef, Reader, Style, Xlsx, XlsxError};
-use pmuplan_grid::Result;
+use pmuplan_grid::{Error, Result};
 use quick_xml::events::Event;
 
 use super::cells::{self, Cells, Position, Remarks, damaged, shortened};
 use super::number_format::Scaling;
 use super::package;
+use crate::files;
 use crate::sheet::Sheet;
 use crate::zip::Zip;
 
@@ -43,7 +44,12 @@ pub(super) fn sheets(path: &str, zip: &Zip) -> Result<Vec<Sheet>> {
     for listed in cells::worksheets(path, workbook.sheets_metadata())? {
         let room = Cells::new(&sheets);
         let cells = match read(&mut workbook, &listed.name, room, is_stale, &mut tags_left) {
-            Err(XlsxError::WorksheetNotFound(_)) if zip.names().any(is_huge_sheet) => None,
+            Err(XlsxError::WorksheetNotFound(_)) if zip.names().any(is_huge_sheet) => {
+                let sheet = cells::sheet(path, &listed, None);
+                let refusal = Some(Error::in_file(&sheet.origin, files::too_large()));
+                sheets.push(Sheet { refusal, ..sheet });
+                continue;
+            }
             cells => cells.map_err(|error| {
                 damaged(path, format!("sheet '{}': {error}", shortened(&listed.name)))
             })?,
