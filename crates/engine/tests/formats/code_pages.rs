@@ -2,8 +2,10 @@ use pmuplan_engine::formats::Topic;
 
 use crate::{Dropped, dropped, plain};
 
-/// Each code page, with three names as text and as its bytes.
-const CASES: [(&str, [&str; 3], [&[u8]; 3]); 5] = [
+/// A code page, with three names as text and as its bytes.
+type Case = (&'static str, [&'static str; 3], [&'static [u8]; 3]);
+
+const CASES: [Case; 5] = [
     (
         "gbk",
         ["变电站", "李庄", "河口"],

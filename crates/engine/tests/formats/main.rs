@@ -62,7 +62,7 @@ impl Dropped {
 
     /// Takes every proposal, and gives 10 kV if that is asked.
     #[track_caller]
-    fn as_proposed(mut self) -> Self {
+    fn with_proposals(mut self) -> Self {
         let query = self.query();
         for one in [&query].into_iter().chain(&query.further) {
             let answer = if one.topic == Topic::Kv { Some("10") } else { one.proposal.as_deref() };

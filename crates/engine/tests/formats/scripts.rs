@@ -92,9 +92,11 @@ fn matrices_that_make_no_case_are_tables() {
         dropped("a.mat", include_bytes!("fixtures/matrices.mat")),
         loading,
     ] {
-        files.as_proposed().assert_solves_as(&plain(NUMBERS));
+        files.with_proposals().assert_solves_as(&plain(NUMBERS));
     }
-    dropped("a.m", in_per_unit).as_proposed().assert_warns("'linedata' is read as it is written");
+    dropped("a.m", in_per_unit)
+        .with_proposals()
+        .assert_warns("'linedata' is read as it is written");
     dropped("a.m", "1 2 2 1\n2 3 4").assert_refused("line 2: this row has 3 cells");
     dropped("a.m", "x = solve(3)").assert_refused("line 1: cannot evaluate 'solve'");
 }

@@ -28,7 +28,7 @@ fn without_headings_everything_is_asked_at_once_and_the_usual_layout_is_proposed
         dropped("a.csv", "1,2,2,1\n2,3,4,2\n\n2,800,600\n3,400,300"),
         dropped("a.csv", "1,2,2,1\n2,3,4,2").and("b.csv", "2,800,600\n3,400,300"),
     ] {
-        table.as_proposed().assert_solves_as(&plain(NUMBERS));
+        table.with_proposals().assert_solves_as(&plain(NUMBERS));
     }
 }
 
@@ -60,7 +60,7 @@ fn headings_in_any_language_serve_once_the_columns_are_named() {
         "起点,终点,电阻,电抗\n1,2,2,1\n2,3,4,2\n\n节点,有功,无功\n2,800,600\n3,400,300".into(),
         "From,To,R,X\n1,2,2,1\n2,3,4,2\n\n节点,有功,无功\n2,800,600\n3,400,300".into(),
     ] {
-        dropped("a.csv", text).as_proposed().assert_solves_as(&plain(NUMBERS));
+        dropped("a.csv", text).with_proposals().assert_solves_as(&plain(NUMBERS));
     }
     let rows = "1,2,4,2,500,800,600,1\n2,3,4,2,1000,400,300,1\n1,3,1,1,1,,,0";
     dropped(
@@ -68,7 +68,7 @@ fn headings_in_any_language_serve_once_the_columns_are_named() {
         format!("Départ,Arrivée,R (ohm/km),X (ohm/km),Longueur (m),kW,kvar,État\n{rows}"),
     )
     .given(&[(Topic::LengthColumn, "longueur (m)"), (Topic::StatusColumn, "État")])
-    .as_proposed()
+    .with_proposals()
     .assert_solves_as(&plain(NUMBERS));
 }
 
