@@ -56,6 +56,10 @@ impl App {
         self.answers.grid.get().as_ref().map_or(name, |grid| grid.title_of(name)).to_owned()
     }
 
+    pub fn bus_titles(self, names: &[String]) -> Vec<String> {
+        names.iter().map(|name| self.bus_title(name)).collect()
+    }
+
     /// Brings a bus into view, with its figures.
     pub fn show_bus(self, name: &str) {
         self.cursor.set(self.answers.grid.get().and_then(|grid| grid.find(name)));

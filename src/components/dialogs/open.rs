@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::builtin;
-use pmuplan_engine::formats::{Query, TABLE_TEMPLATE};
+use pmuplan_engine::formats::{Query, TABLE_TEMPLATE, Topic};
 use web_sys::{HtmlInputElement, SubmitEvent};
 
 use crate::browser::{download, files, focus};
@@ -101,14 +101,22 @@ fn form(app: App, mut first: Query) -> AnyView {
             Some(end) if end < prompt.len() => example = prompt[end..].to_owned(),
             _ => {}
         }
-        let answer = RwSignal::new(proposal.unwrap_or_default());
-        answers.push((topic, answer));
+        let answer = RwSignal::new(proposal.clone().unwrap_or_default());
+        answers.push((topic, answer, proposal));
         let input = answer_input(choices, answer);
         fields.push(view! { <label class="group">{prompt} {input}</label> }.into_any());
     }
     let submit = move |event: SubmitEvent| {
         event.prevent_default();
-        app.answer_queries(answers.iter().map(|(topic, answer)| (*topic, answer.get())).collect());
+        let mut given = Vec::new();
+        for (topic, answer, proposal) in &answers {
+            given.push((*topic, answer.get()));
+            // The later questions were about the table that was proposed.
+            if matches!(topic, Topic::Lines | Topic::Loads) && Some(answer.get()) != *proposal {
+                break;
+            }
+        }
+        app.answer_queries(given);
     };
     view! { <form class="group" on:submit=submit>{fields} <button class="primary">"Continue"</button></form> }.into_any()
 }

@@ -53,7 +53,7 @@ fn sheet(app: App) -> Option<AnyView> {
         ),
         section("Assumptions", vec![facts(assumptions(&scenario))]),
     ];
-    let sites: Vec<_> = shown.placement.iter().map(|bus| grid.title_of(bus)).collect();
+    let sites = app.bus_titles(&shown.placement);
     let sites = if sites.is_empty() { "None".into() } else { sites.join(", ") };
     Some(
         view! {

@@ -22,7 +22,7 @@ pub(super) fn worst_bus(app: App) -> Option<String> {
     let (grid, shown) = (app.answers.grid.get()?, app.answers.settled()?);
     let errors = shown.errors.iter().map(|nodes| magnitude(nodes));
     let (bus, error) = grid.buses().iter().zip(errors).max_by(|a, b| a.1.total_cmp(&b.1))?;
-    Some(format!("The voltage at bus {} is the least certain, by {}.", bus.name, percent(error)))
+    Some(format!("The voltage at bus {} is the least certain, by {}.", bus.title(), percent(error)))
 }
 
 pub(super) fn against_better_guesses(app: App) -> Option<String> {
@@ -44,7 +44,7 @@ pub(super) fn reach(app: App) -> Option<String> {
     let halved = pairs.filter(|(now, before)| magnitude(now) < magnitude(before) / 2.0).count();
     Some(format!(
         "From bus {}, the error is at least halved at {halved} of {} buses.",
-        shown.placement.join(" and "),
+        app.bus_titles(&shown.placement).join(" and "),
         grid.buses().len()
     ))
 }
@@ -52,13 +52,17 @@ pub(super) fn reach(app: App) -> Option<String> {
 pub(super) fn best_and_worst_site(app: App) -> Option<String> {
     let (sites, error) = (app.answers.additions.current()?, app.answers.settled()?.worst_error);
     let [best, worst] = [sites.first()?, sites.last()?]
-        .map(|site| format!("{} at bus {}", percent(gain(site, error)), site.bus));
+        .map(|site| format!("{} at bus {}", percent(gain(site, error)), app.bus_title(&site.bus)));
     Some(format!("A unit removes {best}, but only {worst}."))
 }
 
 pub(super) fn placement(app: App) -> Option<String> {
     let shown = app.answers.settled()?;
-    Some(format!("Buses {} give {}.", shown.placement.join(", "), percent(shown.worst_error)))
+    Some(format!(
+        "Buses {} give {}.",
+        app.bus_titles(&shown.placement).join(", "),
+        percent(shown.worst_error)
+    ))
 }
 
 pub(super) fn against_greedy(app: App) -> Option<String> {

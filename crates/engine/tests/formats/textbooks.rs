@@ -21,6 +21,8 @@ fn without_headings_everything_is_asked_at_once_and_the_usual_layout_is_proposed
     let wanted =
         "from-column to-column r-column x-column impedance-unit kv p-column q-column power-unit";
     assert_eq!(asked.join(" "), wanted);
+    // The proposal for one question takes no choice away from the next.
+    assert!(query.further[0].choices.contains(query.proposal.as_ref().unwrap()));
     for table in [
         numbered,
         dropped("a.csv", ROWS),
@@ -43,11 +45,7 @@ fn a_number_names_a_column_whatever_its_heading() {
     let swapped =
         dropped("a.csv", format!("Base: 10 kV\n{HEADINGS}\n2,1,1,2,800,600\n3,2,2,4,400,300"));
     swapped.clone().given(&columns).assert_solves_as(&plain(NUMBERS));
-    swapped
-        .clone()
-        .given(&[(Topic::RColumn, "4")])
-        .given(&[(Topic::XColumn, "4")])
-        .assert_refused("another use");
+    plain(NUMBERS).given(&[(Topic::XColumn, "3")]).assert_warns("two different things");
     assert!(swapped.given(&[(Topic::RColumn, "7")]).query().prompt.starts_with("'7' is none"));
 }
 

@@ -55,7 +55,8 @@ pub(super) fn asking_all<T>(
     };
     let (mut supposed, mut asked) = (options.clone(), vec![query.topic]);
     supposed.answer(query.topic, stand_in(&query));
-    while let Err(Halt::Ask(next)) = read(&Answers::new(&supposed))
+    while !leaves_table_open(query.further.last().unwrap_or(&query))
+        && let Err(Halt::Ask(next)) = read(&Answers::new(&supposed))
         && !asked.contains(&next.topic)
     {
         asked.push(next.topic);
@@ -63,6 +64,11 @@ pub(super) fn asking_all<T>(
         query.further.push(next);
     }
     Err(Halt::Ask(query))
+}
+
+/// Questions about columns would be about a table that the user may not choose.
+fn leaves_table_open(query: &Query) -> bool {
+    matches!(query.topic, Topic::Lines | Topic::Loads) && query.proposal.is_none()
 }
 
 /// Any answer serves to find the next question.

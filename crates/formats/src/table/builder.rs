@@ -65,6 +65,9 @@ impl Builder {
         let sheet = columns.table.sheet;
         let doubt = columns.doubt().map(|doubt| format!("In '{}', cell {doubt}.", sheet.name));
         sheet.warning.clone().into_iter().chain(doubt).for_each(|warning| self.warn(warning));
+        if let Some(label) = columns.used_twice.map(|at| columns.table.label(at)) {
+            self.warn(format!("'{label}' of '{}' is read as two different things.", sheet.name));
+        }
         let labels: Vec<_> =
             columns.unread().into_iter().map(|at| columns.table.label(at)).collect();
         if !labels.is_empty() {

@@ -41,7 +41,11 @@ const ASKED: [(Role, Topic, &str); 9] = [
 pub(super) struct Columns<'a> {
     pub table: &'a Table<'a>,
     pub answers: &'a Answers<'a>,
+    /// A column that the user has given a second use.
+    pub used_twice: Option<usize>,
     used: Vec<usize>,
+    /// Those that the user has chosen.
+    named: Vec<usize>,
     numbers: Numbers<'a>,
 }
 
@@ -54,7 +58,9 @@ impl<'a> Columns<'a> {
         Self {
             table,
             answers,
+            used_twice: None,
             used: Vec::new(),
+            named: Vec::new(),
             numbers: Numbers::new(table.sheet, answers, figures),
         }
     }
@@ -119,7 +125,8 @@ impl<'a> Columns<'a> {
         let mut columns = among.to_vec();
         if columns.is_empty() || is_answered {
             columns = (0..self.table.headings.len()).collect();
-            columns.retain(|column| is_answered || !self.used.contains(column));
+            // Earlier answers may only be proposals, which the user is yet to see.
+            columns.retain(|at| is_answered || !self.used.contains(at) || self.named.contains(at));
         }
         let mut choices: Vec<_> = columns.iter().map(|&column| self.table.label(column)).collect();
         choices.extend(may_lack.then(|| NONE.to_owned()));
@@ -143,13 +150,10 @@ impl<'a> Columns<'a> {
                 columns.get(chosen.map_err(|halt| halt.proposing(proposal))?).copied()
             }
         };
-        // Only the bus of the loads can be in a column that has another use.
-        if let Some(column) = chosen.filter(|at| role != Role::Bus && self.used.contains(at)) {
-            let label = self.table.label(column);
-            return Err(self
-                .fault(format!("'{label}' has another use, and cannot hold {what} too"))
-                .into());
-        }
+        // The bus of the loads is often a line's far end too.
+        self.used_twice =
+            self.used_twice.or(chosen.filter(|at| role != Role::Bus && self.used.contains(at)));
+        self.named.extend(chosen);
         Ok(chosen.map(|column| self.take(column)))
     }
 
