@@ -38,7 +38,6 @@ impl std::ops::Mul for Decimal {
     type Output = Self;
 
     /// Two amounts of 17 digits fit.
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "exponents add in a product")]
     fn mul(self, other: Self) -> Self {
         Self { digits: self.digits * other.digits, exponent: self.exponent + other.exponent }
     }

@@ -91,9 +91,11 @@ fn whiten<const WIDTH: usize>(matrix: &mut [[f64; WIDTH]], axes: &[[f64; WIDTH]]
             earlier[last].iter_mut().zip(known).for_each(|(x, known)| *x = (*x - known) * scale);
         }
         for i in (0..matrix.len()).filter(|_| is_first) {
-            for j in 0..i {
-                (matrix[i][j], matrix[j][i]) = (matrix[j][i], matrix[i][j]);
-            }
+            let (earlier, later) = matrix.split_at_mut(i);
+            earlier
+                .iter_mut()
+                .zip(&mut later[0])
+                .for_each(|(row, x)| std::mem::swap(&mut row[i], x));
         }
     }
 }
