@@ -3,7 +3,8 @@
 use anyhow::Result;
 use clap::Args;
 use pmuplan_engine::scenario::{
-    Criterion, Device, Goal, KvRange, Noise, Preset, Quantity, Regulators, Scenario, ZibMethod,
+    Criterion, Device, Goal, KvRange, Limits, Noise, Preset, Quantity, Regulators, Scenario,
+    ZibMethod,
 };
 use serde::de::{DeserializeOwned, IntoDeserializer};
 
@@ -139,9 +140,19 @@ pub struct ConditionFlags {
     /// eigenvalue (default), worst or average
     #[arg(long, value_parser = named::<Criterion>, help_heading = JUDGED)]
     criterion: Option<Criterion>,
-    /// voltage (default), magnitude or angle
+    /// voltage (default), magnitude, angle, or current over its rating
     #[arg(long, value_parser = named::<Quantity>, help_heading = JUDGED)]
     quantity: Option<Quantity>,
+    /// Limits, in place of those two: any of magnitude=0.02,angle=0.5,current=0.1. Without --pmus
+    /// or --budget, `place` finds the cheapest placement that meets them
+    #[arg(long, value_name = "LIMITS", help_heading = JUDGED)]
+    within: Option<Limits>,
+    /// The probability with which each limit must hold [default: 0.95]
+    #[arg(long, value_name = "P", help_heading = JUDGED)]
+    confidence: Option<f64>,
+    /// For the branches that the file does not rate
+    #[arg(long, value_name = "MVA", help_heading = JUDGED)]
+    rating: Option<f64>,
     /// Only these buses
     #[arg(long, value_name = "BUSES", help_heading = JUDGED)]
     watch: Vec<Buses>,
@@ -151,6 +162,11 @@ pub struct ConditionFlags {
 }
 
 impl ConditionFlags {
+    /// Limits are a goal of their own.
+    pub fn goal(&self) -> Option<Goal> {
+        self.within.filter(|limits| !limits.is_empty()).map(|_| Goal::Target(1.0))
+    }
+
     pub fn applied(&self, mut scenario: Scenario) -> Result<Scenario> {
         if let Some(preset) = self.preset {
             scenario.apply(preset)?;
@@ -169,6 +185,9 @@ impl ConditionFlags {
         set(&mut conditions.load_correlation, self.load_correlation);
         set(&mut conditions.criterion, self.criterion);
         set(&mut conditions.quantity, self.quantity);
+        set(&mut conditions.within, self.within);
+        set(&mut conditions.confidence, self.confidence);
+        set(&mut conditions.rating_mva, self.rating.map(Some));
         set(&mut conditions.watch, buses(&self.watch));
         set(&mut conditions.watch_kv, self.watch_kv.map(|levels| levels.0));
         set(&mut conditions.scada, buses(&self.scada));

@@ -34,10 +34,12 @@ impl Setting {
     /// For a command that needs a goal. A saved scenario or a study has one; a bare feeder has none.
     pub fn posing(&self, flags: &GoalFlags) -> Result<Scenario> {
         let mut found = self.input.open()?;
-        match flags.goal() {
+        match flags.goal().or(self.conditions.goal()) {
             Some(goal) => found.scenario.question.goal = goal,
             None if found.has_question => {}
-            None => bail!("say what to look for, with --pmus K, --budget B or --target E"),
+            None => bail!(
+                "say what to look for, with --pmus K, --budget B, --target E or --within LIMITS"
+            ),
         }
         self.conditions.applied(found.scenario)
     }

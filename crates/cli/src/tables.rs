@@ -1,6 +1,6 @@
 //! The pieces of the short tables that a person reads.
 
-use pmuplan_engine::reports::{Outcome, Status, StoppedBy, Unit, written};
+use pmuplan_engine::reports::{Evaluation, Judged, Outcome, Status, StoppedBy, Unit, written};
 use pmuplan_engine::scenario::{Conditions, Criterion, Quantity};
 
 /// Aligns the columns, each to the left.
@@ -40,6 +40,8 @@ pub fn sites(units: &[Unit]) -> String {
 /// A figure of the quantity that is judged.
 pub fn error(value: f64, conditions: &Conditions) -> String {
     match conditions.quantity {
+        _ if !conditions.within.is_empty() => percent(value) + " of its limit",
+        Quantity::Current => percent(value) + " of the rating",
         Quantity::Angle => figure(value.to_degrees()) + "°",
         _ => percent(value),
     }
@@ -47,7 +49,7 @@ pub fn error(value: f64, conditions: &Conditions) -> String {
 
 /// The line that gives a placement's error, under the name that its criterion has for it.
 pub fn error_line(value: f64, conditions: &Conditions) -> String {
-    let name = match conditions.criterion {
+    let name = match conditions.judged_by() {
         Criterion::Worst => "Largest error",
         Criterion::Average => "Average error",
         _ => "Worst-case error",
@@ -75,5 +77,22 @@ pub fn status(outcome: &Outcome) -> &'static str {
         (_, Some(StoppedBy::Precision)) => "not proven (rounding exceeds the gap)",
         (_, Some(StoppedBy::Memory)) => "not proven (out of memory)",
         _ => "not proven",
+    }
+}
+
+/// Lines for the first few errors that are outside their limits.
+pub fn outside_limits(evaluation: &Evaluation, conditions: &Conditions) -> String {
+    let is_outside = |judged: &&Judged| judged.error > 1.0 + 1e-9 && !conditions.within.is_empty();
+    let outside: Vec<_> = evaluation.judged.iter().filter(is_outside).collect();
+    let line = |judged: &&Judged| {
+        let what = format!("{:?}", judged.quantity).to_lowercase();
+        let toward = judged.toward.as_ref().map(|far| format!(" toward {far}")).unwrap_or_default();
+        format!("\n  the {what} at {}{toward}, by × {}", judged.bus, figure(judged.error))
+    };
+    let lines: String = outside.iter().take(8).map(line).collect();
+    if outside.is_empty() {
+        lines
+    } else {
+        format!("\nOutside a limit   {}, the worst being{lines}", outside.len())
     }
 }

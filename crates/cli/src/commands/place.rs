@@ -11,7 +11,7 @@ use pmuplan_engine::scenario::{Goal, Method, Scenario};
 use crate::flags::{GoalFlags, SearchFlags, named, set};
 use crate::output::{Output, write_file};
 use crate::setting::{Setting, search, study};
-use crate::tables::{assumed, error_line, figure, gap, sites, status};
+use crate::tables::{assumed, error_line, figure, gap, outside_limits, sites, status};
 
 const METHODS: &str = "auto (default), tree, benders, benders-classic, cutting-plane, branch-and-bound, greedy, relaxation or enumerate";
 
@@ -37,8 +37,14 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
     set(&mut scenario.search.method, flags.method);
     let study = study(&scenario)?;
     let outcome = search(&study, &scenario, started)?;
-    output.show(&outcome, |outcome| table(outcome, &scenario))?;
     let placement = written(&outcome.units);
+    let outside = match scenario.conditions.within.is_empty() {
+        true => String::new(),
+        false => outside_limits(&study.evaluate(&placement)?, &scenario.conditions),
+    };
+    output.show(&outcome, |outcome| {
+        table(outcome, &scenario) + &outside + &assumed(&outcome.assumptions)
+    })?;
     if let Some(path) = &flags.csv {
         write_file(path, &study.work_order(&placement, &scenario.question)?.to_csv())?;
     }
@@ -69,10 +75,9 @@ fn table(outcome: &Outcome, Scenario { question, conditions, .. }: &Scenario) ->
         text += &format!("Bound             {} (gap {})\n", figure(bound), gap(outcome));
     }
     text + &format!(
-        "Result            {}, by {} in {:.3} s{}",
+        "Result            {}, by {} in {:.3} s",
         status(outcome),
         outcome.method.name(),
-        outcome.seconds,
-        assumed(&outcome.assumptions)
+        outcome.seconds
     )
 }

@@ -7,7 +7,7 @@ pub use estimation::{Estimate, Simulation};
 use serde::{Deserialize, Serialize};
 pub use spreadsheet::{OrderLine, WorkOrder, placement_csv, text_cell};
 
-use crate::scenario::Method;
+use crate::scenario::{Method, Quantity};
 
 /// What was understood of a feeder, and its shape.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -134,8 +134,24 @@ pub struct Evaluation {
     pub worst_node: String,
     #[serde(default)]
     pub worst_bus: String,
+    /// With limits or currents: the largest judged error of each kind at each bus, the worst first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub judged: Vec<Judged>,
     /// Standard deviations of magnitude and angle, at each node that is not a source.
     pub errors: ByNode,
+}
+
+/// The largest error of one quantity at a bus, or in one of its branches.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Judged {
+    pub quantity: Quantity,
+    pub bus: String,
+    /// For a current, the bus at the branch's far end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub toward: Option<String>,
+    /// As a share of its limit, so that above 1 it is outside; without limits, of the rating.
+    pub error: f64,
 }
 
 /// How far a search got.

@@ -16,6 +16,7 @@ impl Scenario {
 pub(crate) fn assumptions(conditions: &Conditions, question: Option<&Question>) -> String {
     let is_papers = conditions.devices == [PAPER]
         && conditions.defined.is_empty()
+        && conditions.within.is_empty()
         && conditions.meters.is_empty()
         && conditions.head_meter.is_none()
         && conditions.load_correlation == 0.0
@@ -35,11 +36,23 @@ pub(crate) fn assumptions_in_words(conditions: &Conditions, question: Option<&Qu
         Quantity::Voltage => "voltage",
         Quantity::Magnitude => "voltage magnitude",
         Quantity::Angle => "voltage angle",
+        Quantity::Current => "current, as a share of its rating,",
     };
     let watched = buses(&conditions.watch, conditions.watch_kv, 1);
     let described = |name: &String| conditions.device(name).map_or(name.clone(), |d| d.describe());
     let devices: Vec<_> = conditions.devices.iter().map(described).collect();
-    let mut text = format!("Judged by the {criterion} in {quantity} over {watched}.");
+    let limits = conditions.within.each().map(|(quantity, _, limit)| match quantity {
+        Quantity::Angle => format!("angles within {limit}°"),
+        Quantity::Current => format!("currents within {} of their rating", percent(limit)),
+        _ => format!("voltages within {}", percent(limit)),
+    });
+    let mut text = match &*limits.collect::<Vec<_>>().join(" and ") {
+        "" => format!("Judged by the {criterion} in {quantity} over {watched}."),
+        limits => format!(
+            "Judged against {limits}, at {} confidence, over {watched}.",
+            percent(conditions.confidence)
+        ),
+    };
     if let Some(Question { only, site_kv, site_phases, .. }) = question {
         let sites = buses(only, *site_kv, *site_phases);
         text += &format!(" A new unit is a {}, at any of {sites}.", devices.join(" or a "));

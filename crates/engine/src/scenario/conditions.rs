@@ -7,7 +7,7 @@ use pmuplan_grid::powerflow::Regulators;
 use serde::{Deserialize, Serialize};
 
 use super::device::{PAPER, SCADA};
-use super::{Device, KvRange, Reads};
+use super::{Device, KvRange, Limits, Reads};
 use crate::{Error, Result};
 
 /// Buses go by the feeder's own names, in any letter case.
@@ -65,10 +65,26 @@ pub struct Conditions {
     /// Only the buses at these levels are judged.
     #[serde(skip_serializing_if = "is_default")]
     pub watch_kv: Option<KvRange>,
+    /// If there are any, they take the place of the criterion and the quantity, and an error is
+    /// the share of its limit that it takes.
+    #[serde(skip_serializing_if = "is_default")]
+    pub within: Limits,
+    /// The probability with which each error must be within its limit. Default 0.95.
+    #[serde(skip_serializing_if = "is_usual_confidence")]
+    pub confidence: f64,
+    /// For the branches that the feeder does not rate.
+    #[serde(skip_serializing_if = "is_default")]
+    pub rating_mva: Option<f64>,
 }
 
 pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
+}
+
+const USUAL_CONFIDENCE: f64 = 0.95;
+
+fn is_usual_confidence(confidence: &f64) -> bool {
+    *confidence == USUAL_CONFIDENCE
 }
 
 fn is_papers(devices: &[String]) -> bool {
@@ -99,11 +115,19 @@ impl Default for Conditions {
             quantity: Quantity::default(),
             watch: Vec::new(),
             watch_kv: None,
+            within: Limits::default(),
+            confidence: USUAL_CONFIDENCE,
+            rating_mva: None,
         }
     }
 }
 
 impl Conditions {
+    /// The criterion in force: with limits, `worst`.
+    pub fn judged_by(&self) -> Criterion {
+        if self.within.is_empty() { self.criterion } else { Criterion::Worst }
+    }
+
     /// Every device that can be named: those defined, the catalogue, then `paper` and `scada`.
     pub fn catalogue(&self) -> Vec<Device> {
         let mut devices = self.defined.clone();
@@ -153,7 +177,7 @@ pub enum Criterion {
     Average,
 }
 
-/// What is judged at each watched node.
+/// What is judged at each watched bus.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -165,6 +189,8 @@ pub enum Quantity {
     Magnitude,
     /// The error of the angle, in radians. Neutrals are left out.
     Angle,
+    /// The error of the current's magnitude in each conductor of each branch, over its rating.
+    Current,
 }
 
 /// What the noise levels of the devices `paper` and `scada` are measured against.

@@ -32,6 +32,9 @@ impl Solved {
             conditions: conditions.clone(),
             offered: Vec::new(),
             watched: IndexVec::new(),
+            weights: super::outputs::weights(conditions)?,
+            total_mva: flow.demands_pu.iter().map(|demand| demand.norm()).sum::<f64>()
+                * network.mva_per_unit(),
             feeder,
             first_substitute,
             network,

@@ -10,8 +10,9 @@ use crate::algebra::{Rows, dot};
 use crate::criterion::Evaluator;
 use crate::lmi::Lmi;
 use crate::model::{Channel, OutputId, Phasor};
-use crate::reports::{Cause, Evaluation, WorstPattern, worst_error};
-use crate::scenario::assumptions;
+use crate::reports::{Cause, Evaluation, Judged, WorstPattern, worst_error};
+use crate::scenario::{Quantity, assumptions};
+use crate::sensors::Circuit;
 
 impl Study {
     /// With these new units, each `BUS` or `BUS/CIRCUIT+CIRCUIT@DEVICE`, besides the meters that exist.
@@ -21,18 +22,40 @@ impl Study {
         let errors = self.solved.by_node(self.deviations(&mut evaluator.lmi));
         let objective = evaluator.assess_whole(0.0).objective;
         let Solved { network, names, conditions, .. } = &self.solved;
-        let (OutputId { node, index }, _) = evaluator.lmi.worst_output();
-        let worst = self.model.nodes[node].channels[self.model.nodes[node].judged[index]];
+        let mut variances = evaluator.lmi.variances();
+        variances.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let (worst, _) = self.solved.output(&self.model, variances[0].0);
         Ok(Evaluation {
             placement: self.buses_of(&units.meters),
             units: self.described(&units.meters),
             assumptions: assumptions(conditions, None),
             worst_node: names.of_node(network, worst.node).next().unwrap_or_default(),
+            judged: self.judged(&variances),
             worst_bus: names.of(worst.bus).to_owned(),
             objective,
             worst_error: worst_error(objective),
             errors,
         })
+    }
+
+    /// From the variances of the outputs, the largest first.
+    fn judged(&self, variances: &[(OutputId, f64)]) -> Vec<Judged> {
+        let Solved { network, names, conditions, .. } = &self.solved;
+        if conditions.within.is_empty() && conditions.quantity != Quantity::Current {
+            return Vec::new();
+        }
+        let mut seen = std::collections::BTreeSet::new();
+        let judged = |&(output, variance): &(OutputId, f64)| {
+            let (channel, quantity) = self.solved.output(&self.model, output);
+            let circuit = Circuit::of(channel, network);
+            seen.insert((channel.bus, circuit, quantity as u8)).then(|| Judged {
+                quantity,
+                bus: names.of(channel.bus).to_owned(),
+                toward: circuit.map(|circuit| self.solved.circuit_name(channel.bus, circuit)),
+                error: variance.max(0.0).sqrt(),
+            })
+        };
+        variances.iter().filter_map(judged).collect()
     }
 
     /// The combination of voltage errors that the placement sees least well, and its causes.
@@ -91,7 +114,7 @@ impl Study {
         survive_loss: bool,
     ) -> Evaluator<'a> {
         let lmi = Lmi::new(&self.model, &units.candidates);
-        Evaluator::new(lmi, self.solved.conditions.criterion, survive_loss)
+        Evaluator::new(lmi, self.solved.conditions.judged_by(), survive_loss)
     }
 
     /// Of each node's magnitude in p.u. and its angle in degrees.

@@ -199,7 +199,7 @@ impl Solved {
         Ok(Meter { bus, instrument, circuits: (!reads_all).then_some(circuits) })
     }
 
-    fn circuit_name(&self, bus: BusId, circuit: Circuit) -> String {
+    pub(super) fn circuit_name(&self, bus: BusId, circuit: Circuit) -> String {
         let word = match circuit {
             Circuit::Toward(far) if !self.names.all(far).is_empty() => {
                 return self.names.of(far).to_owned();

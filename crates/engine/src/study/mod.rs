@@ -7,6 +7,7 @@ mod explain;
 mod idle;
 mod meters;
 mod order;
+mod outputs;
 mod overview;
 mod place;
 mod plausibility;
@@ -26,7 +27,7 @@ pub(crate) use units::Units;
 
 use crate::Result;
 use crate::model::{ChannelId, Model, Prior};
-use crate::scenario::Conditions;
+use crate::scenario::{Conditions, Quantity};
 use crate::sensors::{self, Circuit, Instrument, Meter, Sensor};
 
 /// A feeder with its power flow solved and its error model set up.
@@ -54,6 +55,10 @@ pub(crate) struct Solved {
     /// The devices that may be bought; there is at least one.
     pub offered: Vec<Arc<Instrument>>,
     pub watched: IndexVec<BusId, bool>,
+    /// Each quantity that is judged, and what its errors are multiplied by.
+    weights: Vec<(Quantity, f64)>,
+    /// `Σ|S|` over all load connections.
+    total_mva: f64,
 }
 
 impl Study {
@@ -66,6 +71,7 @@ impl Study {
             meters.iter().flat_map(|meter| meter.sensors(&model, &solved.network)).collect();
         sensors::install(&mut model, &existing);
         model.rounding = solved.rounding(&model);
+        solved.network.warnings.extend(solved.rating_doubts(&model)?);
         solved.network.warnings.extend(solved.doubts(&model)?);
         Ok(Self { solved, prior, meters, model })
     }
@@ -78,6 +84,8 @@ impl Solved {
     }
 
     pub fn unmetered_model(&self, prior: &Prior) -> Result<Model> {
-        Model::new(&self.network, &self.flow, prior, |channel| self.outputs(channel))
+        Model::new(&self.network, &self.flow, prior, |channel| {
+            self.outputs(channel).into_iter().map(|output| output.1).collect()
+        })
     }
 }

@@ -1,16 +1,11 @@
 //! Which buses are judged, and which may take a unit.
 
 use index_vec::{IndexVec, index_vec};
-use num_complex::Complex64;
 use pmuplan_grid::network::{BusId, listed};
 
 use super::Solved;
-use crate::model::{Channel, Phasor};
-use crate::scenario::{KvRange, Quantity, Question, ZibMethod};
+use crate::scenario::{KvRange, Question, ZibMethod};
 use crate::{Error, Result};
-
-/// A node below this is a neutral, whose magnitude and angle mean little.
-const LEAST_LIVE_PU: f64 = 0.2;
 
 impl Solved {
     /// Nominal, line to line; 0 if it is not known.
@@ -42,19 +37,6 @@ impl Solved {
             watched[bus] = true;
         }
         Ok(watched)
-    }
-
-    /// The axes along which a channel's error is judged, each as long as its weight.
-    pub(super) fn outputs(&self, channel: &Channel) -> Vec<Complex64> {
-        let (along, size) = (channel.direction(), channel.value_pu.norm());
-        match self.conditions.quantity {
-            _ if !matches!(channel.phasor, Phasor::Voltage(_)) => Vec::new(),
-            _ if !self.watched[channel.bus] => Vec::new(),
-            Quantity::Voltage => vec![along, Complex64::I * along],
-            _ if size < LEAST_LIVE_PU => Vec::new(),
-            Quantity::Magnitude => vec![along],
-            Quantity::Angle => vec![Complex64::I * along / size],
-        }
     }
 
     /// The buses that may take a unit, in order.

@@ -155,7 +155,7 @@ impl Study {
                 ));
             }
         };
-        let (criterion, survive_loss) = (self.solved.conditions.criterion, question.survive_loss);
+        let (criterion, survive_loss) = (self.solved.conditions.judged_by(), question.survive_loss);
         Ok(Problem::new(&self.model, &units.candidates, costs, budget, criterion, survive_loss))
     }
 

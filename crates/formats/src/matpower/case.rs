@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use num_complex::Complex64;
-use pmuplan_grid::feeder::{Branch, Bus, BusRef, LoadConnection, Shunt, Source};
+use pmuplan_grid::feeder::{Branch, Bus, BusRef, LoadConnection, Rating, Shunt, Source};
 use pmuplan_grid::{Error, Feeder, Result};
 
 use super::matlab::{Fields, Value};
@@ -185,6 +185,7 @@ impl Builder {
             let charging_pu = Complex64::new(0.0, row.charging_pu * self.base_mva);
             let mut branch = Branch::balanced(ends, row.impedance_pu / self.base_mva, charging_pu);
             branch.terminals[0].tap = row.tap;
+            branch.rate(|_| Rating::stated(row.rating_mva));
             self.feeder.branches.push(branch);
         }
         Ok(())

@@ -141,6 +141,7 @@ pub(super) struct BranchRow {
     pub to: u64,
     pub impedance_pu: Complex64,
     pub charging_pu: f64,
+    pub rating_mva: f64,
     pub tap: Complex64,
     pub in_service: bool,
 }
@@ -154,6 +155,7 @@ impl BranchRow {
             to: row.bus(2)?,
             impedance_pu: row.complex(3)?,
             charging_pu: row.number(5)?,
+            rating_mva: row.limit(6).unwrap_or_default(),
             tap: Complex64::from_polar(ratio, row.number(10)?.to_radians()),
             in_service: status == 1.0,
         })

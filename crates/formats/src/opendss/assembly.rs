@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use indexmap::{IndexMap, IndexSet};
 use pmuplan_grid::Feeder;
-use pmuplan_grid::feeder::{Branch, BranchModel, Bus, BusRef, Control, GROUND, Shunt, Terminal};
+use pmuplan_grid::feeder::{
+    Branch, BranchModel, Bus, BusRef, Control, GROUND, Rating, Shunt, Terminal,
+};
 
 use super::Outcome;
 use super::circuit::{Circuit, Model, Object, ObjectRef};
@@ -141,6 +143,23 @@ impl<'a> Assembly<'a> {
             self.branch_of.insert(object.position, self.feeder.branches.len());
         }
         self.feeder.branches.push(Branch { name: object.title(), terminals, model });
+    }
+
+    /// Rates the branch that `add` makes, if it makes one. With no amperes it has OpenDSS's default.
+    pub fn rated(
+        &mut self,
+        amperes: Option<f64>,
+        add: impl FnOnce(&mut Self) -> Outcome,
+    ) -> Outcome {
+        let before = self.feeder.branches.len();
+        add(self)?;
+        for branch in &mut self.feeder.branches[before..] {
+            branch.rate(|bus| {
+                let rating = Rating::from_amperes(amperes.unwrap_or(400.0), self.base_kv[bus.0])?;
+                Some(amperes.map_or(Rating::DefaultPu(rating.current_pu()), |_| rating))
+            });
+        }
+        Ok(())
     }
 
     /// A pi section; `charging` is the whole of its shunt admittance.

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use pmuplan_grid::Result;
-use pmuplan_grid::feeder::{Branch, BranchModel, BusRef, Shunt, Terminal};
+use pmuplan_grid::feeder::{Branch, BranchModel, BusRef, Rating, Shunt, Terminal};
 
 use super::Builder;
 use super::frames::Row;
@@ -58,7 +58,7 @@ impl Builder<'_> {
         let r_over_x = self.net.option("switch_rx_ratio").and_then(|ratio| ratio.as_f64());
         let direction = Complex64::new(r_over_x.unwrap_or(2.0), 1.0);
         let section = Section::series(direction * (magnitude_pu / direction.norm()));
-        self.connect(row, ends, [closed; 2], section);
+        self.connect(row, ends, [closed; 2], section, [None; 2]);
         Ok(())
     }
 
@@ -91,7 +91,14 @@ impl Builder<'_> {
             ..Section::series(ohms / base_ohm)
         };
         let closed = [0, 1].map(|end| self.live[ends[end].0] && !open[end]);
-        self.connect(row, ends, closed, section);
+        let amperes = 1e3 * rated(row, "max_i_ka") * parallel;
+        self.connect(
+            row,
+            ends,
+            closed,
+            section,
+            ends.map(|end| Rating::from_amperes(amperes, self.kv(end))),
+        );
         Ok(())
     }
 
@@ -109,7 +116,7 @@ impl Builder<'_> {
         };
         let (forward, backward) = (section("rft_pu", "xft_pu")?, section("rtf_pu", "xtf_pu")?);
         if forward.impedance_pu == backward.impedance_pu {
-            self.connect(row, ends, [true; 2], forward);
+            self.connect(row, ends, [true; 2], forward, [None; 2]);
         } else {
             let matrix = [forward.matrix()[0], backward.matrix()[1]].concat();
             self.add_matrix(row, ends.map(Terminal::balanced).to_vec(), matrix);
@@ -123,6 +130,7 @@ impl Builder<'_> {
         ends: [BusRef; 2],
         closed: [bool; 2],
         section: Section,
+        ratings: [Option<Rating>; 2],
     ) {
         if closed != [true; 2] {
             self.feeder.open_ties.push(ends);
@@ -134,6 +142,7 @@ impl Builder<'_> {
         let [first, second] = section.shunts_pu;
         let mut branch = Branch::balanced(ends, section.impedance_pu, first + second);
         branch.terminals[0].tap = section.tap;
+        branch.terminals.iter_mut().zip(ratings).for_each(|(end, rating)| end.rating = rating);
         if first != second {
             let untapped = Section { tap: Complex64::ONE, ..section };
             branch.model = BranchModel::AdmittancePu(untapped.matrix().concat());
@@ -160,4 +169,10 @@ impl Builder<'_> {
 
 pub(super) fn parallel(row: Row) -> Result<f64> {
     if row.get("parallel").is_some() { row.positive("parallel") } else { Ok(1.0) }
+}
+
+/// A rating times its derating factor; 0 if there is none. 99999 is the converters' "no limit".
+pub(super) fn rated(row: Row, column: &str) -> f64 {
+    let figure = |column| row.optional(column).ok().flatten();
+    figure(column).filter(|&rating| rating != 99999.0).unwrap_or(0.0) * figure("df").unwrap_or(1.0)
 }

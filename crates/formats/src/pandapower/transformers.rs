@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 use pmuplan_grid::Result;
+use pmuplan_grid::feeder::Rating;
 use pmuplan_grid::feeder::Terminal;
 
 use super::Builder;
@@ -63,8 +64,16 @@ impl Builder<'_> {
             ),
             magnetising_pu: magnetising(row, rating_mva)? * parallel,
         };
-        self.connect(row, ends, open.map(|open| !open), self.section(&windings));
+        let ratings =
+            [self.rating(row, "sn_mva", 0, ends[0])?, self.rating(row, "sn_mva", 2, ends[1])?];
+        self.connect(row, ends, open.map(|open| !open), self.section(&windings), ratings);
         Ok(())
+    }
+
+    /// The rated current of the winding on one of [`SIDES`].
+    fn rating(&self, row: Row, column: &str, side: usize, bus: BusRef) -> Result<Option<Rating>> {
+        let mva = super::branches::rated(row, column) * parallel(row)?;
+        Ok(Rating::stated(mva * self.kv(bus) / row.positive(&format!("vn_{}_kv", SIDES[side]))?))
     }
 
     /// Three sections meet at a star point, which is then eliminated.
@@ -98,7 +107,9 @@ impl Builder<'_> {
                     y[outer][inner] * tap.conj(),
                     y[inner][outer] * tap,
                 ));
-                terminals.push(Terminal { tap, ..Terminal::balanced(buses[side]) });
+                let rating =
+                    self.rating(row, &format!("sn_{}_mva", SIDES[side]), side, buses[side])?;
+                terminals.push(Terminal { tap, rating, ..Terminal::balanced(buses[side]) });
             } else if open[side] && !self.neglects(&open) {
                 star += arm.dangling_from(inner);
             }

@@ -9,6 +9,7 @@ use super::bases::Bases;
 use super::builder::Builder;
 use super::columns::Columns;
 use super::headings::Role;
+use super::ratings::Ratings;
 use super::status::Status;
 use crate::query::{Reading, Topic};
 use crate::sheet::Row;
@@ -37,6 +38,7 @@ pub(super) struct Lines {
     length: Option<(usize, f64)>,
     parallel: Option<usize>,
     status: Option<Status>,
+    ratings: Option<Ratings>,
 }
 
 /// The columns of the two ends and of R and X, which are settled before any unit.
@@ -91,6 +93,7 @@ impl Lines {
             charging,
             length,
             parallel: columns.find(Role::Parallel)?,
+            ratings: Ratings::find(columns, bases),
             status: Status::find(columns)?,
         })
     }
@@ -143,7 +146,8 @@ impl Lines {
                     charging.map_or(Ok(0.0), |charging| self.per_unit(columns, row, charging))?;
                 let circuits = self.circuits(columns, row)?;
                 let charging_pu = Complex64::new(0.0, charging * circuits);
-                let branch = Branch::balanced(ends, impedance_pu / circuits, charging_pu);
+                let mut branch = Branch::balanced(ends, impedance_pu / circuits, charging_pu);
+                branch.rate(|_| self.ratings?.of(columns, row, circuits));
                 builder.feeder.branches.push(branch);
             } else {
                 builder.feeder.open_ties.push(ends);

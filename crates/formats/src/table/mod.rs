@@ -14,6 +14,7 @@ mod lines;
 mod loads;
 mod numbers;
 mod proposals;
+mod ratings;
 pub mod readings;
 mod status;
 mod titles;

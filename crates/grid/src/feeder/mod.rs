@@ -127,11 +127,40 @@ pub struct Terminal {
     /// An ideal transformer: the element sees the bus's voltage divided by this.
     #[serde(default = "no_tap", skip_serializing_if = "is_no_tap")]
     pub tap: Complex64,
+    /// Of a branch: the current that each conductor may carry here.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rating: Option<Rating>,
+}
+
+/// A current in p.u.; at the nominal voltage, that is three-phase MVA.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Rating {
+    StatedPu(f64),
+    /// The file gives none, and this is its tool's default.
+    DefaultPu(f64),
+}
+
+impl Rating {
+    /// `None` unless the figure can be one: files mark a branch as unrated with 0 or infinity.
+    pub fn stated(current_pu: f64) -> Option<Self> {
+        (1e-12..1e10).contains(&current_pu).then_some(Self::StatedPu(current_pu))
+    }
+
+    /// `kv` is the nominal voltage, line to line.
+    pub fn from_amperes(amperes: f64, kv: f64) -> Option<Self> {
+        Self::stated(amperes * kv * 3f64.sqrt() / 1e3)
+    }
+
+    pub fn current_pu(self) -> f64 {
+        let (Self::StatedPu(current_pu) | Self::DefaultPu(current_pu)) = self;
+        current_pu
+    }
 }
 
 impl Terminal {
     pub fn new(bus: BusRef, nodes: Vec<u8>) -> Self {
-        Self { bus, nodes, tap: no_tap() }
+        Self { bus, nodes, tap: no_tap(), rating: None }
     }
 
     pub fn balanced(bus: BusRef) -> Self {
@@ -158,6 +187,19 @@ pub struct Branch {
     pub name: String,
     pub terminals: Vec<Terminal>,
     pub model: BranchModel,
+}
+
+impl Branch {
+    /// Gives each end the rating that follows from its bus.
+    pub fn rate(&mut self, rating: impl Fn(BusRef) -> Option<Rating>) {
+        self.terminals.iter_mut().for_each(|end| end.rating = rating(end.bus));
+    }
+
+    /// That of a conductor, by its place among those of every terminal in turn.
+    pub fn rating_of(&self, conductor: usize) -> Option<Rating> {
+        let mut each = self.terminals.iter().flat_map(|end| end.nodes.iter().map(|_| end.rating));
+        each.nth(conductor).flatten()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

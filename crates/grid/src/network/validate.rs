@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use num_complex::Complex64;
 
-use crate::feeder::{Branch, BranchModel, BusRef, Feeder, Terminal};
+use crate::feeder::{Branch, BranchModel, BusRef, Feeder, Rating, Terminal};
 
 pub const MAX_NODES: usize = 100_000;
 const MAX_CONDUCTORS: usize = 96;
@@ -62,6 +62,11 @@ pub(super) fn check(feeder: &Feeder) -> Check {
 
 fn branch(feeder: &Feeder, branch: &Branch) -> Check {
     branch.terminals.iter().try_for_each(|end| terminal(feeder, end))?;
+    let mut ratings = branch.terminals.iter().filter_map(|end| end.rating);
+    require(
+        ratings.all(|rating| Rating::stated(rating.current_pu()).is_some()),
+        "has a rating out of range",
+    )?;
     let conductors: usize = branch.terminals.iter().map(|end| end.nodes.len()).sum();
     require((1..=MAX_CONDUCTORS).contains(&conductors), "has no conductors, or too many")?;
     match (&branch.model, branch.terminals.as_slice()) {

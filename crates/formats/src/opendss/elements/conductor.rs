@@ -18,6 +18,7 @@ pub enum Screen {
 #[derive(Clone, Default)]
 pub struct Conductor {
     pub screen: Screen,
+    pub amperes: Option<f64>,
     dc_ohms: Option<f64>,
     ac_ohms: Option<f64>,
     gmr: Option<f64>,
@@ -122,6 +123,10 @@ impl Model for Conductor {
         // Saved circuits write -1 for what was never given.
         let size = || value.number().map(|size| Some(size).filter(|&size| size >= 0.0));
         match property {
+            "normamps" => self.amperes = size().unwrap_or_default(),
+            "emergamps" => {
+                self.amperes = self.amperes.or(size().unwrap_or_default().map(|most| most / 1.5))
+            }
             "rdc" => self.dc_ohms = size()?,
             "rac" => self.ac_ohms = size()?,
             "gmrac" => self.gmr = size()?,

@@ -55,6 +55,8 @@ pub struct Geometry {
     last_unit_m: f64,
     has_cables: bool,
     pub earth_ohm_m: f64,
+    /// Its rating, which unless given is that of its first conductor; 0 for none.
+    pub amperes: f64,
 }
 
 impl Default for Geometry {
@@ -67,6 +69,7 @@ impl Default for Geometry {
             last_unit_m: FOOT_M,
             has_cables: false,
             earth_ohm_m: 100.0,
+            amperes: 0.0,
         }
     }
 }
@@ -171,8 +174,17 @@ impl Model for Geometry {
                 self.space(spacing);
             }
             "wire" | "cncable" | "tscable" | "wires" | "cncables" | "tscables" => {
-                self.string(property, value, circuit)?
+                self.string(property, value, circuit)?;
+                if let Some(first) = self
+                    .slots
+                    .first()
+                    .and_then(|slot| slot.conductor)
+                    .filter(|_| self.amperes <= 0.0)
+                {
+                    self.amperes = circuit.model::<Conductor>(first)?.amperes.unwrap_or(0.0);
+                }
             }
+            "normamps" => self.amperes = value.number().unwrap_or(0.0),
             _ => {}
         }
         Ok(())

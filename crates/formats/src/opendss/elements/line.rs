@@ -24,6 +24,7 @@ pub struct Line {
     /// The matrices are yet to be made from sequence values, which OpenDSS does on solving.
     stale: bool,
     capacitance_given: bool,
+    is_switch: bool,
     earth_model: EarthModel,
     earth_ohm_m: Option<f64>,
 }
@@ -43,6 +44,7 @@ impl Line {
             units_per_figure: 1.0,
             stale: false,
             capacitance_given: false,
+            is_switch: false,
             earth_model: options.earth_model,
             earth_ohm_m: None,
         }
@@ -113,6 +115,7 @@ impl Model for Line {
                     Origin::Geometry(geometry),
                     circuit.model::<Geometry>(geometry)?.phases(),
                 );
+                self.figures.amperes = Some(circuit.model::<Geometry>(geometry)?.amperes);
             }
             "spacing" => {
                 let spacing: &Spacing = circuit.model(circuit.find("LineSpacing", value.text)?)?;
@@ -121,7 +124,10 @@ impl Model for Line {
                 self.use_layout(Origin::Spacing(Box::new(geometry)), phases);
             }
             "wires" | "cncables" | "tscables" => match &mut self.origin {
-                Origin::Spacing(geometry) => geometry.set(property, value, circuit)?,
+                Origin::Spacing(geometry) => {
+                    geometry.set(property, value, circuit)?;
+                    self.figures.amperes = Some(geometry.amperes);
+                }
                 _ => return Err("the spacing must come first".into()),
             },
             "earthmodel" => self.earth_model = EarthModel::parse(value)?,
@@ -129,7 +135,7 @@ impl Model for Line {
                 self.use_own_figures();
                 self.figures.sequence_ohms = [Complex64::new(1.0, 1.0); 2];
                 self.figures.sequence_nf = [1.0, 1.1];
-                (self.length, self.stale) = (0.001, true);
+                (self.length, self.stale, self.is_switch) = (0.001, true, true);
             }
             _ => self.figures.set_figure(property, value)?,
         }
@@ -198,6 +204,7 @@ impl Element for Line {
                 line.figures.section(self.length / self.units_per_figure, hz)
             }
         };
-        assembly.add_line(object, &ohms, &charging)
+        let amperes = self.figures.amperes.or(self.is_switch.then_some(0.0));
+        assembly.rated(amperes, |assembly| assembly.add_line(object, &ohms, &charging))
     }
 }

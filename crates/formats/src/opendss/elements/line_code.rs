@@ -17,6 +17,8 @@ pub struct LineCode {
     pub siemens: Rc<Matrix>,
     pub base_hz: f64,
     pub unit_m: Option<f64>,
+    /// Its rating, if one was given.
+    pub amperes: Option<f64>,
     /// Carson's earth return, which only corrects for another frequency.
     earth_ohms: Complex64,
     earth_ohm_m: f64,
@@ -35,6 +37,7 @@ impl LineCode {
             siemens: Rc::new(Matrix::zeros(0, 0)),
             base_hz: options.base_frequency_hz,
             unit_m: None,
+            amperes: None,
             earth_ohms: Complex64::new(0.01805, 0.155081),
             earth_ohm_m: 100.0,
             neutral: Some(2),
@@ -76,6 +79,7 @@ impl LineCode {
                     _ => entry.im = given * scale,
                 });
             }
+            "normamps" => self.amperes = Some(value.number().unwrap_or(0.0)),
             "rg" => self.earth_ohms.re = value.number()?,
             "xg" => self.earth_ohms.im = value.number()?,
             "rho" => self.earth_ohm_m = value.positive()?,

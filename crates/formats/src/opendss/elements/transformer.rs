@@ -1,7 +1,7 @@
 //! Transformer, XfmrCode and AutoTrans: any number of windings on each phase, in wye or delta.
 
 use pmuplan_grid::feeder::controls::{BranchEnd, Preset};
-use pmuplan_grid::feeder::{Control, GROUND};
+use pmuplan_grid::feeder::{Control, GROUND, Rating};
 
 use super::prelude::*;
 
@@ -78,6 +78,8 @@ pub struct Transformer {
     /// A small reactance to ground keeps a floating winding's voltage defined.
     anti_float_pu: f64,
     low_side_leads: bool,
+    /// The rating of the first winding, if one was given since its kVA.
+    normal_kva: Option<f64>,
     base_hz: f64,
 }
 
@@ -94,6 +96,7 @@ impl Transformer {
             core_pu: Complex64::ZERO,
             anti_float_pu: 1e-6,
             low_side_leads: false,
+            normal_kva: None,
             base_hz: options.base_frequency_hz,
         }
     }
@@ -256,6 +259,7 @@ impl Model for Transformer {
                 let half = value.percent()? / 2.0;
                 self.windings[..2].iter_mut().for_each(|winding| winding.resistance_pu = half);
             }
+            "normhkva" => self.normal_kva = Some(value.number().unwrap_or(0.0)),
             "%noloadloss" => self.core_pu.re = value.percent()?,
             "%imag" => self.core_pu.im = value.percent()?,
             "ppm_antifloat" => self.anti_float_pu = value.number()? * 1e-6,
@@ -272,6 +276,9 @@ impl Model for Transformer {
                 };
             }
             _ => self.windings[self.active].set(property, value)?,
+        }
+        if matches!(property, "kva" | "kvas") {
+            self.normal_kva = None;
         }
         let retapped = match property {
             "tap" => self.active..self.active + 1,
@@ -329,6 +336,10 @@ impl Element for Transformer {
             let mut terminal =
                 assembly.terminal(object.connection(at), self.phases, self.phases + 1);
             terminal.tap = winding.tap.into();
+            let share = self.normal_kva.map_or(1.1, |kva| kva / self.windings[0].kva);
+            let kv = winding.kv * if self.phases > 1 { self.phases as f64 / SQRT_3 } else { 1.0 };
+            terminal.rating =
+                Rating::from_amperes(share * winding.kva / kv, assembly.kv(terminal.bus));
             if self.is_auto && at == 0 {
                 terminal.nodes[self.phases] = GROUND;
             } else if !winding.delta {

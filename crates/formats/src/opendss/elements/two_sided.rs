@@ -10,11 +10,19 @@ pub struct TwoSided {
     pub delta: bool,
     kv: f64,
     pub base_hz: f64,
+    /// Its rating in series; 0 for none.
+    amperes: f64,
 }
 
 impl TwoSided {
     pub fn new(options: &Options) -> Self {
-        Self { phases: 3, delta: false, kv: 12.47, base_hz: options.base_frequency_hz }
+        Self {
+            phases: 3,
+            delta: false,
+            kv: 12.47,
+            base_hz: options.base_frequency_hz,
+            amperes: 0.0,
+        }
     }
 
     pub fn set(&mut self, property: &str, value: &Value, circuit: &mut Circuit) -> Outcome {
@@ -32,6 +40,7 @@ impl TwoSided {
             "phases" => self.phases = value.conductors()?,
             "conn" => self.delta = value.is_delta()?,
             "kv" => self.kv = value.positive()?,
+            "normamps" => self.amperes = value.number().unwrap_or(0.0),
             "basefreq" => self.base_hz = value.positive()?,
             _ => {}
         }
@@ -75,7 +84,9 @@ impl TwoSided {
         let phases = self.phases;
         if self.is_in_series(object) {
             let ends = [0, 1].map(|end| assembly.terminal(object.connection(end), phases, phases));
-            return assembly.add_admittance(object, ends.into(), matrix::in_series(siemens));
+            return assembly.rated(Some(self.amperes), |assembly| {
+                assembly.add_admittance(object, ends.into(), matrix::in_series(siemens))
+            });
         }
         let (terminal, mut primitive) = self.shunt(assembly, object, siemens);
         // An open conductor keeps its row, as zeros, so that a control can close the bank.
