@@ -1,5 +1,6 @@
 //! Random networks and conditions for property tests.
 
+use pmuplan_grid::feeder::Rating;
 pub(crate) use pmuplan_grid::testing::Kind;
 use pmuplan_grid::testing::feeder;
 use rand::seq::IndexedRandom;
@@ -59,6 +60,15 @@ impl Case {
         if random.random_bool(0.4) {
             case.conditions.watch = case.some_buses(0.4);
             case.conditions.watch.push((kind.buses - 1).to_string());
+        }
+        if seed % 5 >= 3 {
+            let Self { conditions, random, feeder } = &mut case;
+            conditions.rating_mva = Some(random.random_range(0.5..5.0));
+            feeder.branches[1].rate(|_| Rating::stated(0.3));
+            conditions.quantity = Quantity::Current;
+        }
+        if seed % 5 == 4 {
+            case.conditions.within = "magnitude=0.002,angle=0.1,current=0.1".parse().unwrap();
         }
         case.conditions.meters = case.some_units(0.1);
         case

@@ -2,8 +2,7 @@
 
 use num_complex::Complex64;
 use pmuplan_grid::Result;
-use pmuplan_grid::feeder::Rating;
-use pmuplan_grid::feeder::Terminal;
+use pmuplan_grid::feeder::{BusRef, Rating, Terminal};
 
 use super::Builder;
 use super::branches::{Section, parallel};

@@ -121,8 +121,7 @@ pub(super) fn dense_root(study: &Study, placement: &[String]) -> DMatrix<f64> {
         }
     }
     let state = DMatrix::from_fn(2 * count, causes.len(), |row, cause| {
-        let error =
-            if is_source(row % count) { Complex64::ZERO } else { errors[(row % count, cause)] };
+        let error = errors[(row % count, cause)];
         if row < count { error.re } else { error.im }
     });
     information
@@ -137,31 +136,67 @@ pub(super) fn dense_root(study: &Study, placement: &[String]) -> DMatrix<f64> {
 /// Of the rows and the criterion that the conditions name.
 pub(super) fn dense_objective(study: &Study, root: &DMatrix<f64>) -> f64 {
     let (solved, conditions) = (&study.solved, &study.solved.conditions);
-    let (count, mut rows) = (solved.network.nodes.len(), Vec::new());
-    for (id, node) in solved.network.nodes.iter_enumerated() {
-        let name = solved.names.of(node.bus).to_owned();
-        if solved.network.buses[node.bus].is_source
-            || !(conditions.watch.is_empty() || conditions.watch.contains(&name))
-        {
-            continue;
-        }
-        let voltage = solved.flow.voltage_pu(id);
-        let axes = match conditions.quantity {
-            Quantity::Voltage => {
-                vec![voltage / voltage.norm(), Complex64::I * voltage / voltage.norm()]
-            }
-            Quantity::Magnitude => vec![voltage / voltage.norm()],
-            Quantity::Angle => vec![Complex64::I * voltage / voltage.norm_sqr()],
+    let (network, count, mut rows) = (&solved.network, solved.network.nodes.len(), Vec::new());
+    let is_watched = |node: NodeId| {
+        let bus = network.nodes[node].bus;
+        conditions.watch.is_empty()
+            || conditions.watch.contains(&solved.names.of(bus).to_owned())
+                && !network.buses[bus].is_source
+    };
+    // The two-sided quantile of 95 %.
+    let within = conditions.within.each().map(|(quantity, _, limit)| {
+        (
+            quantity,
+            1.959_963_984_540_054
+                / if quantity == Quantity::Angle { limit.to_radians() } else { limit },
+        )
+    });
+    let alone = conditions.within.is_empty().then_some((conditions.quantity, 1.0));
+    let voltages = DVector::from_iterator(
+        count,
+        network.nodes.indices().map(|node| solved.flow.voltage_pu(node)),
+    );
+    for (quantity, weight) in within.chain(alone) {
+        let mut judge = |phasor: nalgebra::RowDVector<Complex64>, axis: Complex64| {
+            let turned = phasor * axis.conj() * Complex64::from(weight);
+            let parts = turned.iter().map(|z| z.re).chain(turned.iter().map(|z| -z.im));
+            rows.push(DVector::from_iterator(2 * count, parts));
         };
-        for axis in axes {
-            let mut row = DVector::zeros(2 * count);
-            (row[id.index()], row[count + id.index()]) = (axis.re, axis.im);
-            rows.push(row);
+        for id in network
+            .nodes
+            .indices()
+            .filter(|&id| is_watched(id) && !network.buses[network.nodes[id].bus].is_source)
+        {
+            let voltage = voltages[id.index()];
+            let axes = match quantity {
+                Quantity::Voltage => {
+                    vec![voltage / voltage.norm(), Complex64::I * voltage / voltage.norm()]
+                }
+                Quantity::Magnitude => vec![voltage / voltage.norm()],
+                Quantity::Angle => vec![Complex64::I * voltage / voltage.norm_sqr()],
+                Quantity::Current => Vec::new(),
+            };
+            let unit = Complex::identity(count, count).row(id.index()).into_owned();
+            axes.into_iter().for_each(|axis| judge(unit.clone(), axis));
+        }
+        for element in network
+            .elements
+            .iter()
+            .filter(|element| element.buses.len() > 1 && quantity == Quantity::Current)
+        {
+            let own = solved.feeder.branches[element.branch.unwrap()].terminals[0].rating;
+            let rating = own.map_or(conditions.rating_mva.unwrap(), |own| own.current_pu());
+            for (row, conductor) in currents(element, count).row_iter().zip(&element.conductors) {
+                let value = (row * &voltages)[0];
+                if is_watched(conductor.node) && value.norm() > 1e-6 * study.model.total_mva {
+                    judge(row.into_owned(), value / value.norm() / rating);
+                }
+            }
         }
     }
     let rows = DMatrix::from_columns(&rows).transpose() * root;
     let judged = &rows * rows.transpose();
-    1.0 / match conditions.criterion {
+    1.0 / match conditions.judged_by() {
         Criterion::Eigenvalue => judged.symmetric_eigenvalues().max(),
         Criterion::Worst => judged.diagonal().max(),
         Criterion::Average => judged.diagonal().mean(),

@@ -51,7 +51,7 @@ fn objective_errors_and_pattern_match_the_dense_formula() {
         let evaluation = study.evaluate(&placement).unwrap();
         assert_close(
             evaluation.worst_error.powi(2),
-            (&root * root.transpose()).symmetric_eigenvalues().max(),
+            dense_objective(&study, &root).recip(),
             1e-6,
             &label,
         );
