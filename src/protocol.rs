@@ -8,14 +8,17 @@
 //! To add a request, add a variant to [`Request`] and an arm to `answer` in `workers/solver.rs`.
 
 use pmuplan_engine::experiments::{Effort, Experiment};
-use pmuplan_engine::reports::{Cause, Overview};
+use pmuplan_engine::reports::{Cause, Overview, Unit};
 use pmuplan_engine::scenario::{Conditions, Question, SearchSettings};
 use serde::{Deserialize, Serialize};
+
+use crate::measure::Measure;
 
 /// An order for the solver, which keeps its study while the feeder and the conditions last.
 pub type Order = (Conditions, Request);
 
-/// Each variant names the type of its answer, which is that of its progress too.
+/// Each variant names the type of its answer, which is that of its progress too. A placement is a
+/// list of units as the engine writes them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Request {
     /// [`Survey`]
@@ -38,8 +41,10 @@ pub enum Request {
     Pattern(Vec<String>),
     /// `Vec<Stage>`
     Rollout(Vec<String>, Question, SearchSettings),
+    /// `WorkOrder`
+    WorkOrder(Vec<String>, Question),
     /// `String`
-    PlacementCsv(Vec<String>),
+    WorkOrderCsv(Vec<String>, Question),
     /// `Findings`
     Experiment(Experiment, Effort),
 }
@@ -63,20 +68,28 @@ pub type ByBus = Vec<Vec<(u8, [f64; 2])>>;
 pub struct Survey {
     pub overview: Overview,
     pub baseline: Appraisal,
-    /// The errors at the top of the colour scale, in p.u. and degrees.
-    pub scale: [f64; 2],
+    /// Under the paper's question, the errors at the top of the colour scale, in p.u. and degrees.
+    pub scale: Option<[f64; 2]>,
 }
 
 /// The accuracy of a placement, arranged for drawing.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Appraisal {
+    /// The buses of `units`.
     pub placement: Vec<String>,
-    /// In p.u.: after the worst loss of one unit, if the question is about that.
+    pub units: Vec<Unit>,
+    pub measure: Measure,
+    /// In p.u. or radians: after the worst loss of one unit, if the question is about that.
     pub worst_error: f64,
-    /// In p.u., with every unit working.
+    /// The same with every unit working.
     pub intact_error: f64,
+    /// The bus and the node that `worst_error` is at, if it is the error of a single one.
+    pub worst: Option<(usize, u8)>,
     pub cost: f64,
     pub errors: ByBus,
+    /// The least and the largest errors of the watched phases, in p.u. and degrees.
+    pub least: [f64; 2],
+    pub largest: [f64; 2],
 }
 
 /// The worst-case pattern, arranged for drawing.
@@ -84,6 +97,8 @@ pub struct Appraisal {
 pub struct Pattern {
     pub errors: ByBus,
     pub causes: Vec<Cause>,
+    /// The share of the errors that move all loads together.
+    pub common_share: f64,
 }
 
 /// The largest size of each of the two quantities.

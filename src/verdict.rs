@@ -1,16 +1,18 @@
 //! Says in words how good a placement is, and how sure that is.
 
-use pmuplan_engine::reports::{Outcome, Status, StoppedBy};
-use pmuplan_engine::scenario::{Goal, Question, Stopped};
+use pmuplan_engine::reports::{Outcome, Status, StoppedBy, written};
+use pmuplan_engine::scenario::{Goal, Question, Scenario, Stopped};
 
 use crate::drawing::numbers::{duration, money, percent, significant, units};
+use crate::measure::Measure;
 
 /// A search's best placement, and what is known about it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Best {
     pub standing: Standing,
+    /// Its units, as the engine writes them.
     pub placement: Vec<String>,
-    /// In p.u.; `None` until there is a placement.
+    /// In p.u. or radians; `None` until there is a placement.
     pub worst_error: Option<f64>,
     /// On the objective.
     pub bound: Option<f64>,
@@ -54,7 +56,7 @@ impl Best {
         };
         Self {
             standing,
-            placement: outcome.placement.clone(),
+            placement: written(&outcome.units),
             worst_error: Some(outcome.worst_error),
             bound: outcome.bound.filter(|bound| bound.is_finite()),
             seconds: Some(outcome.seconds),
@@ -82,7 +84,7 @@ impl Best {
         stopped
     }
 
-    /// No placement has a smaller worst-case error than this, in p.u.
+    /// No placement has a smaller error than this.
     pub fn floor(&self) -> Option<f64> {
         self.bound.map(|bound| bound.sqrt().recip())
     }
@@ -110,8 +112,9 @@ pub enum Tone {
 }
 
 impl Verdict {
-    /// Of the search's own placement. `tolerance` is the gap at which a search stops.
-    pub fn of_search(question: &Question, best: &Best, tolerance: f64) -> Self {
+    /// Of the search's own placement.
+    pub fn of_search(scenario: &Scenario, best: &Best) -> Self {
+        let (question, tolerance) = (&scenario.question, scenario.search.gap);
         let (tone, label) = match best.standing {
             Standing::Proven if misses_target(question, best.worst_error) => {
                 (Tone::Caution, "Target out of reach")
@@ -127,22 +130,23 @@ impl Verdict {
         };
         let sentence = match best.standing {
             Standing::Proven if tolerance > 0.01 && !matches!(question.goal, Goal::Target(_)) => {
-                unproven(question, best)
+                unproven(scenario, best)
             }
-            Standing::Proven => proven(question, best),
-            _ => unproven(question, best),
+            Standing::Proven => proven(scenario, best),
+            _ => unproven(scenario, best),
         };
         Self { tone, label, sentence }
     }
 
-    /// Of a placement that the user made, whose worst-case error is `error` and whose cost is `spent`.
+    /// Of a placement that the user made at these buses, whose error is `error` and whose cost is `spent`.
     pub fn of_own(
-        question: &Question,
+        scenario: &Scenario,
         placement: &[String],
         error: f64,
         spent: f64,
         best: Option<&Best>,
     ) -> Self {
+        let (question, measure) = (&scenario.question, Measure::of(&scenario.conditions));
         let forbidden = |bus: &&String| question.forbid.iter().any(|f| f.eq_ignore_ascii_case(bus));
         let sentence = match (question.goal, best) {
             _ if placement.is_empty() => "No new units yet. Click a bus to place one.".into(),
@@ -155,7 +159,7 @@ impl Verdict {
             (Goal::Target(target), _) => {
                 let result = if error <= target { "meets" } else { "misses" };
                 let rival = best.filter(|best| best.standing == Standing::Proven);
-                let rival = rival.map(|best| proven(question, best)).unwrap_or_default();
+                let rival = rival.map(|best| proven(scenario, best)).unwrap_or_default();
                 format!(
                     "Yours {result} the target with {}. {rival}",
                     outlay(placement, Some(spent))
@@ -163,14 +167,16 @@ impl Verdict {
             }
             (_, Some(best @ Best { worst_error: Some(least), .. })) => {
                 let rival = match best.standing {
+                    // The search may stop within its gap, and has only the devices on offer.
+                    Standing::Proven if error < 0.9995 * least => "the search's best",
                     Standing::Proven => "the best possible",
                     _ => "the best found so far",
                 };
                 format!(
                     "Yours is {} {rival} {} ({}).",
                     ratio(error, *least),
-                    limit(question),
-                    percent(*least)
+                    limit(scenario),
+                    measure.show(*least)
                 )
             }
             _ => format!("{}.", outlay(placement, Some(spent))),
@@ -196,11 +202,12 @@ fn misses_target(question: &Question, error: Option<f64>) -> bool {
 }
 
 /// "with 4 units", "for a budget of 10".
-pub fn limit(question: &Question) -> String {
-    match question.goal {
+pub fn limit(scenario: &Scenario) -> String {
+    let measure = Measure::of(&scenario.conditions);
+    match scenario.question.goal {
         Goal::Units(count) => format!("with {}", units(count)),
         Goal::Budget(budget) => format!("for a budget of {}", money(budget)),
-        Goal::Target(target) => format!("for a target of {}", percent(target)),
+        Goal::Target(target) => format!("for a target of {}", measure.show(target)),
         _ => String::new(),
     }
 }
@@ -213,25 +220,36 @@ fn outlay(placement: &[String], cost: Option<f64>) -> String {
     }
 }
 
-fn proven(question: &Question, best: &Best) -> String {
+fn proven(scenario: &Scenario, best: &Best) -> String {
+    let (question, measure) = (&scenario.question, Measure::of(&scenario.conditions));
     let outlay = outlay(&best.placement, best.cost);
+    let margin = match best.floor().zip(best.worst_error).map(|(floor, error)| 1.0 - floor / error)
+    {
+        Some(share) if share > 2e-4 => {
+            format!(" by more than {}\u{a0}%", significant(share * 100.0, 2))
+        }
+        _ => String::new(),
+    };
     let claim = match question.goal {
         Goal::Target(target) if misses_target(question, best.worst_error) => format!(
             "No placement reaches {}. The best that can be reached is {}, with {outlay}.",
-            percent(target),
-            percent(best.worst_error.unwrap_or(f64::NAN))
+            measure.show(target),
+            measure.show(best.worst_error.unwrap_or(f64::NAN))
         ),
         Goal::Target(target) if best.placement.is_empty() => {
-            format!("The feeder is within {} with no new unit.", percent(target))
+            format!("The feeder is within {} with no new unit.", measure.show(target))
         }
         Goal::Target(target) => {
-            let is_counted = question.costs.is_empty() && question.default_cost > 0.0;
+            let is_counted = question.costs.is_empty()
+                && question.default_cost > 0.0
+                && scenario.conditions.devices.len() == 1
+                && best.cost != Some(0.0);
             let less = if is_counted { "fewer cannot" } else { "nothing cheaper does" };
-            format!("It takes {outlay} to reach {}; {less}.", percent(target))
+            format!("It takes {outlay} to reach {}; {less}.", measure.show(target))
         }
         Goal::Units(0) => "This is the feeder with no new unit.".into(),
-        Goal::Units(_) => format!("No placement does better {}.", limit(question)),
-        _ => format!("Nothing beats these {outlay} {}.", limit(question)),
+        Goal::Units(_) => format!("No placement does better{margin} {}.", limit(scenario)),
+        _ => format!("Nothing beats these {outlay}{margin} {}.", limit(scenario)),
     };
     match best.seconds {
         Some(seconds) => format!("{claim} Proved in {}.", duration(seconds)),
@@ -239,7 +257,8 @@ fn proven(question: &Question, best: &Best) -> String {
     }
 }
 
-fn unproven(question: &Question, best: &Best) -> String {
+fn unproven(scenario: &Scenario, best: &Best) -> String {
+    let (question, measure) = (&scenario.question, Measure::of(&scenario.conditions));
     let outlay = outlay(&best.placement, best.cost);
     match (best.worst_error, best.floor().zip(best.gap())) {
         (None, _) if best.standing == Standing::Searching => {
@@ -255,13 +274,13 @@ fn unproven(question: &Question, best: &Best) -> String {
         (_, Some((floor, gap))) if gap >= 10.0 => {
             format!(
                 "Best so far with {outlay}. None can be below {}; the gap is still wide.",
-                percent(floor)
+                measure.show(floor)
             )
         }
         (_, Some((floor, gap))) => {
             format!(
                 "Best so far with {outlay}. None can be below {}: a gap of {}.",
-                percent(floor),
+                measure.show(floor),
                 percent(gap)
             )
         }
@@ -285,9 +304,25 @@ mod tests {
         }
     }
 
+    fn asking(goal: Goal) -> Scenario {
+        let mut scenario = Scenario::new("ieee33");
+        scenario.question.goal = goal;
+        scenario
+    }
+
+    #[test]
+    fn a_proof_within_a_gap_says_how_much_it_leaves_open() {
+        let proven = Best { bound: Some(10_100.0), ..best(Standing::Proven) };
+        let verdict = Verdict::of_search(&asking(Goal::Units(2)), &proven);
+        assert_eq!(
+            verdict.sentence,
+            "No placement does better by more than 0.50\u{a0}% with 2 units."
+        );
+    }
+
     #[test]
     fn only_a_proof_is_called_the_best_possible() {
-        let question = Question::units(2);
+        let question = asking(Goal::Units(2));
         let own = ["4".into(), "5".into()];
         let sentence =
             |standing| Verdict::of_own(&question, &own, 0.018, 2.0, Some(&best(standing))).sentence;
@@ -296,14 +331,13 @@ mod tests {
             [Standing::Searching, Standing::Stopped, Standing::TimedOut, Standing::Heuristic]
         {
             assert!(sentence(standing).contains("best found so far"));
-            assert_ne!(Verdict::of_search(&question, &best(standing), 1e-4).tone, Tone::Proven);
+            assert_ne!(Verdict::of_search(&question, &best(standing)).tone, Tone::Proven);
         }
     }
 
     #[test]
     fn a_cent_over_a_large_budget_is_over_it() {
-        let mut question = Question::default();
-        question.goal = Goal::Budget(25e6);
+        let question = asking(Goal::Budget(25e6));
         let verdict = Verdict::of_own(&question, &["4".into()], 0.018, 25_000_000.01, None);
         assert_eq!(verdict.sentence, "Yours costs 25,000,000.01, over the budget of 25,000,000.");
     }

@@ -3,7 +3,10 @@
 use std::ops::RangeInclusive;
 
 use leptos::prelude::*;
+use pmuplan_engine::scenario::Scenario;
 use pmuplan_page::drawing::numbers::short;
+
+use crate::state::{App, Change, Grid};
 
 /// Takes what was typed, or says what is wrong with it.
 pub type Accept = Callback<String, Result<(), String>>;
@@ -14,10 +17,12 @@ pub struct Field {
     pub label: &'static str,
     pub unit: &'static str,
     pub help: &'static str,
+    /// What an empty list stands for.
+    pub empty: &'static str,
 }
 
 pub fn field(label: &'static str, unit: &'static str, help: &'static str) -> Field {
-    Field { label, unit, help }
+    Field { label, unit, help, empty: "None" }
 }
 
 /// A number as typed, with a point or a comma for its decimal mark.
@@ -51,8 +56,45 @@ impl Field {
 
     /// `kind` is `number` for a short input beside its label, or `list` for a long one below it.
     pub fn text(self, kind: &'static str, value: Signal<String>, accept: Accept) -> AnyView {
+        let problem = RwSignal::new(None);
+        self.input(kind, value, problem, Box::new(move |text| problem.set(accept.run(text).err())))
+    }
+
+    /// A list that the engine must accept as well. What it refuses stays there, to be mended.
+    pub fn checked(
+        self,
+        app: App,
+        value: fn(&Scenario) -> String,
+        parse: fn(&Grid, &str) -> Result<Change, String>,
+    ) -> AnyView {
+        let problem = RwSignal::new(None);
+        let enter = move |text: String| match app.answers.grid.get().map(|grid| parse(&grid, &text))
+        {
+            Some(Ok(change)) => {
+                app.propose(change, Box::new(move |refusal| _ = problem.try_set(refusal)))
+            }
+            refusal => problem.set(refusal.and_then(Result::err)),
+        };
+        self.input(
+            "list",
+            Signal::derive(move || value(&app.store.scenario())),
+            problem,
+            Box::new(enter),
+        )
+    }
+
+    pub fn when_empty(self, empty: &'static str) -> Self {
+        Self { empty, ..self }
+    }
+
+    fn input(
+        self,
+        kind: &'static str,
+        value: Signal<String>,
+        problem: RwSignal<Option<String>>,
+        enter: Box<dyn Fn(String)>,
+    ) -> AnyView {
         let value = Memo::new(move |_| value.get());
-        let problem = RwSignal::new(None::<String>);
         Effect::new(move || {
             value.track();
             problem.set(None);
@@ -66,13 +108,13 @@ impl Field {
                         <input
                             type="text"
                             inputmode=(kind == "number").then_some("decimal")
-                            placeholder=(kind == "list").then_some("None")
+                            placeholder=(kind == "list").then_some(self.empty)
                             autocomplete="off"
                             spellcheck="false"
                             aria-describedby=note.clone()
                             aria-invalid=move || problem.read().is_some().then_some("true")
                             prop:value=value
-                            on:change=move |event| problem.set(accept.run(event_target_value(&event)).err())
+                            on:change=move |event| enter(event_target_value(&event))
                         />
                         <span class="unit">{self.unit}</span>
                     </span>
@@ -113,18 +155,20 @@ impl Field {
         choose: impl Fn(T) + Send + Sync + 'static,
     ) -> AnyView {
         self.menu(
-            options.iter().map(|option| option.1).collect(),
+            options.iter().map(|option| option.1.into()).collect(),
             Signal::derive(move || options.iter().position(|option| option.0 == chosen())),
             Callback::new(move |index: usize| choose(options[index].0)),
         )
     }
 
-    fn menu(
+    /// It goes back to `chosen` whenever that is worked out again, as after a refusal.
+    pub fn menu(
         self,
-        options: Vec<&'static str>,
+        options: Vec<String>,
         chosen: Signal<Option<usize>>,
         choose: Callback<usize>,
     ) -> AnyView {
+        let chosen = Memo::new_with_compare(move |_| chosen.get(), |_, _| true);
         let note = self.note_id();
         let options = options.into_iter().enumerate().map(|(index, name)| {
             view! { <option value=index.to_string() prop:selected=move || chosen.get() == Some(index)>{name}</option> }

@@ -30,7 +30,8 @@ pub type Part = fn(App) -> AnyView;
 pub fn page() -> AnyView {
     let app = App::start();
     inputs::listen_for_shortcuts(app);
-    let busy = steady(move || app.answers.busy() || app.opening.busy.get());
+    let busy =
+        steady(move || app.answers.busy() || app.opening.busy.get() || app.pending.get() > 0);
     let screen = Memo::new(move |_| app.store.view.read().screen);
     let content = move || {
         let chosen = screen.get();

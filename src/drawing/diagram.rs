@@ -7,7 +7,6 @@ use std::f64::consts::TAU;
 
 use pmuplan_engine::reports::Overview;
 
-use super::Point;
 use super::camera::{Camera, Projection};
 use super::labels::{Room, Use};
 use super::layout::Layout;
@@ -15,6 +14,7 @@ use super::legend::{self, Legend};
 use super::marks::{Mark, Marks};
 use super::palette::Palette;
 use super::svg::{self, At, Escaped, Px, put};
+use super::{Point, distance};
 
 /// Steps of a colour ramp; the one after the last is for buses without a value.
 const SHADES: usize = 33;
@@ -29,6 +29,8 @@ pub struct Paint {
     /// For each bus, the level on the legend of each of its nodes that has a value.
     pub levels: Vec<Vec<f64>>,
     pub marks: Vec<Marks>,
+    /// The circuits that new units read: a bus, and its neighbour or `None` for its own load.
+    pub clamps: Vec<(usize, Option<usize>)>,
     /// Buses that a list beside the diagram refers to, each with its number there.
     pub badges: Vec<(usize, String)>,
     pub legend: Legend,
@@ -74,7 +76,7 @@ impl Diagram<'_> {
         svg::text(&mut body, [24.0, foot], muted, "", &self.paint.legend.title);
         self.paint.legend.draw(&mut body, [4.0, foot + 6.0], self.palette);
         for (index, mark) in self.paint.marks_in_use().enumerate() {
-            let x = legend::SIZE[0] + 50.0 + 160.0 * (index / 2) as f64;
+            let x = legend::SIZE[0] + 50.0 + 150.0 * (index / 2) as f64;
             let y = foot + 14.0 + 24.0 * (index % 2) as f64;
             mark.draw(&mut body, [x, y], 7.5, self.palette.neutral, self.palette);
             svg::text(&mut body, [x + 16.0, y + 4.0], ink, "", mark.name());
@@ -89,7 +91,26 @@ impl Diagram<'_> {
 
 impl Paint {
     pub fn marks_in_use(&self) -> impl Iterator<Item = Mark> {
-        Mark::ALL.into_iter().filter(|&mark| self.marks.iter().any(|marks| marks.has(mark)))
+        Mark::ALL.into_iter().filter(|&mark| match mark {
+            Mark::Clamp => !self.clamps.is_empty(),
+            _ => self.marks.iter().any(|marks| marks.has(mark)),
+        })
+    }
+
+    /// Gives each host the worst colour of what is folded into it, and its load.
+    pub fn fold(&mut self, hosts: &[usize]) {
+        for (bus, &host) in hosts.iter().enumerate().filter(|(bus, host)| bus != *host) {
+            if !self.marks[bus].has(Mark::ZeroInjection) {
+                self.marks[host].remove(Mark::ZeroInjection);
+            }
+            self.marks[bus].remove(Mark::ZeroInjection);
+            let worst = |levels: &[f64]| levels.iter().copied().reduce(f64::max);
+            if let Some(level) =
+                worst(&self.levels[bus]).filter(|&level| Some(level) > worst(&self.levels[host]))
+            {
+                self.levels[host] = vec![level];
+            }
+        }
     }
 }
 
@@ -111,13 +132,17 @@ impl<'a> Canvas<'a> {
         let Diagram { layout, paint, palette, .. } = diagram;
         let pixels: Vec<Point> = layout.points.iter().map(|&at| view.to_screen(at)).collect();
         let shade = |step| palette.shade(paint.legend.ramp, step as f64 / (SHADES - 1) as f64);
+        // The symbols of a folded bus stand on its host.
+        let is_drawn = |bus| layout.shows(bus) || paint.marks[bus] != Marks::default();
         let dot_radius = (view.scale * 0.22).clamp(1.7, 9.0);
         Self {
             diagram,
             view,
             svg: String::new(),
             room: Room::new(view.size),
-            visible: (0..pixels.len()).filter(|&bus| view.shows(pixels[bus], 20.0)).collect(),
+            visible: (0..pixels.len())
+                .filter(|&bus| is_drawn(bus) && view.shows(pixels[bus], 20.0))
+                .collect(),
             pixels,
             colours: (0..SHADES).map(shade).chain([palette.neutral.into()]).collect(),
             dot_radius,
@@ -129,6 +154,7 @@ impl<'a> Canvas<'a> {
         self.ties();
         self.lines();
         self.buses();
+        self.clamps();
         self.symbols();
         self.badges();
         self.names();
@@ -144,9 +170,7 @@ impl<'a> Canvas<'a> {
     fn ties(&mut self) {
         let Diagram { overview, layout, palette, .. } = self.diagram;
         let open = r#"stroke-dasharray="2 6" opacity="0.6""#;
-        for (ties, width, style) in
-            [(&overview.open_ties, 1.2, open), (&layout.tree.chords, 2.0, "")]
-        {
+        for (ties, width, style) in [(&overview.open_ties, 1.2, open), (&layout.chords, 2.0, "")] {
             let mut path = String::new();
             for ends in ties {
                 let [from, to] = ends.map(|bus| self.pixels[bus]);
@@ -163,7 +187,7 @@ impl<'a> Canvas<'a> {
         let Diagram { overview, layout, .. } = self.diagram;
         let mut paths = vec![[String::new(), String::new()]; SHADES + 1];
         let mut route = Vec::new();
-        for (bus, parent) in layout.tree.parent.iter().enumerate() {
+        for (bus, parent) in layout.parent.iter().enumerate() {
             let Some(parent) = *parent else { continue };
             route.clear();
             route.push(self.pixels[parent]);
@@ -191,12 +215,15 @@ impl<'a> Canvas<'a> {
     }
 
     fn buses(&mut self) {
-        let Diagram { paint, palette, .. } = self.diagram;
+        let Diagram { layout, paint, palette, .. } = self.diagram;
         let mut dots = vec![String::new(); SHADES + 1];
         let mut holes = String::new();
         for index in 0..self.visible.len() {
             let bus = self.visible[index];
             let at = self.pixels[bus];
+            if !layout.shows(bus) {
+                continue;
+            }
             if self.visible.len() <= MOST_SEPARATE_BUSES {
                 self.separate_bus(bus);
             } else {
@@ -240,6 +267,30 @@ impl<'a> Canvas<'a> {
         }
     }
 
+    /// A ring on the line that is read, just outside its unit. A load has a short line for it.
+    fn clamps(&mut self) {
+        let Diagram { layout, paint, palette, .. } = self.diagram;
+        let size = self.symbol_radius.min(10.0);
+        let reach = self.symbol_radius * 1.25 + size * 0.5 + 2.0;
+        put!(&mut self.svg, "<g {UNCLICKABLE}>");
+        for &(bus, neighbour) in &paint.clamps {
+            let from = self.pixels[bus];
+            let turn = neighbour.map(|far| self.view.to_screen(layout.first_turn(bus, far)));
+            let line = turn.filter(|&to| distance(from, to) > 0.0);
+            let to = line.unwrap_or([from[0] + 1.0, from[1] + 1.0]);
+            let along = |length: f64| {
+                [0, 1].map(|i| from[i] + (to[i] - from[i]) * length / distance(from, to))
+            };
+            if line.is_none() {
+                let stub = format!("M{}L{}", At(from), At(along(reach + size)));
+                svg::stroke(&mut self.svg, &stub, palette.ink, 1.6, "");
+            }
+            Mark::Clamp.draw(&mut self.svg, along(reach), size, palette.neutral, palette);
+            self.room.take_around(along(reach), size * 0.5, Use::Symbol);
+        }
+        self.svg += "</g>";
+    }
+
     fn symbols(&mut self) {
         let Diagram { paint, palette, .. } = self.diagram;
         put!(&mut self.svg, "<g {UNCLICKABLE}>");
@@ -251,9 +302,16 @@ impl<'a> Canvas<'a> {
                 let (at, size) = match mark {
                     Mark::ZeroInjection => continue,
                     // It stands under the bus, which may have a unit as well.
-                    Mark::Scada => ([x, y + self.radius(marks) + small * 0.9], small),
+                    Mark::Scada | Mark::Meter => ([x, y + self.radius(marks) + small * 0.9], small),
+                    Mark::Worst => ([x, y], self.radius(marks) / 1.1),
                     Mark::Forbidden => ([x, y], (self.dot_radius * 1.2).max(4.5)),
-                    Mark::Installed if marks.has(Mark::Source) => ([x, y - 2.3 * small], small),
+                    Mark::Installed
+                        if marks.has(Mark::Source)
+                            || marks.has(Mark::Unit)
+                            || marks.has(Mark::NewMeter) =>
+                    {
+                        ([x, y - 2.3 * small], small)
+                    }
                     _ => ([x, y], self.symbol_radius),
                 };
                 mark.draw(&mut self.svg, at, size, shade, palette);
@@ -308,7 +366,12 @@ impl<'a> Canvas<'a> {
     }
 
     fn radius(&self, marks: Marks) -> f64 {
-        if marks.is_landmark() { self.symbol_radius * 1.15 } else { self.dot_radius }
+        match (marks.is_covered(), marks.has(Mark::Worst)) {
+            (true, true) => self.symbol_radius * 1.25 + 4.0,
+            (true, false) => self.symbol_radius * 1.15,
+            (false, true) => (self.dot_radius + 5.0).max(8.5),
+            (false, false) => self.dot_radius,
+        }
     }
 }
 

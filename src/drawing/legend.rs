@@ -8,8 +8,10 @@ use super::svg::{self, Px, put};
 
 /// Errors this many times below the largest all take the first colour.
 const ERROR_RANGE: f64 = 50.0;
+/// Errors that hardly differ must not look far apart.
+const LEAST_RANGE: f64 = 1.05;
 pub(super) const SIZE: Point = [300.0, 44.0];
-const BAR: [f64; 2] = [20.0, SIZE[0] - 20.0];
+const BAR: [f64; 2] = [26.0, SIZE[0] - 26.0];
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Legend {
@@ -21,18 +23,47 @@ pub struct Legend {
     active: usize,
 }
 
-/// Where `error` lies on the logarithmic scale that ends at `largest`.
-pub fn error_level(error: f64, largest: f64) -> f64 {
-    if error > 0.0 { (1.0 + (error / largest).log(ERROR_RANGE)).clamp(0.0, 1.0) } else { 0.0 }
+/// A logarithmic scale for each of two quantities: magnitudes in p.u. and angles in degrees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ErrorScale {
+    largest: [f64; 2],
+    /// The largest over the least.
+    range: [f64; 2],
+}
+
+impl ErrorScale {
+    pub fn up_to(largest: [f64; 2]) -> Self {
+        Self { largest, range: [ERROR_RANGE; 2] }
+    }
+
+    pub fn spanning(least: [f64; 2], largest: [f64; 2]) -> Self {
+        let range = |i: usize| (largest[i] / least[i].max(1e-300)).clamp(LEAST_RANGE, ERROR_RANGE);
+        Self { largest, range: [0, 1].map(range) }
+    }
+
+    /// Where an error of that quantity lies, from 0 to 1.
+    pub fn level(self, quantity: usize, error: f64) -> f64 {
+        let below = (error / self.largest[quantity]).log(self.range[quantity]);
+        if error > 0.0 { (1.0 + below).clamp(0.0, 1.0) } else { 0.0 }
+    }
+
+    /// Round figures on a full range; on a narrower one, its ends and its middle.
+    fn ticks(self, quantity: usize) -> Vec<(f64, String)> {
+        let (factor, unit) = [(100.0, " %"), (1.0, "°")][quantity];
+        let (top, range) = (self.largest[quantity] * factor, self.range[quantity]);
+        if range < ERROR_RANGE {
+            let tick = |level: f64| (level, significant(top * range.powf(level - 1.0), 3) + unit);
+            return [0.0, 0.5, 1.0].map(tick).into();
+        }
+        let ticks = log_ticks(top / range, top, 4).into_iter();
+        ticks.map(|tick| (self.level(quantity, tick / factor), short(tick) + unit)).collect()
+    }
 }
 
 impl Legend {
-    /// `largest` is in p.u. and degrees; `active` picks one of the two.
-    pub fn errors(title: &str, largest: [f64; 2], active: usize) -> Self {
-        let ticks = [(largest[0] * 100.0, " %"), (largest[1], "°")].map(|(top, unit)| {
-            let ticks = log_ticks(top / ERROR_RANGE, top, 4).into_iter();
-            ticks.map(|tick| (error_level(tick, top), short(tick) + unit)).collect()
-        });
+    /// `active` picks one of the two quantities.
+    pub fn errors(title: &str, scale: ErrorScale, active: usize) -> Self {
+        let ticks = [0, 1].map(|quantity| scale.ticks(quantity));
         Self { title: title.into(), ramp: Ramp::Error, ticks, active }
     }
 

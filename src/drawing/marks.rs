@@ -8,18 +8,29 @@ use super::svg::{self, At, Px, put};
 pub enum Mark {
     Source,
     Unit,
+    /// A new unit that reads no phasors.
+    NewMeter,
+    /// Where a unit's current transformers sit, on a line.
+    Clamp,
     Installed,
     Scada,
+    /// Any other that exists.
+    Meter,
+    Worst,
     ZeroInjection,
     Forbidden,
 }
 
 impl Mark {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 10] = [
         Self::Source,
         Self::Unit,
+        Self::NewMeter,
+        Self::Clamp,
         Self::Installed,
         Self::Scada,
+        Self::Meter,
+        Self::Worst,
         Self::ZeroInjection,
         Self::Forbidden,
     ];
@@ -30,6 +41,10 @@ impl Mark {
             Self::Unit => "New micro-PMU",
             Self::Installed => "Installed micro-PMU",
             Self::Scada => "SCADA meter",
+            Self::NewMeter => "New meter",
+            Self::Clamp => "Circuit read",
+            Self::Meter => "Existing meter",
+            Self::Worst => "Worst bus",
             Self::ZeroInjection => "No load",
             Self::Forbidden => "Cannot be used",
         }
@@ -78,8 +93,19 @@ impl Mark {
                 shape(&diamond(1.1), paper, ink);
                 shape(&diamond(0.4), shade, shade);
             }
-            Self::Scada => shape(&[[0.0, -0.85], [0.9, 0.7], [-0.9, 0.7]], paper, ink),
-            Self::ZeroInjection => ring(svg, at, size * 0.6, paper, shade),
+            Self::NewMeter => {
+                shape(&[[0.0, -1.3], [1.25, 0.95], [-1.25, 0.95]], ink, paper);
+                shape(&[[0.0, -0.35], [0.45, 0.5], [-0.45, 0.5]], shade, paper);
+            }
+            Self::Clamp => ring(svg, at, size * 0.5, paper, ink, 2.2),
+            Self::Worst => {
+                ring(svg, at, size * 1.1, "none", paper, 5.5);
+                ring(svg, at, size * 1.1, "none", palette.caution, 2.6);
+            }
+            Self::Scada | Self::Meter => {
+                shape(&[[0.0, -0.85], [0.9, 0.7], [-0.9, 0.7]], paper, ink)
+            }
+            Self::ZeroInjection => ring(svg, at, size * 0.6, paper, shade, 2.0),
             Self::Forbidden => {
                 let cross = path(&[[-0.7, -0.7], [0.7, 0.7]]) + &path(&[[-0.7, 0.7], [0.7, -0.7]]);
                 svg::stroke(svg, &cross, paper, 4.5, "");
@@ -89,17 +115,17 @@ impl Mark {
     }
 }
 
-fn ring(svg: &mut String, at: Point, radius: f64, fill: &str, edge: &str) {
-    let (x, y, radius) = (Px(at[0]), Px(at[1]), Px(radius));
+fn ring(svg: &mut String, at: Point, radius: f64, fill: &str, edge: &str, width: f64) {
+    let (x, y, radius, width) = (Px(at[0]), Px(at[1]), Px(radius), Px(width));
     put!(
         svg,
-        r#"<circle cx="{x}" cy="{y}" r="{radius}" fill="{fill}" stroke="{edge}" stroke-width="2"/>"#
+        r#"<circle cx="{x}" cy="{y}" r="{radius}" fill="{fill}" stroke="{edge}" stroke-width="{width}"/>"#
     );
 }
 
 /// The marks on one bus.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Marks(u8);
+pub struct Marks(u16);
 
 impl Marks {
     pub fn insert(&mut self, mark: Mark) {
@@ -114,8 +140,18 @@ impl Marks {
         Mark::ALL.into_iter().filter(move |&mark| self.has(mark))
     }
 
-    /// Whether a large symbol takes the place of the bus's dot.
+    pub fn remove(&mut self, mark: Mark) {
+        self.0 &= !(1 << mark as u8);
+    }
+
+    /// Whether a large symbol takes the place of the bus's dot, or surrounds it.
     pub(super) fn is_landmark(self) -> bool {
-        self.has(Mark::Source) || self.has(Mark::Unit) || self.has(Mark::Installed)
+        self.is_covered() || self.has(Mark::Worst)
+    }
+
+    pub(super) fn is_covered(self) -> bool {
+        [Mark::Source, Mark::Unit, Mark::NewMeter, Mark::Installed]
+            .iter()
+            .any(|&mark| self.has(mark))
     }
 }

@@ -12,6 +12,8 @@ pub struct Palette {
     /// Lines and buses that have no value to show.
     pub neutral: &'static str,
     pub accent: &'static str,
+    /// Rings the worst bus; no ramp comes near it on that theme.
+    pub caution: &'static str,
     /// For a chart's series, after Okabe and Ito.
     pub series: [&'static str; 7],
     error: [Rgb; 5],
@@ -26,6 +28,7 @@ pub const LIGHT: Palette = Palette {
     grid: "#e3e7ed",
     neutral: "#a3adbb",
     accent: "#0b63ce",
+    caution: "#e06c00",
     series: ["#0b63ce", "#d55e00", "#00916a", "#b8569a", "#c28500", "#3d9fd6", "#556274"],
     error: [[134, 214, 196], [72, 168, 208], [108, 108, 200], [158, 44, 140], [128, 8, 44]],
     gain: [[208, 212, 196], [160, 200, 120], [80, 168, 104], [20, 120, 100], [4, 68, 76]],
@@ -39,6 +42,7 @@ pub const DARK: Palette = Palette {
     grid: "#273140",
     neutral: "#566275",
     accent: "#6cb2ff",
+    caution: "#ff5147",
     series: ["#6cb2ff", "#ff9152", "#35c9a0", "#e592c9", "#f0d04a", "#a5e0ff", "#9eabbd"],
     error: [[40, 92, 156], [124, 96, 204], [212, 92, 160], [252, 144, 88], [252, 228, 112]],
     gain: [[64, 76, 88], [40, 116, 116], [48, 164, 124], [132, 208, 108], [228, 244, 136]],

@@ -1,12 +1,12 @@
 //! What the user can do to a scenario, wherever on the page they do it.
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::{Goal, Scenario};
+use pmuplan_engine::reports::written;
+use pmuplan_engine::scenario::{Goal, Preset, Scenario};
 use pmuplan_page::drawing::marks::Mark;
-use pmuplan_page::drawing::numbers::units;
 use pmuplan_page::verdict::Best;
 
-use super::{App, Grid};
+use super::App;
 
 /// What a click on a bus sets or clears.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,6 +14,8 @@ pub enum Tool {
     Unit,
     Installed,
     Scada,
+    /// An existing meter of any kind.
+    Meter,
     ZeroInjection,
     Forbid,
     /// Nothing: it only shows the bus's figures, for screens without a hovering pointer.
@@ -26,67 +28,78 @@ impl Tool {
             Self::Unit => Some(Mark::Unit),
             Self::Installed => Some(Mark::Installed),
             Self::Scada => Some(Mark::Scada),
+            Self::Meter => Some(Mark::Meter),
             Self::ZeroInjection => Some(Mark::ZeroInjection),
             Self::Forbid => Some(Mark::Forbidden),
             Self::Inspect => None,
         }
     }
 
-    /// The buses that this tool has marked. Units are not among these lists.
+    /// The buses that this tool has marked. Units and meters are not among these lists.
     pub fn list(self, scenario: &mut Scenario) -> Option<&mut Vec<String>> {
         match self {
             Self::Installed => Some(&mut scenario.conditions.installed),
             Self::Scada => Some(&mut scenario.conditions.scada),
             Self::ZeroInjection => Some(&mut scenario.conditions.zib),
             Self::Forbid => Some(&mut scenario.question.forbid),
-            Self::Unit | Self::Inspect => None,
+            Self::Unit | Self::Meter | Self::Inspect => None,
         }
     }
 }
 
 impl App {
-    /// The units that the user sees now.
+    /// The units that the user sees now, as the engine writes them.
     pub fn units(self) -> Vec<String> {
-        let drawn = || Some(self.answers.drawn()?.placement.clone());
+        let drawn = || Some(written(&self.answers.drawn()?.units));
         self.answers.placement.get().or_else(drawn).unwrap_or_default()
     }
 
     /// Brings a bus into view, with its figures.
     pub fn show_bus(self, name: &str) {
-        self.cursor.set(self.answers.grid.get().and_then(|grid| grid.find(name)));
+        let Some(grid) = self.answers.grid.get() else { return };
+        let bus = grid.find(name);
+        if bus.is_some_and(|bus| grid.hosts[bus] != bus)
+            && grid.is_folded(self.store.view.get().fold)
+        {
+            self.store.look(|view| view.fold = Some(false));
+        }
+        self.cursor.set(bus);
         self.reveal.notify();
     }
 
     /// Sets or clears the tool's mark on a bus, or says why it cannot.
     pub fn toggle(self, tool: Tool, bus: usize) {
         let Some(grid) = self.answers.grid.get() else { return };
-        let mut scenario = self.store.scenario();
-        let mut buses = match tool.list(&mut scenario) {
-            Some(buses) => buses.clone(),
-            None if tool == Tool::Unit => self.units(),
-            None => return,
+        let facts = &grid.buses()[bus];
+        let mut buses = match (tool, tool.list(&mut self.store.scenario())) {
+            (Tool::Unit, _) => return self.click_unit(&grid, bus),
+            (Tool::Meter, _) => return self.click_meter(&grid, bus),
+            (_, Some(buses)) => buses.clone(),
+            (_, None) => return,
         };
-        if grid.holds(&buses, bus) {
-            buses.retain(|name| grid.find(name) != Some(bus));
-        } else if let Some(reason) = obstacle(tool, &grid, bus, &scenario, buses.len()) {
-            return self.notice.set(Some(format!("Bus {} {reason}.", grid.buses()[bus].name)));
-        } else {
-            buses.push(grid.buses()[bus].name.clone());
+        let refuse = |reason| self.notice.set(Some(format!("Bus {} {reason}.", facts.name)));
+        match tool {
+            _ if grid.holds(&buses, bus) => buses.retain(|name| grid.find(name) != Some(bus)),
+            Tool::ZeroInjection if facts.zero_injection => return refuse("has no load already"),
+            Tool::Forbid if !facts.candidate && facts.source => {
+                return refuse("is a source, so it is not a site for a new unit");
+            }
+            _ => buses.push(facts.name.clone()),
         }
-        if tool == Tool::Unit { self.place(buses) } else { self.mark(tool, buses) }
+        self.mark(tool, buses);
     }
 
     /// Shows the user's own placement, beside the optimum for as many units.
-    pub fn place(self, buses: Vec<String>) {
+    pub fn place(self, units: Vec<String>) {
         self.notice.set(None);
         self.store.edit(|scenario| {
             let goal_is_set = scenario.view.challenge || scenario.view.lesson.is_some();
             if let Goal::Units(count) = &mut scenario.question.goal
-                && !buses.is_empty()
+                && !units.is_empty()
             {
-                *count = if goal_is_set { buses.len().max(*count) } else { buses.len() };
+                *count = if goal_is_set { units.len().max(*count) } else { units.len() };
             }
-            scenario.placement = Some(buses);
+            scenario.placement = Some(units);
         });
     }
 
@@ -94,8 +107,9 @@ impl App {
     pub fn mark(self, tool: Tool, buses: Vec<String>) {
         let Some(grid) = self.answers.grid.get() else { return };
         self.notice.set(None);
-        self.store.edit(|scenario| {
-            let free = |unit: &String| grid.find(unit).is_some_and(|bus| !grid.holds(&buses, bus));
+        let change = move |scenario: &mut Scenario| {
+            let free =
+                |unit: &String| grid.bus_of(unit).is_some_and(|bus| !grid.holds(&buses, bus));
             if let (Tool::Installed | Tool::Forbid, Some(own)) = (tool, &mut scenario.placement) {
                 own.retain(free);
             }
@@ -103,9 +117,13 @@ impl App {
                 kept.retain(free);
             }
             if let Some(list) = tool.list(scenario) {
-                *list = buses;
+                list.clone_from(&buses);
             }
-        });
+        };
+        // Only with real devices can a mark take away a circuit that is read, or the last site.
+        let is_safe =
+            self.preset() == Preset::Paper && self.store.conditions.read().meters.is_empty();
+        if is_safe { self.store.edit(change) } else { self.try_edit(change) }
     }
 
     /// Asks a new question, and shows its optimum.
@@ -123,34 +141,4 @@ impl App {
         self.answers.curve.stop();
         self.store.look(|view| view.stopped = Some(best.to_stopped()));
     }
-}
-
-/// Why a bus cannot take the tool's mark, when `marked` buses have it already.
-fn obstacle(
-    tool: Tool,
-    grid: &Grid,
-    bus: usize,
-    scenario: &Scenario,
-    marked: usize,
-) -> Option<String> {
-    let facts = &grid.buses()[bus];
-    let reason = match tool {
-        Tool::ZeroInjection if facts.zero_injection => "has no load already",
-        Tool::Unit if grid.holds(&scenario.conditions.installed, bus) => "has a micro-PMU already",
-        Tool::Unit if grid.holds(&scenario.question.forbid, bus) => {
-            "is marked as a site that cannot be used"
-        }
-        Tool::Unit | Tool::Forbid if !facts.candidate && facts.source => {
-            "is a source, so it is not a site for a new unit"
-        }
-        Tool::Unit if !facts.candidate => "has no load, and the model keeps units off such buses",
-        Tool::Unit if scenario.view.challenge && scenario.question.goal == Goal::Units(marked) => {
-            return Some(format!(
-                "must wait: the challenge allows {}, so remove one first",
-                units(marked)
-            ));
-        }
-        _ => return None,
-    };
-    Some(reason.into())
 }

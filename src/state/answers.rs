@@ -23,7 +23,7 @@ pub struct Answers {
     pub search: Task<Outcome>,
     /// What the search has, or had when it stopped; `None` while it is hidden or about to end.
     pub best: Memo<Option<Best>>,
-    /// The units on screen, once they are known.
+    /// The units on screen, as the engine writes them, once they are known.
     pub placement: Memo<Option<Vec<String>>>,
     pub appraisal: Task<Appraisal>,
     /// Of the placement that is kept for comparison.
@@ -52,8 +52,8 @@ impl Answers {
         let slow = outlasts_patience(search_job);
 
         let most_units = Memo::new(move |_| {
-            let candidates = grid.read().as_ref().map_or(0, Grid::candidates);
-            slider_end(candidates, store.question.read().goal)
+            let question = store.question.get();
+            slider_end(grid.get().map_or(0, |grid| grid.candidates(&question)), question.goal)
         });
         let curve_job = curve_job(store, most_units, search, slow);
         let curve = Task::<Vec<Outcome>>::new(Lane::Curve, move || curve_job.get());

@@ -5,18 +5,26 @@ pub mod address;
 mod answers;
 mod grid;
 mod opening;
+mod settings;
 mod store;
 mod theme;
+mod units;
+mod wiring;
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::Scenario;
+use pmuplan_engine::scenario::{Preset, Scenario};
+use pmuplan_page::assumptions::preset;
+use pmuplan_page::measure::Measure;
 
 pub use actions::Tool;
 pub use answers::Answers;
 pub use grid::Grid;
 pub use opening::Opening;
+pub use settings::Change;
 pub use store::Store;
 pub use theme::Theme;
+pub use units::Slot;
+pub use wiring::Wiring;
 
 /// Handles to all of the state, cheap to copy into any closure.
 #[derive(Clone, Copy)]
@@ -29,6 +37,10 @@ pub struct App {
     pub tool: RwSignal<Tool>,
     /// The bus that the keyboard is at, or that was last picked.
     pub cursor: RwSignal<Option<usize>>,
+    /// The unit or meter whose device and circuits are being chosen.
+    pub editing: RwSignal<Option<Slot>>,
+    /// How many of the user's changes are waiting for the engine.
+    pub pending: RwSignal<usize>,
     /// Asks the diagram to bring the cursor close.
     pub reveal: Trigger,
     /// The buses of the open explanation, which the diagram numbers in this order.
@@ -45,6 +57,8 @@ pub enum Dialog {
     Open,
     /// The reader has a question.
     Query,
+    /// Defines a device, starting from the one at this position in the catalogue, if any.
+    Device(Option<usize>),
     Share,
     Report,
 }
@@ -60,6 +74,8 @@ impl App {
             theme: Theme::new(),
             tool: RwSignal::new(Tool::Unit),
             cursor: RwSignal::new(None),
+            editing: RwSignal::new(None),
+            pending: RwSignal::new(0),
             reveal: Trigger::new(),
             numbered: RwSignal::new(Vec::new()),
             before_lesson: StoredValue::new(None),
@@ -69,8 +85,18 @@ impl App {
         Effect::new(move || {
             store.feeder.track();
             app.cursor.set(None);
+            app.editing.set(None);
         });
         app.follow_address();
         app
+    }
+
+    pub fn measure(self) -> Measure {
+        Measure::of(&self.store.conditions.read())
+    }
+
+    /// Whose question is being asked.
+    pub fn preset(self) -> Preset {
+        preset(&self.store.conditions.read())
     }
 }

@@ -3,16 +3,16 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::formats::{OpenOptions, Opened, Query};
-use pmuplan_engine::scenario::{FeederChoice, Scenario, View};
-use pmuplan_page::protocol::Request;
+use pmuplan_engine::scenario::{FeederChoice, Scenario};
 use wasm_bindgen_futures::spawn_local;
 use web_sys::Event;
 
 use super::address::{self, Entry};
+use super::settings::{admission, for_planner};
 use super::{App, Dialog};
 use crate::browser::files::Upload;
 use crate::browser::listen;
-use crate::engine::{self, Job, Lane};
+use crate::engine::{self, Lane};
 
 #[derive(Clone, Copy)]
 pub struct Opening {
@@ -90,7 +90,7 @@ impl App {
                     self.opening.query.set(Some(query));
                     return self.dialog.set(Some(Dialog::Query));
                 }
-                Some(Ok(Opened::Feeder(feeder))) => Scenario::new(*feeder),
+                Some(Ok(Opened::Feeder(feeder))) => for_planner(*feeder),
                 Some(Ok(Opened::Scenario(scenario))) => *scenario,
             };
             match self.admit(scenario, Entry::New).await {
@@ -140,17 +140,7 @@ impl App {
         if scenario.feeder == feeder {
             scenario.feeder = feeder;
         }
-        let View { compare, stopped, .. } = scenario.view.clone();
-        let placements = [scenario.placement.clone(), compare, stopped.map(|s| s.placement)];
-        let request = Request::Admit {
-            placements: placements.into_iter().flatten().collect(),
-            question: scenario.question.clone(),
-        };
-        let job = Job {
-            feeder: scenario.feeder.clone(),
-            conditions: scenario.conditions.clone(),
-            request,
-        };
+        let job = admission(&scenario);
         if let Some(verdict) = self.opening.attempt(job.run::<()>(Lane::Quick)).await {
             verdict?;
             self.store.replace(scenario, entry);

@@ -1,5 +1,6 @@
 //! Windows that open over the page.
 
+mod device;
 mod open;
 mod report;
 mod share;
@@ -37,6 +38,8 @@ pub fn dialogs(app: App) -> AnyView {
         Some(Dialog::Open) if app.opening.busy.get() => ("open", "Opening…"),
         None | Some(Dialog::Open) => ("open", "Open a feeder"),
         Some(Dialog::Query) => ("query", "One more thing"),
+        Some(Dialog::Device(None)) => ("query", "Define a device"),
+        Some(Dialog::Device(_)) => ("query", "Change a device"),
         Some(Dialog::Share) => ("share", "Share and save"),
         Some(Dialog::Report) => ("report", "Report"),
     };
@@ -44,6 +47,7 @@ pub fn dialogs(app: App) -> AnyView {
         let part = match open.get()? {
             Dialog::Open => open::open,
             Dialog::Query => open::query,
+            Dialog::Device(position) => return Some(untrack(|| device::device(app, position))),
             Dialog::Share => share::share,
             Dialog::Report => report::report,
         };

@@ -1,65 +1,84 @@
-//! One page to print: the placement, how good it is, and what was assumed.
+//! A page to print: the work order, how good the placement is, and what was assumed.
 
 use std::collections::BTreeMap;
 
 use leptos::prelude::*;
+use pmuplan_engine::reports::{OrderLine, WorkOrder};
 use pmuplan_engine::scenario::{Noise, Regulators, Scenario, ZibMethod};
-use pmuplan_page::drawing::numbers::{degrees, money, percent, significant};
-use pmuplan_page::protocol::largest;
+use pmuplan_page::assumptions::PAPERS_DEVICE;
+use pmuplan_page::drawing::numbers::{degrees, money, percent, short, significant};
+use pmuplan_page::protocol::Request;
 use pmuplan_page::verdict::limit;
 
 use super::share::figure;
 use crate::components::panel::feeder::summary;
 use crate::components::stage::score::Score;
-use crate::components::widgets::{block, button, facts, help, live, paragraph, section};
-use crate::state::App;
+use crate::components::widgets::{
+    block, button, facts, facts_of, help, live, paragraph, section, table,
+};
+use crate::engine::{Lane, Task};
+use crate::state::{App, Grid};
 
 /// Longer lists of names end in "and 12 more".
 const MOST_NAMES: usize = 30;
 
 pub(super) fn report(app: App) -> AnyView {
     let print = button("Print, or save as PDF", || _ = window().print()).class("primary").view();
-    let sheet = live(move || sheet(app).or_else(|| Some(help("There is no result yet."))));
+    let order = Task::<WorkOrder>::new(Lane::Quick, move || {
+        Some(
+            app.store
+                .job(Request::WorkOrder(app.answers.placement.get()?, app.store.question.get())),
+        )
+    });
+    let sheet = live(move || {
+        order
+            .current()
+            .and_then(|order| sheet(app, &order))
+            .or_else(|| Some(help("There is no result yet.")))
+    });
     vec![block("row screen-only", vec![print]), sheet].into_any()
 }
 
-fn sheet(app: App) -> Option<AnyView> {
+fn sheet(app: App, order: &WorkOrder) -> Option<AnyView> {
     let (grid, shown, score) = (app.answers.grid.get()?, app.answers.settled()?, Score::of(app)?);
     let scenario = app.store.scenario();
-    let [magnitude, angle] = largest(&shown.errors);
+    let [magnitude, angle] = shown.largest;
+    let place = score.worst.as_ref().map(|worst| format!(" at {}", worst.1)).unwrap_or_default();
     let result = vec![
-        ("Question", format!("Best placement {}", limit(&scenario.question))),
-        (score.title, percent(score.error)),
-        ("With no new unit", percent(score.baseline)),
-        ("Largest at one bus", format!("{}, {}", percent(magnitude), degrees(angle))),
-        ("Objective", significant(score.error.powi(-2), 5)),
-        ("Cost", money(shown.cost)),
+        ("Question".into(), format!("Best placement {}", limit(&scenario))),
+        (score.title.clone(), score.measure.show(score.error) + &place),
+        ("With no new unit".into(), score.measure.show(score.baseline)),
+        ("Largest at one bus".into(), format!("{}, {}", percent(magnitude), degrees(angle))),
+        ("Objective".into(), significant(score.error.powi(-2), 5)),
     ];
     let mut about_feeder = summary(grid.overview());
     about_feeder.push(("Notes on the file", grid.overview().warnings.len().to_string()));
     let today = js_sys::Date::new_0().to_date_string().as_string().unwrap_or_default();
     let footnote = format!(
-        "Errors are standard deviations of the estimated voltages, in percent of nominal. No bus, and no unit combination of \
-         buses, has a larger one than the worst-case error. Method after Peng, Wu, Gu, Zhou and Liu (2022). Made with pmuplan {} on {today}.",
+        "Errors are those of the estimated voltages, in percent of nominal or in degrees. {} Method after Peng, Wu, Gu, Zhou \
+         and Liu (2022). Made with pmuplan {} on {today}.",
+        score.measure.meaning(),
         env!("CARGO_PKG_VERSION")
     );
     let columns = vec![
         block(
             "",
             vec![
-                section("Result", vec![facts(result)]),
+                section("Result", vec![facts_of(result)]),
                 section("Feeder", vec![facts(about_feeder)]),
             ],
         ),
-        section("Assumptions", vec![facts(assumptions(&scenario))]),
+        section(
+            "Assumptions",
+            vec![paragraph("words", &order.assumptions), facts(assumptions(&scenario, order))],
+        ),
     ];
-    let sites = if shown.placement.is_empty() { "None".into() } else { shown.placement.join(", ") };
     Some(
         view! {
             <article class="sheet">
-                <h2 class="title">"Micro-PMU placement"</h2>
-                {paragraph("sites", format!("New units at: {sites}"))}
+                <h2 class="title">{format!("Work order for {}", grid.title())}</h2>
                 {paragraph("", format!("{}. {}", score.verdict.label, score.verdict.sentence))}
+                {lines(&grid, order)}
                 <div class="diagram" inner_html=figure(app)?></div>
                 {block("columns", columns)}
                 {help(footnote)}
@@ -69,8 +88,50 @@ fn sheet(app: App) -> Option<AnyView> {
     )
 }
 
+fn lines(grid: &Grid, order: &WorkOrder) -> AnyView {
+    if order.lines.is_empty() {
+        return paragraph("", "No new units.");
+    }
+    let has_labels = order.lines.iter().any(|line| !line.site.label.is_empty());
+    let mut devices = Vec::new();
+    let mut rows: Vec<Vec<String>> = Vec::new();
+    for OrderLine { unit, description, site, phases, price, .. } in &order.lines {
+        let circuits = grid.find(&unit.bus).map(|bus| grid.in_words(bus, &unit.circuits));
+        let level = if site.kv > 0.0 {
+            format!("{} kV", short((site.kv * 1e3).round() / 1e3))
+        } else {
+            "–".into()
+        };
+        rows.push(vec![
+            unit.bus.clone(),
+            site.label.clone(),
+            unit.device.clone(),
+            circuits.unwrap_or_default(),
+            phases.clone(),
+            level,
+            money(*price),
+        ]);
+        let about = format!("{}: {description}.", unit.device);
+        if !devices.contains(&about) {
+            devices.push(about);
+        }
+    }
+    let mut total = vec![String::new(); 7];
+    (total[0], total[6]) = ("Total".into(), money(order.total));
+    rows.push(total);
+    let mut headings = vec!["Bus", "Label", "Device", "Circuit", "Phases", "Level", "Price"];
+    if !has_labels {
+        headings.remove(1);
+        rows.iter_mut().for_each(|row| _ = row.remove(1));
+    }
+    let rows = rows.into_iter().map(|row| row.into_iter().map(IntoAny::into_any).collect());
+    block("order", vec![table("Work order", &headings, rows.collect()), help(devices.join(" "))])
+}
+
+/// What the words above them leave out, where it plays a part.
 fn assumptions(
     Scenario { conditions, question, search, .. }: &Scenario,
+    order: &WorkOrder,
 ) -> Vec<(&'static str, String)> {
     let pairs = |values: &BTreeMap<String, f64>, show: fn(f64) -> String| {
         names(
@@ -91,14 +152,34 @@ fn assumptions(
     } else {
         "Follow their controls"
     };
-    vec![
-        ("Load uncertainty", percent(conditions.load_sigma)),
+    let is_named = |device: &str| {
+        let meters =
+            conditions.meters.iter().map(|meter| meter.rsplit('@').next().unwrap_or(meter));
+        let units = order.lines.iter().map(|line| &line.unit.device);
+        let mut all = meters.chain(
+            units.chain(&conditions.devices).chain(&conditions.head_meter).map(String::as_str),
+        );
+        all.any(|name| name.eq_ignore_ascii_case(device))
+    };
+    let noise = |is_used: bool, sigma| {
+        if is_used { format!("{} {basis}", percent(sigma)) } else { String::new() }
+    };
+    let mut facts = vec![
         ("Single loads", pairs(&conditions.load_sigma_at, percent)),
-        ("Source uncertainty", percent(conditions.source_sigma)),
-        ("Micro-PMU noise", format!("{} {basis}", percent(conditions.pmu_sigma))),
-        ("SCADA noise", format!("{} {basis}", percent(conditions.scada_sigma))),
+        (
+            "Micro-PMU noise",
+            noise(
+                is_named(PAPERS_DEVICE) || !conditions.installed.is_empty(),
+                conditions.pmu_sigma,
+            ),
+        ),
+        (
+            "SCADA noise",
+            noise(is_named("scada") || !conditions.scada.is_empty(), conditions.scada_sigma),
+        ),
         ("SCADA meters", names(&conditions.scada)),
         ("Installed units", names(&conditions.installed)),
+        ("Existing meters", names(&conditions.meters)),
         ("Loads removed at", names(&conditions.zib)),
         ("Buses with no load", treatment.into()),
         ("Regulators", regulators.into()),
@@ -106,13 +187,14 @@ fn assumptions(
         ("Cost of a site", money(question.default_cost)),
         ("Sites with their own cost", pairs(&question.costs, money)),
         ("Search", format!("{}, to a gap of {}", search.method.name(), percent(search.gap))),
-    ]
+    ];
+    facts.retain(|fact| !fact.1.is_empty());
+    facts
 }
 
 fn names(names: &[String]) -> String {
     match names.len() {
-        0 => "None".into(),
-        1..=MOST_NAMES => names.join(", "),
+        ..=MOST_NAMES => names.join(", "),
         count => format!("{} and {} more", names[..MOST_NAMES].join(", "), count - MOST_NAMES),
     }
 }

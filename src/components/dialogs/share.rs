@@ -3,8 +3,7 @@
 use leptos::prelude::*;
 use pmuplan_engine::scenario::Scenario;
 use pmuplan_page::drawing::diagram::Diagram;
-use pmuplan_page::drawing::layout::Layout;
-use pmuplan_page::drawing::numbers::{percent, significant, units};
+use pmuplan_page::drawing::numbers::{significant, units};
 use pmuplan_page::drawing::palette::LIGHT;
 use pmuplan_page::protocol::Request;
 use wasm_bindgen_futures::{JsFuture, spawn_local};
@@ -30,7 +29,11 @@ pub(super) fn share(app: App) -> AnyView {
             "Everything, for this page or the command line",
             Box::new(move || save_scenario(app, &app.store.scenario(), "")),
         ),
-        tile("Placement as CSV", "The sites, for a spreadsheet", Box::new(move || save_csv(app))),
+        tile(
+            "Work order as CSV",
+            "Devices, circuits and prices, for a spreadsheet",
+            Box::new(move || save_csv(app)),
+        ),
         tile(
             "Diagram as SVG",
             "For documents and editing",
@@ -39,7 +42,7 @@ pub(super) fn share(app: App) -> AnyView {
         tile("Diagram as PNG", "For slides and mail", Box::new(move || save_diagram(app, true))),
         tile(
             "Report",
-            "One page to print, with the assumptions",
+            "The work order to print, with the assumptions",
             Box::new(move || app.dialog.set(Some(Dialog::Report))),
         ),
     ];
@@ -129,10 +132,10 @@ fn save_scenario(app: App, scenario: &Scenario, suffix: &str) {
 }
 
 fn save_csv(app: App) {
-    let job = app.store.job(Request::PlacementCsv(app.units()));
+    let job = app.store.job(Request::WorkOrderCsv(app.units(), app.store.question.get()));
     spawn_local(async move {
         match job.run::<String>(Lane::Quick).await {
-            Ok(csv) => download::csv(&file_name(app, " placement", ".csv"), &csv),
+            Ok(csv) => download::csv(&file_name(app, " work order", ".csv"), &csv),
             Err(cause) => app.refuse(&cause),
         }
     });
@@ -153,11 +156,11 @@ fn save_diagram(app: App, as_png: bool) {
 /// The diagram as it is on screen, but whole and on white.
 pub(super) fn figure(app: App) -> Option<String> {
     let (grid, paint, score) = (app.answers.grid.get()?, paint::current(app)?, Score::of(app)?);
-    let layout = Layout::new(grid.overview(), app.store.view.read().schematic, 2.0);
+    let layout = grid.layout(app.store.view.read().schematic, paint::is_folded(app), 2.0);
     let caption = format!(
         "{}: {} with {}. {}.",
         score.title,
-        percent(score.error),
+        score.measure.show(score.error),
         units(app.units().len()),
         score.verdict.label
     );

@@ -5,6 +5,7 @@ mod findings;
 use leptos::prelude::*;
 use pmuplan_engine::builtin;
 use pmuplan_engine::experiments::{Effort, Experiment};
+use pmuplan_page::assumptions::as_in_paper;
 use pmuplan_page::protocol::Request;
 
 use crate::components::widgets::{choice, help, live, paragraph, section, steady};
@@ -45,7 +46,10 @@ pub fn screen(app: App) -> AnyView {
             Some(study) => {
                 Some(Job { feeder: study.feeder, conditions: study.conditions, request })
             }
-            None => app.store.ready.get().then(|| app.store.job(request)),
+            None => app.store.ready.get().then(|| {
+                let job = app.store.job(request);
+                Job { conditions: as_in_paper(&job.conditions), ..job }
+            }),
         }
     };
     let open_feeder = move || app.answers.grid.get().map(|grid| grid.overview().name.clone());
@@ -65,10 +69,14 @@ pub fn screen(app: App) -> AnyView {
         option(label, about, is_chosen, Box::new(choose))
     };
     let about_open = move || {
-        format!(
-            "{}, with its meters and noise, but no costs or forbidden sites",
-            open_feeder().unwrap_or_default()
-        )
+        let conditions = app.store.conditions.get();
+        let terms = match as_in_paper(&conditions) == conditions {
+            true => "with its meters and noise, but no costs or forbidden sites",
+            false => {
+                "under the paper's question: your devices, their meters and what you watch do not apply"
+            }
+        };
+        format!("{}, {terms}", open_feeder().unwrap_or_default())
     };
     let mut studies = vec![run_on(None, "The feeder in the planner", Signal::derive(about_open))];
     studies.extend(STUDIES.map(|(name, label, about)| run_on(Some(name), label, about.into())));

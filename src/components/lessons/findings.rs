@@ -75,8 +75,10 @@ pub(super) fn against_greedy(app: App) -> Option<String> {
 }
 
 pub(super) fn placements_to_try(app: App) -> Option<String> {
-    let (sites, chosen) =
-        (app.answers.grid.get()?.candidates(), app.answers.settled()?.placement.len());
+    let (sites, chosen) = (
+        app.answers.grid.get()?.candidates(&Question::default()),
+        app.answers.settled()?.placement.len(),
+    );
     let ways = |sites: usize, chosen: usize| {
         let ways = (0..chosen)
             .map(|index| sites.saturating_sub(index) as f64 / (index + 1) as f64)

@@ -5,7 +5,8 @@ mod findings;
 mod script;
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::{Question, Scenario, SearchSettings, Tab, View};
+use pmuplan_engine::scenario::{Preset, Question, Scenario, SearchSettings, Tab, View};
+use pmuplan_page::assumptions::{as_in_paper, preset};
 
 use crate::state::{App, Tool};
 pub use script::LESSONS;
@@ -26,7 +27,7 @@ pub struct Step {
     /// The next step builds on this one's answer, so it has to wait for it.
     pub waits: bool,
     pub tool: Tool,
-    /// Starts from a scenario with no units, no question and the default search.
+    /// Starts from a scenario with no units, the paper's question and the default search.
     set_up: fn(&mut Scenario, &Previous),
 }
 
@@ -45,6 +46,7 @@ impl Lesson {
         }
 
         app.store.edit(|scenario| {
+            scenario.conditions = as_in_paper(&scenario.conditions);
             (scenario.question, scenario.search) = (Question::units(1), SearchSettings::default());
             scenario.placement = Some(Vec::new());
             scenario.view = plain_view(&scenario.view, Tab::Learn);
@@ -69,6 +71,10 @@ pub fn challenge(scenario: &Scenario) -> Scenario {
     let mut challenge = scenario.clone();
     challenge.placement = Some(Vec::new());
     challenge.search = SearchSettings::default();
+    // The paper's gap may be out of reach for a planner's question.
+    if preset(&scenario.conditions) == Preset::Planner {
+        challenge.search.gap = scenario.search.gap;
+    }
     challenge.view = plain_view(&scenario.view, Tab::Plan);
     challenge.view.challenge = true;
     challenge
@@ -78,5 +84,6 @@ pub fn challenge(scenario: &Scenario) -> Scenario {
 fn plain_view(view: &View, tab: Tab) -> View {
     let mut plain = View::default();
     (plain.tab, plain.angle, plain.schematic) = (tab, view.angle, view.schematic);
+    plain.fold = view.fold;
     plain
 }

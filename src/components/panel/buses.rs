@@ -15,10 +15,16 @@ type Row = (usize, u8, [f64; 2]);
 
 pub(super) fn buses(app: App) -> AnyView {
     let worst_first = RwSignal::new(true);
+    let all = RwSignal::new(false);
     let asked_page = RwSignal::new(0_usize);
     let rows = Memo::new(move |_| {
         let Some(appraisal) = app.answers.drawn() else { return Vec::new() };
-        let nodes = appraisal.errors.iter().enumerate();
+        let grid = app.answers.grid.get();
+        let is_watched = |bus: usize| {
+            grid.as_ref().and_then(|grid| grid.buses().get(bus)).is_some_and(|bus| bus.watched)
+        };
+        let nodes =
+            appraisal.errors.iter().enumerate().filter(|&(bus, _)| all.get() || is_watched(bus));
         let mut rows: Vec<Row> = nodes
             .flat_map(|(bus, nodes)| nodes.iter().map(move |&(node, errors)| (bus, node, errors)))
             .collect();
@@ -73,5 +79,19 @@ pub(super) fn buses(app: App) -> AnyView {
         move || worst_first.get(),
         move |order| worst_first.set(order),
     );
-    section("Error at each bus", vec![order, pager, listing])
+    let any_unwatched = move || {
+        app.answers
+            .grid
+            .get()
+            .is_some_and(|grid| grid.buses().iter().any(|bus| !bus.watched && !bus.source))
+    };
+    let scope = when(any_unwatched, move || {
+        choice(
+            "Which buses",
+            &[(false, "Watched"), (true, "All")],
+            move || all.get(),
+            move |on| all.set(on),
+        )
+    });
+    section("Error at each bus", vec![scope, order, pager, listing])
 }

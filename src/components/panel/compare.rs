@@ -1,9 +1,11 @@
 //! The figures of two placements side by side.
 
 use leptos::prelude::*;
+use pmuplan_engine::reports::Unit;
 use pmuplan_page::drawing::numbers::{degrees, money, percent};
-use pmuplan_page::protocol::{Appraisal, largest};
+use pmuplan_page::protocol::Appraisal;
 
+use crate::components::stage::bus_card::unit_in_words;
 use crate::components::widgets::{block, button, live, section, table, when};
 use crate::state::App;
 
@@ -28,16 +30,22 @@ pub(super) fn comparison(app: App) -> AnyView {
 
 fn figures(app: App) -> Option<AnyView> {
     let (kept, current) = (app.answers.compared.latest()?, app.answers.drawn()?);
+    let grid = app.answers.grid.get()?;
     let column = |this: &Appraisal, other: &Appraisal| {
-        let [magnitude, angle] = largest(&this.errors);
-        let only: Vec<&str> = this
-            .placement
-            .iter()
-            .filter(|bus| !other.placement.contains(bus))
-            .map(String::as_str)
-            .collect();
+        let [magnitude, angle] = this.largest;
+        let is_shared = |unit: &&Unit| {
+            other.units.iter().any(|rival| {
+                (&rival.bus, &rival.device, &rival.circuits)
+                    == (&unit.bus, &unit.device, &unit.circuits)
+            })
+        };
+        let name = |unit: &Unit| match other.placement.contains(&unit.bus) {
+            true => format!("{} ({})", unit.bus, unit_in_words(&grid, unit)),
+            false => unit.bus.clone(),
+        };
+        let only: Vec<_> = this.units.iter().filter(|unit| !is_shared(unit)).map(name).collect();
         [
-            percent(this.worst_error),
+            this.measure.show(this.worst_error),
             percent(magnitude),
             degrees(angle),
             this.placement.len().to_string(),
@@ -45,8 +53,14 @@ fn figures(app: App) -> Option<AnyView> {
             if only.is_empty() { "–".into() } else { only.join(", ") },
         ]
     };
-    let names =
-        ["Worst-case error", "Worst magnitude", "Worst angle", "Units", "Cost", "Sites of its own"];
+    let names = [
+        current.measure.name(),
+        "Worst magnitude",
+        "Worst angle",
+        "Units",
+        "Cost",
+        "Sites of its own",
+    ];
     let pairs = column(&kept, &current).into_iter().zip(column(&current, &kept));
     let rows = names
         .into_iter()

@@ -1,11 +1,11 @@
-//! Worst-case error against the number of units.
+//! The error against the number of units.
 
 use leptos::prelude::*;
 use pmuplan_engine::reports::Status;
 use pmuplan_engine::scenario::Goal;
 use pmuplan_page::drawing::Point;
 use pmuplan_page::drawing::chart::{Axis, Chart, Scale, Series, Style};
-use pmuplan_page::drawing::numbers::{percent, units};
+use pmuplan_page::drawing::numbers::units;
 
 use crate::components::charts::chart;
 use crate::components::widgets::{block, button, help, live, when};
@@ -18,11 +18,10 @@ pub(super) fn curve(app: App) -> AnyView {
     let task = app.answers.curve;
     // The last curve stays until the next has a point, so that the chart does not blink.
     let points = Memo::new(move |last: Option<&Vec<(Point, bool)>>| {
-        let baseline = app
-            .answers
-            .grid
-            .get()
-            .map(|grid| ([0.0, grid.survey.baseline.worst_error * 100.0], true));
+        let baseline = app.answers.grid.get().map(|grid| {
+            let baseline = &grid.survey.baseline;
+            ([0.0, baseline.worst_error * baseline.measure.factor()], true)
+        });
         if task.current().is_none() && (task.running() || app.answers.busy()) {
             return last
                 .filter(|last| last.first() == baseline.as_ref())
@@ -32,14 +31,14 @@ pub(super) fn curve(app: App) -> AnyView {
         let outcomes = task.current().unwrap_or_default();
         let found = outcomes.iter().map(|outcome| {
             (
-                [outcome.pmus.unwrap_or(0) as f64, outcome.worst_error * 100.0],
+                [outcome.pmus.unwrap_or(0) as f64, outcome.worst_error * app.measure().factor()],
                 outcome.status == Status::Optimal,
             )
         });
         baseline.into_iter().chain(found).collect()
     });
     let data = Signal::derive(move || {
-        let points = points.get();
+        let (points, measure) = (points.get(), app.measure());
         let with = |proven: bool| {
             points.iter().filter(move |point| point.1 == proven).map(|point| point.0)
         };
@@ -49,20 +48,19 @@ pub(super) fn curve(app: App) -> AnyView {
         if with(false).next().is_some() {
             series.push(Series::new("Best found quickly", Style::Dashed, with(false)).with_hue(0));
         }
-        let shown = app
-            .answers
-            .drawn()
-            .map(|shown| [shown.placement.len() as f64, shown.worst_error * 100.0]);
+        let shown = app.answers.drawn().map(|shown| {
+            [shown.placement.len() as f64, shown.worst_error * shown.measure.factor()]
+        });
         if app.store.own.read().is_some() {
             series.push(Series::new("Yours", Style::Points, shown).with_hue(1));
         }
         Chart {
             title: "Error against units".into(),
             x: Axis::new("Units", "", Scale::Count),
-            y: Axis::new("Worst-case error", "%", Scale::Linear),
+            y: Axis::new(measure.name(), measure.unit(), Scale::Linear),
             series,
             markers: shown
-                .map(|[count, error]| (count, percent(error / 100.0)))
+                .map(|[count, error]| (count, measure.show(error / measure.factor())))
                 .into_iter()
                 .collect(),
         }

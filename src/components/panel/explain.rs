@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use pmuplan_engine::reports::{SiteEffect, Stage, Status};
-use pmuplan_engine::scenario::Explanation;
+use pmuplan_engine::scenario::{Criterion, Explanation};
 use pmuplan_page::drawing::numbers::{ordinal, percent, power, significant};
 use pmuplan_page::protocol::Request;
 
-use super::bus_chip;
+use super::{bus_chip, unit_chip};
 use crate::components::stage::paint::gain;
 use crate::components::widgets::{
     bar, block, button, choice, help, live, paragraph, section, table, when,
@@ -75,8 +75,8 @@ fn first_buses(sites: &[SiteEffect]) -> Vec<String> {
     sites.iter().take(LISTED).map(|site| site.bus.clone()).collect()
 }
 
-fn ranked(app: App, index: usize, bus: &str) -> AnyView {
-    block("ranked", vec![paragraph("rank", ordinal(index + 1)), bus_chip(app, bus)])
+fn ranked(index: usize, chip: AnyView) -> AnyView {
+    block("ranked", vec![paragraph("rank", ordinal(index + 1)), chip])
 }
 
 /// "+12 %" or "×3.4": `error` beside `reference`.
@@ -110,13 +110,13 @@ fn losses(app: App) -> AnyView {
         let mut losses = losses.to_vec();
         losses.sort_unstable_by(|a, b| b.worst_error.total_cmp(&a.worst_error));
         let worst = losses.first()?.worst_error;
-        let rows = losses.into_iter().map(|SiteEffect { bus, worst_error, .. }| {
-            let chip = bus_chip(app, &bus);
+        let rows = losses.into_iter().map(|SiteEffect { bus, unit, worst_error, .. }| {
+            let chip = unit_chip(app, &unit);
             let pick =
                 button("Other sites", move || store.look(|view| view.unit = Some(bus.clone())));
             vec![
                 chip,
-                bar(percent(worst_error), worst_error / worst),
+                bar(app.measure().show(worst_error), worst_error / worst),
                 change(worst_error, intact).into_any(),
                 pick.class("quiet small").view(),
             ]
@@ -127,14 +127,24 @@ fn losses(app: App) -> AnyView {
             rows.collect(),
         ))
     });
-    let intro = help("The worst-case error if one unit fails. The unit at the top matters most.");
+    let intro = live(move || {
+        Some(help(format!(
+            "The {} if one unit fails. The unit at the top matters most.",
+            app.measure().noun()
+        )))
+    });
     vec![section("What each unit is worth", vec![intro, needs_units(app), rows]), alternatives(app)]
         .into_any()
 }
 
 fn alternatives(app: App) -> AnyView {
     let store = app.store;
-    let unit = Memo::new(move |_| store.view.get().unit.filter(|unit| app.units().contains(unit)));
+    let is_at = move |unit: &str, bus: &str| {
+        app.answers.grid.get().is_some_and(|grid| grid.bus_of(unit) == grid.find(bus))
+    };
+    let unit = Memo::new(move |_| {
+        store.view.get().unit.filter(|bus| app.units().iter().any(|unit| is_at(unit, bus)))
+    });
     let task = Task::<Vec<SiteEffect>>::new(Lane::Background, move || {
         Some(store.job(Request::Alternatives(placed(app)?, unit.get()?, store.question.get())))
     });
@@ -146,12 +156,13 @@ fn alternatives(app: App) -> AnyView {
         ));
         let rows = sites.iter().take(LISTED).enumerate().map(|(index, site)| {
             let mut moved = app.units();
-            moved.iter_mut().filter(|bus| **bus == unit).for_each(|bus| bus.clone_from(&site.bus));
+            moved.retain(|other| !is_at(other, &unit));
+            moved.push(site.unit.written.clone());
             let apply =
                 button("Move here", move || app.place(moved.clone())).class("quiet small").view();
             vec![
-                ranked(app, index, &site.bus),
-                percent(site.worst_error).into_any(),
+                ranked(index, unit_chip(app, &site.unit)),
+                app.measure().show(site.worst_error).into_any(),
                 change(site.worst_error, now).into_any(),
                 apply,
             ]
@@ -180,11 +191,16 @@ fn additions(app: App) -> AnyView {
         let now = app.answers.drawn()?.worst_error;
         let Some(best) = sites.first() else { return Some(help("No site is free.")) };
         let rows = sites.iter().take(LISTED).enumerate().map(|(index, site)| {
-            let grown = [app.units(), vec![site.bus.clone()]].concat();
+            let grown = [app.units(), vec![site.unit.written.clone()]].concat();
             let add = button("Add", move || app.place(grown.clone())).class("quiet small").view();
             let removed =
                 bar(percent(gain(site, now)), gain(site, now) / gain(best, now).max(1e-12));
-            vec![ranked(app, index, &site.bus), percent(site.worst_error).into_any(), removed, add]
+            vec![
+                ranked(index, unit_chip(app, &site.unit)),
+                app.measure().show(site.worst_error).into_any(),
+                removed,
+                add,
+            ]
         });
         Some(table(
             "Best sites for one more unit",
@@ -204,27 +220,43 @@ fn pattern(app: App) -> AnyView {
         Some(task.current()?.causes.iter().take(LISTED).map(|cause| cause.bus.clone()).collect())
     });
     let rows = awaited(task, move |pattern| {
+        let grid = app.answers.grid.get()?;
         let largest = pattern.causes.first()?.share;
         let rows = pattern.causes.iter().take(LISTED).enumerate().map(|(index, cause)| {
             let mw = cause.extra_demand_mva[0];
-            let error = format!("{}{}", if mw > 0.0 { "+" } else { "" }, power(mw));
+            let is_source = grid.find(&cause.bus).is_none_or(|bus| grid.buses()[bus].source);
+            let error = match mw {
+                0.0 if is_source => "its voltage".into(),
+                _ => format!("{}{}", if mw > 0.0 { "+" } else { "" }, power(mw)),
+            };
             vec![
-                ranked(app, index, &cause.bus),
+                ranked(index, bus_chip(app, &cause.bus)),
                 bar(percent(cause.share), cause.share / largest),
                 error.into_any(),
             ]
         });
-        Some(table(
-            "Loads that cause the pattern",
-            &["Load at", "Share", "Off its guess by"],
-            rows.collect(),
-        ))
+        let headings = ["Load at", "Share", "Off its guess by"];
+        let common = (pattern.common_share > 1e-4).then(|| {
+            help(format!("All loads moving together make up {}.", percent(pattern.common_share)))
+        });
+        Some(
+            vec![Some(table("Loads that cause the pattern", &headings, rows.collect())), common]
+                .into_any(),
+        )
     });
-    let intro = help(
-        "The feeder shows the pattern of voltage errors that these meters see least well; its size is the \
-         worst-case error. It arises when the loads below are off their guesses together, in ways that \
-         nearly cancel at the meters.",
-    );
+    let intro = live(move || {
+        let pattern = match app.measure().criterion {
+            Criterion::Worst => "that goes with the error at the worst bus",
+            Criterion::Average => {
+                "that these meters see least well, which is one part of the average"
+            }
+            _ => "that these meters see least well; its size is the worst-case error",
+        };
+        Some(help(format!(
+            "The feeder shows the pattern of voltage errors {pattern}. It arises when the loads below \
+             are off their guesses together, in ways that nearly cancel at the meters."
+        )))
+    });
     section("What the meters miss", vec![intro, rows])
 }
 
@@ -241,13 +273,14 @@ fn rollout(app: App) -> AnyView {
     let rows = awaited(task, move |stages| {
         let unproven = |stage: &Stage| stage.optimum.status != Status::Optimal;
         let rows = stages.iter().enumerate().map(|(index, stage)| {
-            let best = percent(stage.optimum.worst_error) + if unproven(stage) { "*" } else { "" };
+            let best = app.measure().show(stage.optimum.worst_error)
+                + if unproven(stage) { "*" } else { "" };
             let figures = [
-                percent(stage.worst_error),
+                app.measure().show(stage.worst_error),
                 best,
                 change(stage.worst_error, stage.optimum.worst_error),
             ];
-            [ranked(app, index, &stage.bus)]
+            [ranked(index, unit_chip(app, &stage.unit))]
                 .into_iter()
                 .chain(figures.map(IntoAny::into_any))
                 .collect()

@@ -37,7 +37,7 @@ fn contents(app: App) -> AnyView {
         .iter()
         .map(|lesson| tile(lesson.title, lesson.summary, Box::new(move || go_to(app, lesson, 0))));
     let intro = help(
-        "Each takes a minute or two, on the feeder that is open. Leaving a lesson brings your own work back.",
+        "Each takes a minute or two, on the feeder that is open, and asks the paper's question. Leaving a lesson brings your own work back.",
     );
     let start = move || app.store.edit(|scenario| *scenario = lessons::challenge(scenario));
     let about = help(

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::Scenario;
+use pmuplan_engine::scenario::{KvRange, Scenario};
 
-use crate::components::fields::{Field, parse_number, plain};
-use crate::state::{App, Grid, Tool};
+use crate::components::fields::{Field, field, parse_number, plain};
+use crate::state::{App, Change, Grid, Tool};
 
 /// The buses that have a tool's mark.
 pub(super) fn bus_list(app: App, field: Field, tool: Tool) -> AnyView {
@@ -20,6 +20,37 @@ pub(super) fn bus_list(app: App, field: Field, tool: Tool) -> AnyView {
         Ok(())
     };
     field.text("list", Signal::derive(listed), Callback::new(accept))
+}
+
+/// Existing meters of any kind, as the engine writes them.
+pub(super) fn meter_list(app: App) -> AnyView {
+    let help =
+        "Each as bus/circuit@device, as in 6/7@power-1. A circuit is a neighbouring bus, or load.";
+    field("Existing meters", "", help).checked(
+        app,
+        |scenario| scenario.conditions.meters.join(", "),
+        |_, text| {
+            let parts = text.split([',', ';']).map(str::trim).filter(|part| !part.is_empty());
+            Ok(setting(parts.map(String::from).collect(), |s| &mut s.conditions.meters))
+        },
+    )
+}
+
+pub(super) fn setting<T: Clone + 'static>(value: T, part: fn(&mut Scenario) -> &mut T) -> Change {
+    Box::new(move |scenario| *part(scenario) = value.clone())
+}
+
+/// Nothing stands for every level.
+pub(super) fn parse_levels(text: &str) -> Result<Option<KvRange>, String> {
+    let text = text.trim().to_ascii_lowercase();
+    match text.trim_end_matches("kv").trim() {
+        "" | "all" => Ok(None),
+        range => range.parse().map(Some).map_err(|error: pmuplan_engine::Error| error.to_string()),
+    }
+}
+
+pub(super) fn show_levels(range: Option<KvRange>) -> String {
+    range.map(String::from).unwrap_or_default()
 }
 
 /// Names go between commas, or between spaces where that is not ambiguous.

@@ -3,19 +3,24 @@
 mod buses;
 mod compare;
 mod curve;
+mod devices;
 mod explain;
 pub mod feeder;
+mod judged;
 mod learn;
 mod lists;
 mod model;
+mod placement;
 mod plan;
 
 use leptos::prelude::*;
+use pmuplan_engine::reports::Unit;
 use pmuplan_engine::scenario::{Explanation, Tab};
 use web_sys::KeyboardEvent;
 
 use super::Part;
-use super::widgets::{button, live};
+use super::stage::bus_card::{is_papers, unit_in_words};
+use super::widgets::{block, button, help, live};
 use crate::browser::focus;
 use crate::state::App;
 
@@ -78,4 +83,13 @@ pub fn panel(app: App) -> AnyView {
 fn bus_chip(app: App, name: &str) -> AnyView {
     let bus = name.to_owned();
     button(name.to_owned(), move || app.show_bus(&bus)).class("chip").view()
+}
+
+/// A unit's bus, over its device and circuits where those are a choice.
+fn unit_chip(app: App, unit: &Unit) -> AnyView {
+    let chip = bus_chip(app, &unit.bus);
+    match app.answers.grid.get().filter(|_| !is_papers(unit)) {
+        Some(grid) => block("unit-chip", vec![chip, help(unit_in_words(&grid, unit))]),
+        None => chip,
+    }
 }

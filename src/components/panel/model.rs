@@ -1,11 +1,12 @@
-//! The assumptions: what is uncertain, which meters exist, and how hard to search.
+//! The assumptions: what is judged, what may be bought, which meters exist, what is uncertain, and how hard to search.
 
 use std::ops::RangeInclusive;
 
 use leptos::prelude::*;
 use pmuplan_engine::scenario::{Method, Noise, Regulators, Scenario, ZibMethod};
 
-use super::lists::{Values, bus_list, value_list};
+use super::lists::{Values, bus_list, meter_list, value_list};
+use super::{devices, judged};
 use crate::components::fields::{Field, field};
 use crate::components::widgets::{help, section, when};
 use crate::state::{App, Tool};
@@ -31,7 +32,20 @@ pub(super) fn model(app: App) -> AnyView {
                 vec![help("The model can be changed once you have checked your answer.")],
             )
         }),
-        when(move || !challenge(), move || vec![loads(app), meters(app), search(app)].into_any()),
+        when(
+            move || !challenge(),
+            move || {
+                vec![
+                    judged::judged(app),
+                    devices::new_units(app),
+                    meters(app),
+                    loads(app),
+                    papers_meters(app),
+                    search(app),
+                ]
+                .into_any()
+            },
+        ),
     ]
     .into_any()
 }
@@ -71,6 +85,11 @@ fn loads(app: App) -> AnyView {
         range: 0.0..=1000.0,
         of_loads: true,
     };
+    let correlation = field(
+        "Load correlation",
+        "",
+        "How far the guesses are off together, as on a cold day: from 0, as in the paper, to 1.",
+    );
     let source =
         field("Source voltage uncertainty", "%", "The paper takes the source's voltage as exact.");
     let empty = field(
@@ -99,6 +118,11 @@ fn loads(app: App) -> AnyView {
         vec![
             share(app, all, 0.0..=1000.0, |s| &mut s.conditions.load_sigma),
             value_list(app, single, values),
+            correlation.number(
+                0.0..=1.0,
+                move || app.store.conditions.read().load_correlation,
+                move |value| app.store.edit(|s| s.conditions.load_correlation = value),
+            ),
             share(app, source, 0.0..=100.0, |s| &mut s.conditions.source_sigma),
             bus_list(app, empty, Tool::ZeroInjection),
             select(app, treatment, treatments, |s| &mut s.conditions.zib_method),
@@ -108,6 +132,10 @@ fn loads(app: App) -> AnyView {
 }
 
 fn meters(app: App) -> AnyView {
+    section("Meters in place", vec![devices::head_meter(app), meter_list(app)])
+}
+
+fn papers_meters(app: App) -> AnyView {
     let scada =
         field("SCADA meters", "", "Buses with a meter that reads magnitudes, but no angles.");
     let pmu_noise = field("Micro-PMU noise", "%", "One standard deviation of a reading.");
@@ -118,8 +146,11 @@ fn meters(app: App) -> AnyView {
     );
     let bases = &[(Noise::Relative, "The reading"), (Noise::Absolute, "1 p.u.")];
     section(
-        "Meters",
+        "The paper's meters",
         vec![
+            help(
+                "These figures are for the devices named paper and scada. Other devices have their own.",
+            ),
             bus_list(app, scada, Tool::Scada),
             share(app, pmu_noise, 1e-4..=100.0, |s| &mut s.conditions.pmu_sigma),
             share(app, field("SCADA noise", "%", ""), 1e-4..=100.0, |s| {

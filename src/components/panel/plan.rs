@@ -1,15 +1,12 @@
 //! The question, and the placement that answers it.
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::Goal;
-use pmuplan_page::drawing::numbers::{money, significant};
+use pmuplan_engine::scenario::{Goal, Preset};
 
-use super::lists::{Values, bus_list, value_list};
-use super::{bus_chip, compare, curve, feeder};
+use super::lists::{Values, bus_list, meter_list, value_list};
+use super::{compare, curve, feeder, placement};
 use crate::components::fields::{field, parse_number};
-use crate::components::widgets::{
-    block, button, choice, facts, help, live, paragraph, section, when,
-};
+use crate::components::widgets::{choice, live, paragraph, section, steady, when};
 use crate::state::{App, Tool};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +22,7 @@ pub(super) fn plan(app: App) -> AnyView {
         feeder::just_opened(app),
         when(challenge, challenge_brief),
         when(move || !challenge(), move || question(app)),
-        placement(app),
+        placement::placement(app),
         compare::comparison(app),
         when(move || !challenge(), move || constraints(app)),
     ]
@@ -33,7 +30,7 @@ pub(super) fn plan(app: App) -> AnyView {
 }
 
 fn challenge_brief() -> AnyView {
-    let text = "Click buses to place micro-PMUs, and make the worst-case error as small as you can. \
+    let text = "Click buses to place units, and make the error as small as you can. \
         The optimum stays hidden until you have placed your units and checked your answer.";
     section("Challenge", vec![paragraph("", text)])
 }
@@ -49,6 +46,8 @@ fn question(app: App) -> AnyView {
     let choose = move |limit| {
         let shown = app.units();
         let error = app.answers.drawn().map_or(0.005, |appraisal| appraisal.worst_error);
+        let factor = app.measure().factor();
+        let error = error * factor;
         let step = 10_f64.powf(error.log10().floor() - 1.0);
         app.set_goal(match limit {
             Limit::Units => Goal::Units(shown.len().max(1)),
@@ -59,7 +58,7 @@ fn question(app: App) -> AnyView {
                     .filter(|&cost| cost > 0.0)
                     .unwrap_or(app.store.question.read().default_cost),
             ),
-            Limit::Target => Goal::Target((error / step).ceil() * step),
+            Limit::Target => Goal::Target((error / step).ceil() * step / factor),
         });
     };
     let amount = move || match goal() {
@@ -70,21 +69,24 @@ fn question(app: App) -> AnyView {
         field(
             "Budget",
             "",
-            "The best placement that costs no more. The costs of the sites are below.",
+            "The best placement that costs no more. A unit costs its device's price, set under Model, times its site's cost, set below.",
         )
         .number(0.0..=1e15, amount, move |budget| app.set_goal(Goal::Budget(budget)))
     };
+    let target_measure = steady(move || (limit() == Limit::Target).then(|| app.measure()));
     let target = move || {
-        field(
+        let measure = target_measure.get()?;
+        let input = field(
             "Target error",
-            "%",
-            "The fewest units, or the cheapest, that bring the worst-case error down to this.",
+            measure.unit(),
+            "The fewest units, or the cheapest, that bring the error down to this.",
         )
         .number(
             1e-6..=1000.0,
-            move || amount() * 100.0,
-            move |target| app.set_goal(Goal::Target(target / 100.0)),
-        )
+            move || amount() * measure.factor(),
+            move |target| app.set_goal(Goal::Target(target / measure.factor())),
+        );
+        Some(input)
     };
     let limits = &[(Limit::Units, "Units"), (Limit::Budget, "Budget"), (Limit::Target, "Target")];
     section(
@@ -93,7 +95,7 @@ fn question(app: App) -> AnyView {
             choice("What limits the placement", limits, limit, choose),
             when(move || limit() == Limit::Units, move || unit_slider(app)),
             when(move || limit() == Limit::Budget, budget),
-            when(move || limit() == Limit::Target, target),
+            live(target),
             curve::curve(app),
         ],
     )
@@ -103,7 +105,8 @@ fn unit_slider(app: App) -> AnyView {
     let count =
         move || if let Goal::Units(count) = app.store.question.read().goal { count } else { 0 };
     let set = move |text: String| {
-        let candidates = app.answers.grid.get().map_or(0, |grid| grid.candidates());
+        let candidates =
+            app.answers.grid.get().map_or(0, |grid| grid.candidates(&app.store.question.read()));
         let count = parse_number(&text, &(0.0..=candidates as f64))?;
         (count.fract() == 0.0)
             .then(|| app.set_goal(Goal::Units(count as usize)))
@@ -128,42 +131,6 @@ fn unit_slider(app: App) -> AnyView {
     .into_any()
 }
 
-fn placement(app: App) -> AnyView {
-    let App { store, answers, .. } = app;
-    let shown = Memo::new(move |_| {
-        answers.drawn().map(|shown| shown.placement.clone()).unwrap_or_default()
-    });
-    let chips = live(move || {
-        let chips: Vec<_> = shown.get().iter().map(|bus| bus_chip(app, bus)).collect();
-        Some(if chips.is_empty() { help("No new units.") } else { block("chips placement", chips) })
-    });
-    let figures = live(move || {
-        let (appraisal, question) = (answers.drawn()?, store.question.get());
-        let mut figures = vec![("Objective", significant(appraisal.worst_error.powi(-2), 5))];
-        let best = answers
-            .best
-            .get()
-            .filter(|_| store.own.read().is_none() && !matches!(question.goal, Goal::Target(_)));
-        figures
-            .extend(best.and_then(|best| best.bound).map(|bound| ("Bound", significant(bound, 5))));
-        figures.push(match appraisal.cost == appraisal.placement.len() as f64 {
-            true => ("Units", appraisal.placement.len().to_string()),
-            false => ("Cost", money(appraisal.cost)),
-        });
-        Some(block("figures", vec![facts(figures)]))
-    });
-    let keep = move || store.edit(|scenario| scenario.view.compare = Some(app.units()));
-    let any = move || !shown.read().is_empty();
-    let actions = vec![
-        button("Keep to compare", keep).class("small").view(),
-        button("Clear", move || app.place(Vec::new())).class("small").enabled(any).view(),
-    ];
-    let terms = help(
-        "The worst-case error is the standard deviation of the least certain combination of voltages; no single bus is worse. The objective is 1 / error², in p.u.",
-    );
-    section("Placement", vec![chips, figures, terms, block("row", actions)])
-}
-
 fn constraints(app: App) -> AnyView {
     let store = app.store;
     let survive = field(
@@ -171,6 +138,9 @@ fn constraints(app: App) -> AnyView {
         "",
         "Judges a placement by what is left after its worst single failure.",
     );
+    let is_paper = move || app.preset() == Preset::Paper;
+    let installed =
+        field("Installed micro-PMUs", "", "Buses that have one already. They cost nothing.");
     let costs = Values {
         part: |scenario| &mut scenario.question.costs,
         factor: 1.0,
@@ -184,15 +154,11 @@ fn constraints(app: App) -> AnyView {
                 Signal::derive(move || store.question.read().survive_loss),
                 Callback::new(move |on| store.edit(|scenario| scenario.question.survive_loss = on)),
             ),
-            bus_list(
-                app,
-                field(
-                    "Installed micro-PMUs",
-                    "",
-                    "Buses that have one already. They cost nothing.",
-                ),
-                Tool::Installed,
+            when(
+                move || is_paper() || !store.conditions.read().installed.is_empty(),
+                move || bus_list(app, installed, Tool::Installed),
             ),
+            when(move || !is_paper(), move || meter_list(app)),
             bus_list(
                 app,
                 field("Forbidden sites", "", "Buses that cannot take a unit."),

@@ -1,13 +1,15 @@
 //! The figures of one bus, beside it and for screen readers.
 
 use leptos::prelude::*;
+use pmuplan_engine::reports::Unit;
+use pmuplan_page::assumptions::PAPERS_DEVICE;
 use pmuplan_page::drawing::marks::Mark;
-use pmuplan_page::drawing::numbers::{degrees, money, percent, power, significant};
+use pmuplan_page::drawing::numbers::{count, degrees, money, percent, power, significant};
 
 use super::paint::gain;
 use super::scene::Scene;
 use crate::components::widgets::{facts, live, paragraph, steady, table};
-use crate::state::App;
+use crate::state::{App, Grid};
 
 /// "A" to "C" for the phases; other conductors go by their numbers.
 pub fn phase_name(node: u8) -> String {
@@ -15,6 +17,18 @@ pub fn phase_name(node: u8) -> String {
         1..=3 => char::from(b'A' + node - 1).into(),
         _ => node.to_string(),
     }
+}
+
+/// The paper's meters read all that there is, so their bus says everything about them.
+pub fn is_papers(unit: &Unit) -> bool {
+    [PAPERS_DEVICE, "scada"].contains(&&*unit.device)
+        && !unit.written.starts_with(&format!("{}/", unit.bus))
+}
+
+/// As in "pmu-0.5, toward 7".
+pub fn unit_in_words(grid: &Grid, unit: &Unit) -> String {
+    let circuits = grid.find(&unit.bus).map(|bus| grid.in_words(bus, &unit.circuits));
+    format!("{}, {}", unit.device, circuits.unwrap_or_default())
 }
 
 pub(super) fn bus_card(app: App, scene: Scene, bus: Signal<Option<usize>>) -> AnyView {
@@ -37,6 +51,16 @@ pub(super) fn bus_card(app: App, scene: Scene, bus: Signal<Option<usize>>) -> An
     .into_any()
 }
 
+/// Shows which bus the editor is about.
+pub(super) fn edited_ring(app: App, scene: Scene) -> AnyView {
+    live(move || {
+        let at = scene.pixel_of(app.wiring(app.editing.get()?)?.bus)?;
+        let style = format!("--x: {:.1}px; --y: {:.1}px", at[0], at[1]);
+        let ring = view! { <div class="edited" style=style></div> };
+        scene.projection()?.shows(at, 0.0).then(|| ring.into_any())
+    })
+}
+
 fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
     let (grid, appraisal) = (app.answers.grid.get()?, scene.appraisal.get()?);
     let (bus, errors) = (grid.buses().get(index)?, appraisal.errors.get(index)?);
@@ -48,7 +72,17 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
         about.push(format!("also {}", bus.aliases.join(", ")));
     }
 
+    if !bus.watched && !bus.source {
+        about.push("Not watched".into());
+    }
+
     let mut figures = Vec::new();
+    let new = appraisal.units.iter().map(|unit| ("New unit", unit));
+    for (term, unit) in new.chain(grid.overview().meters.iter().map(|unit| ("In place", unit))) {
+        if unit.bus == bus.name && !is_papers(unit) {
+            figures.push((term, unit_in_words(&grid, unit)));
+        }
+    }
     let mut phases = None;
     match errors[..] {
         [] => {}
@@ -75,6 +109,12 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
     match bus.demand_mva[0] {
         0.0 => {}
         mw => figures.push((if mw > 0.0 { "Load" } else { "Generation" }, power(mw.abs()))),
+    }
+    let layout = scene.layout.get()?;
+    let folded = || grid.secondaries().filter(|&other| layout.hosts.get(other) == Some(&index));
+    if folded().next().is_some() {
+        let load = power(folded().map(|other| grid.buses()[other].demand_mva[0]).sum());
+        figures.push(("Secondary", format!("{}, {load}", count(folded().count(), "bus", "buses"))));
     }
     let costs = app.store.question.get().costs;
     figures.extend(

@@ -80,6 +80,9 @@ pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
             app.cursor.set(
                 bus.filter(|_| event.pointer_type() != "mouse" && app.tool.get().mark().is_none()),
             );
+            if bus.is_none() {
+                app.editing.set(None);
+            }
             bus.filter(|_| scene.editable).inspect(|&bus| app.toggle(app.tool.get(), bus));
         }
         None => {}
@@ -138,6 +141,7 @@ pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
         >
             <div class="picture" inner_html=picture></div>
             {bus_card::bus_card(app, scene, Signal::derive(move || hovered.get().or(app.cursor.get())))}
+            {scene.editable.then(|| bus_card::edited_ring(app, scene))}
             <p class="keys" aria-hidden="true">"Arrows move · Enter sets · + and − zoom · 0 fits"</p>
         </div>
     }
@@ -151,16 +155,21 @@ fn on_key(app: App, scene: Scene, event: &KeyboardEvent) -> Option<()> {
         .get()
         .filter(|_| !(event.ctrl_key() || event.meta_key() || event.alt_key()))?;
     let (cursor, count) = (app.cursor.get(), layout.points.len());
-    let start = layout.tree.roots[0];
+    let start = layout.root;
     let towards =
         |direction| cursor.map_or(start, |bus| layout.next_towards(bus, direction).unwrap_or(bus));
+    let in_order = |step: usize| {
+        let mut others =
+            (1..=count).filter_map(|steps| Some((cursor? + steps * step % count) % count));
+        others.find(|&bus| layout.shows(bus)).unwrap_or(start)
+    };
     let bus = match event.key().as_str() {
         "ArrowRight" => towards([1.0, 0.0]),
         "ArrowLeft" => towards([-1.0, 0.0]),
         "ArrowDown" => towards([0.0, 1.0]),
         "ArrowUp" => towards([0.0, -1.0]),
-        "PageDown" => cursor.map_or(start, |bus| (bus + 1) % count),
-        "PageUp" => cursor.map_or(start, |bus| (bus + count - 1) % count),
+        "PageDown" => in_order(1),
+        "PageUp" => in_order(count - 1),
         "Home" => start,
         key => {
             match key {
@@ -168,7 +177,10 @@ fn on_key(app: App, scene: Scene, event: &KeyboardEvent) -> Option<()> {
                 "+" | "=" => scene.zoom(1.5),
                 "-" => scene.zoom(1.0 / 1.5),
                 "0" => scene.camera.set(Camera::default()),
-                "Escape" => app.cursor.set(None),
+                "Escape" => {
+                    app.cursor.set(None);
+                    app.editing.set(None);
+                }
                 _ => return None,
             }
             return Some(());

@@ -1,7 +1,9 @@
 //! The feeder, with the score above it and the legend below.
 
+mod asking;
 pub mod bus_card;
 mod canvas;
+mod editor;
 mod find;
 mod gestures;
 pub mod paint;
@@ -11,23 +13,31 @@ pub mod score;
 use std::sync::Arc;
 
 use leptos::prelude::*;
+use pmuplan_engine::scenario::Preset;
 use pmuplan_page::drawing::camera::Camera;
 use pmuplan_page::drawing::diagram::Paint;
-use pmuplan_page::drawing::layout::{Layout, has_coordinates};
+use pmuplan_page::drawing::layout::has_coordinates;
 use pmuplan_page::drawing::marks::Mark;
-use pmuplan_page::drawing::numbers::{percent, units};
+use pmuplan_page::drawing::numbers::units;
 use pmuplan_page::protocol::Appraisal;
 
 use super::icons::{self, icon};
-use super::widgets::{block, button, choice, live, ornament, paragraph, radio_group, when};
+use super::widgets::{block, button, choice, live, ornament, paragraph, radio_group, steady, when};
 use crate::browser::size_of;
 use crate::state::{App, Tool};
 use scene::Scene;
 
-const TOOLS: [(Tool, &str); 6] = [
+const PAPERS_TOOLS: &[(Tool, &str)] = &[
     (Tool::Unit, "New unit"),
     (Tool::Installed, "Installed"),
     (Tool::Scada, "SCADA"),
+    (Tool::ZeroInjection, "No load"),
+    (Tool::Forbid, "Forbid"),
+    (Tool::Inspect, "Inspect"),
+];
+const PLANNERS_TOOLS: &[(Tool, &str)] = &[
+    (Tool::Unit, "New unit"),
+    (Tool::Meter, "Existing meter"),
     (Tool::ZeroInjection, "No load"),
     (Tool::Forbid, "Forbid"),
     (Tool::Inspect, "Inspect"),
@@ -43,8 +53,9 @@ pub fn stage(app: App) -> AnyView {
         Some(1.3_f64.powf((width / height).log(1.3).round()))
     });
     let schematic = Memo::new(move |_| store.view.read().schematic);
+    let folded = steady(move || paint::is_folded(app));
     let layout = Memo::new(move |_| {
-        Some(Arc::new(Layout::new(answers.grid.get()?.overview(), schematic.get(), aspect.get()?)))
+        Some(Arc::new(answers.grid.get()?.layout(schematic.get(), folded.get(), aspect.get()?)))
     });
     let camera = RwSignal::new(Camera::default());
     Effect::new(move || {
@@ -66,7 +77,7 @@ pub fn stage(app: App) -> AnyView {
     let kept = when(comparing, move || {
         let element = NodeRef::new();
         let appraisal = Signal::derive(move || answers.compared.latest());
-        let paint = Memo::new(move |_| paint::of_errors(app, &*appraisal.get()?).map(Arc::new));
+        let paint = Memo::new(move |_| paint::kept(app, &*appraisal.get()?).map(Arc::new));
         let scene = Scene { size: size_of(element), paint, appraisal, editable: false, ..scene };
         block("pane", vec![caption("A, kept", appraisal), canvas::canvas(app, scene, element)])
     });
@@ -75,12 +86,14 @@ pub fn stage(app: App) -> AnyView {
     view! {
         <section class="stage" aria-label="Feeder">
             {score::score(app)}
+            {asking::asking(app)}
             <div class="toolbar">{tools(app)} {find::find(app)}</div>
             <div class="panes" class:two=comparing>
                 {kept}
                 <div class="pane">{main_caption} {canvas::canvas(app, scene, element)}</div>
             </div>
-            <div class="foot">{legend(app, paint)} {view_controls(app, scene)}</div>
+            {editor::editor(app, scene)}
+            <div class="foot">{legend(app, paint)} {view_controls(app, scene, folded)}</div>
         </section>
     }
     .into_any()
@@ -89,7 +102,11 @@ pub fn stage(app: App) -> AnyView {
 fn caption(name: &'static str, appraisal: Signal<Option<Arc<Appraisal>>>) -> AnyView {
     live(move || {
         let figures = appraisal.get().map(|shown| {
-            format!("{} with {}", percent(shown.worst_error), units(shown.placement.len()))
+            format!(
+                "{} with {}",
+                shown.measure.show(shown.worst_error),
+                units(shown.placement.len())
+            )
         });
         Some(paragraph("caption", format!("{name}: {}", figures.unwrap_or_default())))
     })
@@ -101,20 +118,29 @@ fn mark_icon(app: App, mark: Mark) -> AnyView {
 
 /// A challenge is about units alone, so it has no other tools.
 fn tools(app: App) -> AnyView {
-    let group = move || {
-        let options = TOOLS.map(|(tool, name)| {
+    let group = move |tools: &'static [(Tool, &'static str)]| {
+        let options = tools.iter().map(|&(tool, name)| {
             let symbol = tool.mark().map_or_else(|| icon(icons::INFO), |mark| mark_icon(app, mark));
             view! { {symbol} <span>{name}</span> }.into_any()
         });
         let chosen =
-            Signal::derive(move || TOOLS.iter().position(|entry| entry.0 == app.tool.get()));
-        let choose = Callback::new(move |index: usize| app.tool.set(TOOLS[index].0));
-        let group = radio_group("What a click on a bus sets", options.into(), chosen, choose);
+            Signal::derive(move || tools.iter().position(|entry| entry.0 == app.tool.get()));
+        let choose = Callback::new(move |index: usize| app.tool.set(tools[index].0));
+        let group = radio_group("What a click on a bus sets", options.collect(), chosen, choose);
         block("tools", vec![paragraph("lead", "Click a bus:"), group])
     };
     let challenge = Memo::new(move |_| app.store.view.read().challenge);
     Effect::new(move || _ = challenge.get().then(|| app.tool.set(Tool::Unit)));
-    when(move || !challenge.get(), group)
+    let tools =
+        steady(move || if app.preset() == Preset::Paper { PAPERS_TOOLS } else { PLANNERS_TOOLS });
+    Effect::new(move || {
+        if !tools.get().iter().any(|entry| entry.0 == app.tool.get_untracked()) {
+            app.tool.set(Tool::Unit);
+        }
+    });
+    live(move || {
+        Some(tools.get()).filter(|_| !challenge.get()).map(|tools| untrack(|| group(tools)))
+    })
 }
 
 fn legend(app: App, paint: Memo<Option<Arc<Paint>>>) -> AnyView {
@@ -142,7 +168,20 @@ fn legend(app: App, paint: Memo<Option<Arc<Paint>>>) -> AnyView {
     .into_any()
 }
 
-fn view_controls(app: App, scene: Scene) -> AnyView {
+fn view_controls(app: App, scene: Scene, folded: Memo<bool>) -> AnyView {
+    let has_secondaries =
+        move || app.answers.grid.get().is_some_and(|grid| grid.secondaries().next().is_some());
+    let fold = when(has_secondaries, move || {
+        let label = Signal::derive(move || {
+            if folded.get() { "Show secondaries" } else { "Fold secondaries" }.to_owned()
+        });
+        let flip = move || {
+            let fold = Some(!folded.get());
+            app.store.look(|view| view.fold = fold);
+            scene.camera.set(Camera::default());
+        };
+        button(label, flip).class("quiet small").view()
+    });
     let mapped =
         move || app.answers.grid.get().is_some_and(|grid| has_coordinates(grid.overview()));
     let switch = when(mapped, move || {
@@ -157,6 +196,7 @@ fn view_controls(app: App, scene: Scene) -> AnyView {
     block(
         "zoom",
         vec![
+            fold,
             switch,
             button("Zoom out", move || scene.zoom(1.0 / 1.5)).icon_only(icons::MINUS).view(),
             button("Zoom in", move || scene.zoom(1.5)).icon_only(icons::PLUS).view(),

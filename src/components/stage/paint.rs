@@ -2,12 +2,14 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::reports::SiteEffect;
+use pmuplan_engine::scenario::Reads;
 use pmuplan_page::drawing::diagram::Paint;
-use pmuplan_page::drawing::legend::{Legend, error_level};
+use pmuplan_page::drawing::legend::{ErrorScale, Legend};
 use pmuplan_page::drawing::marks::{Mark, Marks};
 use pmuplan_page::drawing::numbers::ordinal;
 use pmuplan_page::protocol::{Appraisal, ByBus, Pattern, largest};
 
+use super::bus_card::is_papers;
 use crate::state::{App, Grid};
 
 /// The placement on screen, under the explanation that is open.
@@ -22,27 +24,72 @@ pub fn current(app: App) -> Option<Paint> {
     let numbered = app.numbered.get().into_iter().zip(1..);
     paint.badges =
         numbered.filter_map(|(name, rank)| Some((grid.find(&name)?, ordinal(rank)))).collect();
+    folded(app, paint)
+}
+
+/// The placement that is kept for comparison.
+pub fn kept(app: App, appraisal: &Appraisal) -> Option<Paint> {
+    folded(app, of_errors(app, appraisal)?)
+}
+
+pub fn is_folded(app: App) -> bool {
+    app.answers.grid.get().is_some_and(|grid| grid.is_folded(app.store.view.read().fold))
+}
+
+fn folded(app: App, mut paint: Paint) -> Option<Paint> {
+    if is_folded(app) {
+        paint.fold(&app.answers.grid.get()?.hosts);
+    }
     Some(paint)
 }
 
-/// Each bus in the colour of its error.
-pub fn of_errors(app: App, appraisal: &Appraisal) -> Option<Paint> {
-    let grid = app.answers.grid.get()?;
-    let (scale, quantity) = (grid.survey.scale, usize::from(app.store.view.read().angle));
+/// Each watched bus in the colour of its error.
+fn of_errors(app: App, appraisal: &Appraisal) -> Option<Paint> {
+    let grid =
+        app.answers.grid.get().filter(|grid| grid.buses().len() == appraisal.errors.len())?;
+    let quantity = usize::from(app.store.view.read().angle);
+    let scale = grid.survey.scale.map_or_else(|| watched_scale(app, appraisal), ErrorScale::up_to);
+    let mut levels = levels(&appraisal.errors, |pair| scale.level(quantity, pair[quantity]));
+    let mut title = "Voltage error at each bus";
+    for (levels, bus) in levels.iter_mut().zip(grid.buses()).filter(|pair| !pair.1.watched) {
+        levels.clear();
+        if !bus.source {
+            title = "Error at watched buses";
+        }
+    }
     Some(Paint {
-        levels: levels(&appraisal.errors, |pair| error_level(pair[quantity], scale[quantity])),
-        marks: marks(app, &grid, &appraisal.placement),
+        levels,
+        marks: marks(app, &grid, appraisal),
+        clamps: clamps(&grid, appraisal),
         badges: Vec::new(),
-        legend: Legend::errors("Voltage error at each bus", scale, quantity),
+        legend: Legend::errors(title, scale, quantity),
     })
-    .filter(|paint| paint.levels.len() == paint.marks.len())
+}
+
+/// Placements side by side share it.
+fn watched_scale(app: App, appraisal: &Appraisal) -> ErrorScale {
+    let (mut least, mut largest) = (appraisal.least, appraisal.largest);
+    for other in [app.answers.drawn(), app.answers.compared.latest()].into_iter().flatten() {
+        least = [0, 1].map(|i| least[i].min(other.least[i]));
+        largest = [0, 1].map(|i| largest[i].max(other.largest[i]));
+    }
+    ErrorScale::spanning(least, largest)
+}
+
+fn clamps(grid: &Grid, appraisal: &Appraisal) -> Vec<(usize, Option<usize>)> {
+    let mut clamps = Vec::new();
+    for unit in appraisal.units.iter().filter(|unit| !is_papers(unit)) {
+        let Some(bus) = grid.find(&unit.bus) else { continue };
+        clamps.extend(unit.circuits.iter().map(|circuit| (bus, grid.far_end(bus, circuit))));
+    }
+    clamps
 }
 
 fn levels(values: &ByBus, level: impl Fn([f64; 2]) -> f64) -> Vec<Vec<f64>> {
     values.iter().map(|nodes| nodes.iter().map(|&(_, pair)| level(pair)).collect()).collect()
 }
 
-fn marks(app: App, grid: &Grid, placement: &[String]) -> Vec<Marks> {
+fn marks(app: App, grid: &Grid, appraisal: &Appraisal) -> Vec<Marks> {
     let (conditions, question) = (app.store.conditions.get(), app.store.question.get());
     let mut marks = vec![Marks::default(); grid.buses().len()];
     for (marks, bus) in marks.iter_mut().zip(grid.buses()) {
@@ -52,18 +99,26 @@ fn marks(app: App, grid: &Grid, placement: &[String]) -> Vec<Marks> {
             marks.insert(Mark::ZeroInjection);
         }
     }
-    for (mark, names) in [
-        (Mark::Unit, placement),
-        (Mark::Installed, &conditions.installed),
-        (Mark::Scada, &conditions.scada),
-        (Mark::Forbidden, &question.forbid),
-    ] {
-        names.iter().filter_map(|name| grid.find(name)).for_each(|bus| marks[bus].insert(mark));
+    let mut mark = |name: &str, mark| _ = grid.find(name).map(|bus| marks[bus].insert(mark));
+    let catalogue = conditions.catalogue();
+    let reads_phasors = |name: &String| {
+        catalogue.iter().any(|device| device.name == *name && device.reads == Reads::Phasor)
+    };
+    for unit in &appraisal.units {
+        mark(&unit.bus, if reads_phasors(&unit.device) { Mark::Unit } else { Mark::NewMeter });
+    }
+    for meter in &grid.overview().meters {
+        let other = if is_papers(meter) { Mark::Scada } else { Mark::Meter };
+        mark(&meter.bus, if reads_phasors(&meter.device) { Mark::Installed } else { other });
+    }
+    question.forbid.iter().for_each(|name| mark(name, Mark::Forbidden));
+    if let Some((bus, _)) = appraisal.worst {
+        marks[bus].insert(Mark::Worst);
     }
     marks
 }
 
-/// The share of the worst-case error `error` that a change removes.
+/// The share of `error` that a change removes.
 pub fn gain(effect: &SiteEffect, error: f64) -> f64 {
     (1.0 - effect.worst_error / error).max(0.0)
 }

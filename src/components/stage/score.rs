@@ -1,19 +1,25 @@
-//! The worst-case error of the placement on screen, and the verdict on it.
+//! The error of the placement on screen, and the verdict on it.
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::Goal;
-use pmuplan_page::drawing::numbers::{percent, significant, units};
+use pmuplan_engine::scenario::{Goal, Scenario};
+use pmuplan_page::drawing::numbers::{significant, units};
+use pmuplan_page::measure::Measure;
+use pmuplan_page::protocol::Appraisal;
 use pmuplan_page::verdict::{Best, Standing, Tone, Verdict, limit};
 
+use super::bus_card::phase_name;
 use crate::components::icons::{self, icon};
-use crate::components::widgets::{block, button, steady, when};
-use crate::state::App;
+use crate::components::widgets::{block, button, live, steady, when};
+use crate::state::{App, Grid};
 
 /// A figure and a verdict that belong together.
 #[derive(Clone, PartialEq)]
 pub struct Score {
-    pub title: &'static str,
+    pub title: String,
+    pub measure: Measure,
     pub error: f64,
+    /// The bus that has this error, and the words for it, as in "bus 18, phase B".
+    pub worst: Option<(String, String)>,
     /// The error with no new unit.
     pub baseline: f64,
     pub verdict: Verdict,
@@ -23,36 +29,44 @@ impl Score {
     /// `None` while the answers have yet to catch up with the scenario.
     pub fn of(app: App) -> Option<Self> {
         let App { store, answers, .. } = app;
-        let (appraisal, question) = (answers.settled()?, store.question.get());
+        let (appraisal, scenario, grid) =
+            (answers.settled()?, store.scenario(), answers.grid.get()?);
         let (placement, error) = (&appraisal.placement, appraisal.worst_error);
         let verdict = if store.view.read().challenge {
             let sentence = format!(
                 "Do the best you can {}. You have placed {}.",
-                limit(&question),
+                limit(&scenario),
                 units(placement.len())
             );
             Verdict { tone: Tone::Own, label: "Challenge", sentence }
         } else if store.own.read().is_some() {
-            Verdict::of_own(
-                &question,
-                placement,
-                error,
-                appraisal.cost,
-                answers.best.get().as_ref(),
-            )
+            let best = answers.best.get();
+            let mut verdict =
+                Verdict::of_own(&scenario, placement, error, appraisal.cost, best.as_ref());
+            verdict.sentence +=
+                &beyond_the_search(&grid, &appraisal, &scenario).unwrap_or_default();
+            verdict
         } else {
             let best = Best { cost: Some(appraisal.cost), ..answers.best.get()? };
-            Verdict::of_search(&question, &best, store.search.read().gap)
+            Verdict::of_search(&scenario, &best)
         };
-        let title = if question.survive_loss {
-            "Worst-case error, one unit lost"
-        } else {
-            "Worst-case error"
-        };
+        let measure = appraisal.measure;
+        let loss = if scenario.question.survive_loss { ", one unit lost" } else { "" };
+        let worst = appraisal.worst.and_then(|(bus, node)| {
+            let name = grid.buses().get(bus)?.name.clone();
+            let words = match grid.overview().three_phase {
+                true => format!("bus {name}, phase {}", phase_name(node)),
+                false => format!("bus {name}"),
+            };
+            Some((name, words))
+        });
+        let baseline = grid.survey.baseline.worst_error;
         Some(Self {
-            title,
+            title: format!("{}{loss}", measure.name()),
+            measure,
             error,
-            baseline: answers.grid.get()?.survey.baseline.worst_error,
+            worst,
+            baseline,
             verdict,
         })
     }
@@ -63,10 +77,21 @@ impl Score {
             ratio if ratio >= 1.1 => {
                 format!("{}× less than with no new unit", significant(ratio, 2))
             }
-            ratio if ratio > 1.001 => format!("down from {}", percent(self.baseline)),
+            ratio if ratio > 1.001 => format!("down from {}", self.measure.show(self.baseline)),
             _ => "as with no new unit".into(),
         }
     }
+}
+
+/// A sentence on the first unit that the search could not have chosen.
+fn beyond_the_search(grid: &Grid, appraisal: &Appraisal, scenario: &Scenario) -> Option<String> {
+    appraisal.units.iter().find_map(|unit| {
+        if !scenario.conditions.devices.iter().any(|name| name.eq_ignore_ascii_case(&unit.device)) {
+            return Some(format!(" The search may not buy {}.", unit.device));
+        }
+        let reason = grid.exclusion(grid.find(&unit.bus)?, &scenario.question)?;
+        Some(format!(" Bus {} {reason}.", unit.bus))
+    })
 }
 
 pub(super) fn score(app: App) -> AnyView {
@@ -92,16 +117,33 @@ pub(super) fn score(app: App) -> AnyView {
     });
     let spoken =
         Memo::new(move |last: Option<&String>| match score.get().filter(|_| !app.answers.busy()) {
-            Some(Score { title, error, verdict, .. }) => {
-                format!("{title} {}. {}. {}", percent(error), verdict.label, verdict.sentence)
+            Some(Score { title, measure, error, worst, verdict, .. }) => {
+                let place = worst.map(|worst| format!(", at {}", worst.1)).unwrap_or_default();
+                format!(
+                    "{title} {}{place}. {}. {}",
+                    measure.show(error),
+                    verdict.label,
+                    verdict.sentence
+                )
             }
             None => last.cloned().unwrap_or_default(),
         });
+    let title = steady(move || {
+        score.get().map_or_else(|| app.measure().name().into(), |score| score.title)
+    });
+    let worst = steady(move || score.get()?.worst);
+    let worst = live(move || {
+        let (bus, words) = worst.get()?;
+        Some(button(format!("at {words}"), move || app.show_bus(&bus)).class("inline worst").view())
+    });
     view! {
         <div class="score">
             <div class="figure">
-                <p class="title">{move || score.get().map_or("Worst-case error", |score| score.title)}</p>
-                <p class="value">{move || score.get().map_or_else(|| "–".into(), |score| percent(score.error))}</p>
+                <p class="title">{move || title.get()}</p>
+                <div class="reading">
+                    <p class="value">{move || score.get().map_or_else(|| "–".into(), |score| score.measure.show(score.error))}</p>
+                    {worst}
+                </div>
                 <p class="help">{text(|score| score.improvement())}</p>
             </div>
             <div class=move || look.get().0>

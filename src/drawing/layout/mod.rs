@@ -4,6 +4,7 @@ mod block;
 mod fold;
 mod map;
 mod schematic;
+mod secondaries;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -12,12 +13,20 @@ use pmuplan_engine::reports::Overview;
 
 use super::{Point, distance};
 pub use map::has_coordinates;
+pub use secondaries::hosts;
 pub use tree::Tree;
 
 /// Positions in units of the usual distance between neighbours, centred on the origin.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
-    pub tree: Tree,
+    /// The bus from which a line leads to each.
+    pub parent: Vec<Option<usize>>,
+    /// The branches that close loops.
+    pub chords: Vec<[usize; 2]>,
+    /// The first source.
+    pub root: usize,
+    /// The bus that each is folded into, or else itself.
+    pub hosts: Vec<usize>,
     pub points: Vec<Point>,
     /// The corners of the line from each bus's parent to it.
     pub corners: Vec<Vec<Point>>,
@@ -37,7 +46,29 @@ impl Layout {
         for point in points.iter_mut().chain(corners.iter_mut().flatten()) {
             *point = [0, 1].map(|i| point[i] - (low[i] + high[i]) / 2.0);
         }
-        Self { tree, points, corners, extent: [high[0] - low[0], high[1] - low[1]] }
+        Self {
+            root: tree.roots[0],
+            parent: tree.parent,
+            chords: tree.chords,
+            hosts: (0..points.len()).collect(),
+            extent: [high[0] - low[0], high[1] - low[1]],
+            points,
+            corners,
+        }
+    }
+
+    pub fn shows(&self, bus: usize) -> bool {
+        self.hosts.get(bus) == Some(&bus)
+    }
+
+    /// The next point on the way from a bus to its neighbour.
+    pub fn first_turn(&self, bus: usize, neighbour: usize) -> Point {
+        let corner = match (self.parent[neighbour], self.parent[bus]) {
+            (Some(parent), _) if parent == bus => self.corners[neighbour].first(),
+            (_, Some(parent)) if parent == neighbour => self.corners[bus].last(),
+            _ => None,
+        };
+        *corner.unwrap_or(&self.points[neighbour])
     }
 
     /// The bus nearest to `point`, if it is within `reach`.
@@ -57,7 +88,8 @@ impl Layout {
     }
 
     fn cheapest(&self, cost: impl Fn(Point) -> Option<f64>) -> Option<usize> {
-        let costs = self.points.iter().enumerate().filter_map(|(bus, &at)| Some((bus, cost(at)?)));
+        let shown = self.points.iter().enumerate().filter(|&(bus, _)| self.shows(bus));
+        let costs = shown.filter_map(|(bus, &at)| Some((bus, cost(at)?)));
         costs.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(bus, _)| bus)
     }
 }

@@ -26,7 +26,7 @@ fn no_line_of_a_schematic_runs_through_a_stranger() {
     for seed in 0..30 {
         let aspect = [0.9, 1.7, 4.0][seed as usize % 3];
         let layout = Layout::new(&random_feeder(seed, 20 + 15 * seed as usize), false, aspect);
-        for (bus, parent) in layout.tree.parent.iter().enumerate() {
+        for (bus, parent) in layout.parent.iter().enumerate() {
             let Some(parent) = *parent else { continue };
             let mut route = vec![layout.points[parent]];
             route.extend(layout.corners[bus].iter().chain([&layout.points[bus]]));
@@ -63,4 +63,17 @@ fn a_map_separates_buses_that_share_or_lack_coordinates() {
     assert_eq!(distance(points[2], points[5]), 3.0);
     assert!((0.3..1.0).contains(&distance(points[0], points[1])));
     assert!((0.3..1.0).contains(&distance(points[7], points[8])));
+}
+
+#[test]
+fn a_secondary_folds_into_its_transformer_unless_it_leads_to_a_primary() {
+    let mut overview = radial(7, |bus| [0, 0, 1, 2, 1, 4, 5][bus]);
+    for (bus, kv) in overview.buses.iter_mut().zip([11.0, 11.0, 0.4, 0.4, 0.4, 11.0, 0.4]) {
+        bus.kv = kv;
+    }
+    let hosts = hosts(&overview, &Tree::new(&overview));
+    assert_eq!(hosts, [0, 1, 1, 1, 4, 5, 5]);
+    let layout = Layout::folded(&overview, &hosts, false, 1.6);
+    assert_eq!(layout.parent, [None, Some(0), None, None, Some(1), Some(4), None]);
+    assert_eq!(layout.nearest(layout.points[3], 0.1), Some(1));
 }

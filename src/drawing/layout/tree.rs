@@ -16,7 +16,7 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub(super) fn new(overview: &Overview) -> Self {
+    pub fn new(overview: &Overview) -> Self {
         let count = overview.buses.len();
         let mut neighbours = vec![Vec::new(); count];
         for &[from, to] in &overview.branches {

@@ -25,7 +25,7 @@ impl KvRange {
     }
 
     /// As in "from 1 to 50 kV".
-    pub(crate) fn describe(self) -> String {
+    pub fn describe(self) -> String {
         match self {
             Self { low, high } if low == high => format!("at {low} kV"),
             Self { low, high: f64::INFINITY } => format!("from {low} kV up"),

@@ -13,12 +13,15 @@ pub struct View {
     pub tab: Tab,
     /// What is being explained, on the feeder and beside it.
     pub explanation: Option<Explanation>,
-    /// The unit whose next-best sites are shown.
+    /// The bus of the unit whose next-best sites are shown.
     pub unit: Option<String>,
     /// Colours follow the error of the angle, not of the magnitude.
     pub angle: bool,
     /// Draw a schematic even if the feeder has coordinates.
     pub schematic: bool,
+    /// Draw each secondary as part of its transformer; `None` leaves that to the feeder's size.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fold: Option<bool>,
     /// A second placement, shown beside the first.
     pub compare: Option<Vec<String>>,
     /// Stands in for a search that ended early, so that a link does not start it again.

@@ -1,0 +1,59 @@
+//! Which errors count, and how they become one figure.
+
+use leptos::prelude::*;
+use pmuplan_engine::scenario::{Criterion, Quantity};
+
+use super::lists::{parse_buses, parse_levels, setting, show_levels};
+use crate::components::fields::field;
+use crate::components::widgets::section;
+use crate::state::App;
+
+const CRITERIA: &[(Criterion, &str)] = &[
+    (Criterion::Worst, "The worst bus"),
+    (Criterion::Average, "The average"),
+    (Criterion::Eigenvalue, "The worst combination"),
+];
+const QUANTITIES: &[(Quantity, &str)] = &[
+    (Quantity::Magnitude, "Voltage magnitude"),
+    (Quantity::Angle, "Voltage angle"),
+    (Quantity::Voltage, "Both"),
+];
+
+pub(super) fn judged(app: App) -> AnyView {
+    let store = app.store;
+    let criterion = field(
+        "Criterion",
+        "",
+        "The paper takes the worst combination, whose error grows with the number of buses.",
+    );
+    let set_criterion = move |criterion| store.edit(|s| s.conditions.criterion = criterion);
+    let set_quantity = move |quantity| {
+        store.edit(|s| {
+            (s.conditions.quantity, s.view.angle) = (quantity, quantity == Quantity::Angle)
+        });
+    };
+    let levels =
+        field("Watched levels", "kV", "Line to line, as in 1..50 for the primary, ..1 or 12.47.");
+    let buses = field("Watched buses", "", "Only these, of those at the watched levels.");
+    section(
+        "What is judged",
+        vec![
+            criterion.select(CRITERIA, move || app.measure().criterion, set_criterion),
+            field("Quantity", "", "").select(
+                QUANTITIES,
+                move || app.measure().quantity,
+                set_quantity,
+            ),
+            levels.when_empty("All").checked(
+                app,
+                |s| show_levels(s.conditions.watch_kv),
+                |_, text| Ok(setting(parse_levels(text)?, |s| &mut s.conditions.watch_kv)),
+            ),
+            buses.when_empty("All").checked(
+                app,
+                |s| s.conditions.watch.join(", "),
+                |grid, text| Ok(setting(parse_buses(grid, text)?, |s| &mut s.conditions.watch)),
+            ),
+        ],
+    )
+}

@@ -1,0 +1,28 @@
+//! Whose question is asked, and what it assumes.
+
+use leptos::prelude::*;
+use pmuplan_engine::scenario::{Preset, Tab};
+use pmuplan_page::assumptions::sentence;
+
+use crate::browser::focus;
+use crate::components::widgets::{block, button, choice, live, paragraph, when};
+use crate::state::App;
+
+const PRESETS: &[(Preset, &str)] =
+    &[(Preset::Planner, "A planner's question"), (Preset::Paper, "The paper's")];
+
+pub(super) fn asking(app: App) -> AnyView {
+    let store = app.store;
+    let is_free = move || !store.view.read().challenge && store.view.read().lesson.is_none();
+    let switch = move || {
+        choice("Whose question", PRESETS, move || app.preset(), move |preset| app.ask(preset))
+    };
+    let settings = move || {
+        store.look(|view| (view.tab, view.explanation) = (Tab::Model, None));
+        focus("#tab-panel select");
+    };
+    let words =
+        live(move || Some(paragraph("", sentence(&store.conditions.get(), &store.question.get()))));
+    let change = when(is_free, move || button("Change", settings).class("inline").view());
+    block("asking", vec![block("assumptions", vec![words, change]), when(is_free, switch)])
+}

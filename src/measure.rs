@@ -1,0 +1,89 @@
+//! The figure that a placement is judged by: its name, its unit and its meaning.
+
+use pmuplan_engine::scenario::{Conditions, Criterion, Quantity};
+use serde::{Deserialize, Serialize};
+
+use crate::drawing::numbers::{degrees, percent};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Measure {
+    pub criterion: Criterion,
+    pub quantity: Quantity,
+}
+
+impl Measure {
+    pub fn of(conditions: &Conditions) -> Self {
+        Self { criterion: conditions.criterion, quantity: conditions.quantity }
+    }
+
+    pub fn name(self) -> &'static str {
+        match (self.criterion, self.is_angle()) {
+            (Criterion::Worst, false) => "Error at the worst bus",
+            (Criterion::Worst, true) => "Angle error at the worst bus",
+            (Criterion::Average, false) => "Average error",
+            (Criterion::Average, true) => "Average angle error",
+            (_, false) => "Worst-case error",
+            (_, true) => "Worst-case angle error",
+        }
+    }
+
+    /// The name within a sentence.
+    pub fn noun(self) -> String {
+        self.name().to_ascii_lowercase()
+    }
+
+    pub fn unit(self) -> &'static str {
+        if self.is_angle() { "°" } else { "%" }
+    }
+
+    /// From the engine's p.u. or radians to [`Self::unit`].
+    pub fn factor(self) -> f64 {
+        if self.is_angle() { 1_f64.to_degrees() } else { 100.0 }
+    }
+
+    /// An error as the engine gives it, with its unit.
+    pub fn show(self, error: f64) -> String {
+        if self.is_angle() { degrees(error.to_degrees()) } else { percent(error) }
+    }
+
+    pub fn meaning(self) -> String {
+        let (quantity, unit) = match self.quantity {
+            Quantity::Magnitude => ("voltage magnitudes", "p.u."),
+            Quantity::Angle => ("voltage angles", "radians"),
+            _ => ("voltages", "p.u."),
+        };
+        let meaning = match self.criterion {
+            Criterion::Worst => {
+                format!("the largest standard deviation among the watched {quantity}")
+            }
+            Criterion::Average => {
+                format!("the root mean square of the standard deviations of the watched {quantity}")
+            }
+            _ => format!(
+                "the standard deviation of the least certain combination of {quantity}; no \
+                 watched bus is worse"
+            ),
+        };
+        format!(
+            "The {} is {meaning}. The objective is 1 / error², in {unit}{}",
+            self.noun(),
+            if self.is_angle() { "." } else { "" }
+        )
+    }
+
+    fn is_angle(self) -> bool {
+        self.quantity == Quantity::Angle
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn radians_are_shown_in_degrees() {
+        let angle = Measure { criterion: Criterion::Worst, quantity: Quantity::Angle };
+        assert_eq!(angle.show(0.001), "0.0573°");
+        assert_eq!(Measure::default().show(0.001), "0.100\u{a0}%");
+    }
+}
