@@ -7,7 +7,9 @@ mod state;
 
 fn main() {
     std::panic::set_hook(Box::new(|panic| browser::show_crash(&panic.to_string())));
-    engine::warm_up();
+    if state::address::is_first_visit() {
+        engine::warm_up();
+    }
     leptos::mount::mount_to_body(components::page);
     browser::remove_splash();
 }

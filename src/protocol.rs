@@ -5,11 +5,11 @@
 //! `[Reply::Progress, value]` and then one of the other replies. Values are not JSON, which has
 //! no infinity.
 //!
-//! To add a request, add a variant to [`Request`] and an arm to `answer` in `workers/solver.rs`.
+//! To add a request, add a variant to [`Request`] and an arm to `answer` in `workers/solving.rs`.
 
 use pmuplan_engine::experiments::{Effort, Experiment};
 use pmuplan_engine::reports::{Cause, Overview, Unit};
-use pmuplan_engine::scenario::{Conditions, Question, SearchSettings};
+use pmuplan_engine::scenario::{Conditions, Primary, Question, SearchSettings};
 use serde::{Deserialize, Serialize};
 
 use crate::measure::Measure;
@@ -67,6 +67,7 @@ pub type ByBus = Vec<Vec<(u8, [f64; 2])>>;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Survey {
     pub overview: Overview,
+    pub primary: Primary,
     pub baseline: Appraisal,
     /// Under the paper's question, the errors at the top of the colour scale, in p.u. and degrees.
     pub scale: Option<[f64; 2]>,

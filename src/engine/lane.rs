@@ -57,6 +57,8 @@ struct Entry {
 #[derive(Default)]
 struct State {
     worker: Option<Worker>,
+    /// What the worker runs.
+    program: Program,
     starting: bool,
     /// The feeder that the worker holds.
     feeder: Option<FeederChoice>,
@@ -130,13 +132,9 @@ impl Lane {
             return;
         }
         spawn_local(async move {
-            let program = match self {
-                Self::Reader => Program::Reader,
-                Self::Experiment => Program::Experimenter,
-                _ => Program::Solver,
-            };
+            let program = self.program();
             let worker = program.spawn().await;
-            self.with(|state| state.starting = false);
+            self.with(|state| (state.starting, state.program) = (false, program));
             match worker {
                 Ok(worker) => self.adopt(worker),
                 Err(_) => {
@@ -148,6 +146,14 @@ impl Lane {
                 }
             }
         });
+    }
+
+    fn program(self) -> Program {
+        match self {
+            Self::Reader => Program::Reader,
+            Self::Experiment => Program::Experimenter,
+            _ => Program::solving(),
+        }
     }
 
     fn adopt(self, worker: Worker) {
@@ -186,6 +192,9 @@ impl Lane {
 
     /// Sends the next order, if the worker is free.
     fn advance(self) {
+        if self.with(|state| state.running.is_none() && state.program != self.program()) {
+            self.end_worker();
+        }
         if self.with(|state| state.worker.is_none() && !state.queue.is_empty()) {
             return self.start();
         }

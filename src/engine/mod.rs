@@ -6,7 +6,8 @@ mod task;
 
 use js_sys::{Array, Promise};
 use pmuplan_engine::formats::{OpenOptions, Opened};
-use pmuplan_engine::scenario::{Conditions, FeederChoice};
+use pmuplan_engine::scenario::{Conditions, FeederChoice, Method, Preset};
+use pmuplan_page::assumptions::preset;
 use pmuplan_page::protocol::{Reply, Request};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::JsValue;
@@ -15,7 +16,11 @@ use wasm_bindgen_futures::JsFuture;
 use crate::browser::files::Upload;
 use lane::Attachment;
 pub use lane::Lane;
+use program::Program;
 pub use task::Task;
+
+/// What a first visit shows.
+pub const FIRST_FEEDER: &str = "ieee33";
 
 /// A request, with the feeder and the conditions that it is about.
 #[derive(Clone, PartialEq)]
@@ -27,8 +32,23 @@ pub struct Job {
 
 impl Job {
     fn message(&self) -> (String, Attachment) {
+        if !self.suits_starter() {
+            Program::outgrow_starter();
+        }
         let order = serde_json::to_string(&(&self.conditions, &self.request));
         (order.expect("an order has only text for keys"), Attachment::Feeder(self.feeder.clone()))
+    }
+
+    /// The paper's question on the first visit's feeder takes a moment, even in a slow build.
+    fn suits_starter(&self) -> bool {
+        let is_quick = match &self.request {
+            Request::Experiment(..) => return true,
+            Request::Place(question, settings) | Request::Rollout(_, question, settings) => {
+                settings.method == Method::Auto && !question.survive_loss
+            }
+            _ => true,
+        };
+        is_quick && self.feeder == FIRST_FEEDER.into() && preset(&self.conditions) == Preset::Paper
     }
 
     /// Runs it once. For an answer that follows the scenario, see [`Task`].
@@ -37,7 +57,7 @@ impl Job {
     }
 }
 
-/// Starts the workers that the first placement needs.
+/// Starts the workers that a first visit needs.
 pub fn warm_up() {
     Lane::Quick.start();
     Lane::Search.start();
@@ -48,6 +68,7 @@ pub async fn read(files: &[Upload], options: &OpenOptions) -> Result<Opened, Str
     let paths: Vec<&str> = files.iter().map(|file| file.path.as_str()).collect();
     let order = serde_json::to_string(&(paths, options)).expect("topics are text");
     let blobs: Array = files.iter().map(|file| &file.content).collect();
+    Program::outgrow_starter();
     Lane::Reader.cancel_all();
     let json = finish(Lane::Reader, (order, Attachment::Files(blobs))).await?;
     serde_json::from_str(&json.as_string().unwrap_or_default()).map_err(|error| error.to_string())

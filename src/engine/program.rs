@@ -1,40 +1,63 @@
 //! The WebAssembly programs that workers run. Each is fetched and compiled once.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use js_sys::{Array, Promise, WebAssembly};
 use leptos::prelude::window;
 use wasm_bindgen::prelude::*;
-use wasm_bindgen_futures::{JsFuture, future_to_promise};
+use wasm_bindgen_futures::{JsFuture, future_to_promise, spawn_local};
 use web_sys::{Response, Worker};
 
 use crate::browser::versioned;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Program {
+    #[default]
+    Starter,
     Solver,
     Reader,
     Experimenter,
 }
 
 thread_local! {
-    static MODULES: [RefCell<Option<Promise>>; 3] = Default::default();
+    static MODULES: [RefCell<Option<Promise>>; 4] = Default::default();
+    static SOLVING: Cell<Program> = const { Cell::new(Program::Starter) };
 }
 
 impl Program {
+    /// The starter until it has been outgrown, and the solver from then on.
+    pub fn solving() -> Self {
+        SOLVING.get()
+    }
+
+    /// Starts to fetch the solver, and gives it every order from now on.
+    pub fn outgrow_starter() {
+        if SOLVING.replace(Self::Solver) == Self::Starter {
+            spawn_local(async { _ = Self::Solver.module().await });
+        }
+    }
+
     /// A worker that runs this program, and takes orders at once.
     pub async fn spawn(self) -> Result<Worker, JsValue> {
-        let name = ["solver", "reader", "experimenter"][self as usize];
+        let (module, bindings) = (self.module().await?, versioned(&format!("{}.js", self.name())));
+        let worker = Worker::new(&versioned("worker.js"))?;
+        worker.post_message(&Array::of2(&bindings.into(), &module))?;
+        Ok(worker)
+    }
+
+    fn name(self) -> &'static str {
+        ["starter", "solver", "reader", "experimenter"][self as usize]
+    }
+
+    async fn module(self) -> Result<JsValue, JsValue> {
         let module = MODULES.with(|modules| {
-            let compile = || future_to_promise(compile(versioned(&format!("{name}_bg.wasm"))));
+            let compile =
+                || future_to_promise(compile(versioned(&format!("{}_bg.wasm", self.name()))));
             modules[self as usize].borrow_mut().get_or_insert_with(compile).clone()
         });
         // A download that failed is tried again next time.
         let forget = |_: &JsValue| _ = MODULES.with(|modules| modules[self as usize].take());
-        let module = JsFuture::from(module).await.inspect_err(forget)?;
-        let worker = Worker::new(&versioned("worker.js"))?;
-        worker.post_message(&Array::of2(&versioned(&format!("{name}.js")).into(), &module))?;
-        Ok(worker)
+        JsFuture::from(module).await.inspect_err(forget)
     }
 }
 

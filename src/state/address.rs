@@ -53,6 +53,10 @@ pub(super) fn of_last_visit() -> Option<String> {
     recall(LAST_VISIT)
 }
 
+pub fn is_first_visit() -> bool {
+    read().is_none() && of_last_visit().is_none()
+}
+
 pub(super) fn write(scenario: Scenario, entry: Entry) {
     if let (Entry::New, Ok(history)) = (entry, window().history()) {
         flush();

@@ -2,19 +2,19 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::Feeder;
-use pmuplan_engine::scenario::{Preset, Scenario};
+use pmuplan_engine::scenario::{Preset, Primary, Scenario};
 use pmuplan_page::protocol::Request;
 use wasm_bindgen_futures::spawn_local;
 
-use super::{App, Tool};
+use super::App;
 use crate::engine::{Job, Lane};
 
 pub type Change = Box<dyn Fn(&mut Scenario)>;
 
 /// An opened file starts from the planner's question.
 pub(super) fn for_planner(feeder: Feeder) -> Scenario {
-    let mut scenario = Scenario::new(feeder);
-    scenario.apply(Preset::Planner).expect("only a built-in feeder can fail to load");
+    let (primary, mut scenario) = (Primary::of(&feeder), Scenario::new(feeder));
+    scenario.apply_with(Preset::Planner, primary);
     scenario
 }
 
@@ -65,11 +65,10 @@ impl App {
 
     /// Asks the paper's question or a planner's, and shows its optimum.
     pub fn ask(self, preset: Preset) {
-        self.tool.set(Tool::Unit);
+        let Some(primary) = self.answers.grid.get().map(|grid| grid.survey.primary) else { return };
         self.try_edit(move |scenario| {
-            if scenario.apply(preset).is_ok() {
-                (scenario.placement, scenario.view.unit) = (None, None);
-            }
+            scenario.apply_with(preset, primary);
+            (scenario.placement, scenario.view.unit) = (None, None);
         });
     }
 }

@@ -8,7 +8,7 @@ use pmuplan_page::protocol::Request;
 
 use super::address::{self, Entry};
 use crate::browser::now_ms;
-use crate::engine::Job;
+use crate::engine::{FIRST_FEEDER, Job};
 
 const MOST_UNDO_STEPS: usize = 200;
 /// Moves of a slider this close together are one step.
@@ -41,7 +41,7 @@ impl Store {
     pub(super) fn new() -> Self {
         let history = RwSignal::new(History {
             past: Vec::new(),
-            present: Scenario::new("ieee33"),
+            present: Scenario::new(FIRST_FEEDER),
             future: Vec::new(),
             started: false,
             slid_at_ms: 0.0,

@@ -1,5 +1,7 @@
 //! The worker's side of the [protocol](crate::protocol), shared by all workers.
 
+pub mod solving;
+
 use std::sync::Arc;
 
 use js_sys::Array;

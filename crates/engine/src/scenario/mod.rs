@@ -20,7 +20,7 @@ pub(crate) use device::PAPER;
 pub use device::{Device, Reads};
 use pmuplan_grid::builtin;
 pub use pmuplan_grid::powerflow::Regulators;
-pub use preset::Preset;
+pub use preset::{Preset, Primary};
 pub use question::{Goal, Method, Question, SearchSettings};
 pub use range::KvRange;
 use serde::de::value::MapAccessDeserializer;

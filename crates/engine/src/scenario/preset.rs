@@ -16,18 +16,38 @@ pub enum Preset {
     Planner,
 }
 
+/// What the planner's preset needs to know of a feeder.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Primary {
+    levels: Option<KvRange>,
+    phases: usize,
+}
+
+impl Primary {
+    pub fn of(feeder: &Feeder) -> Self {
+        let (levels, phases) = primary(feeder);
+        Self { levels, phases }
+    }
+}
+
 impl Scenario {
     /// Sets all that the presets differ in, and leaves the other settings as they are.
     pub fn apply(&mut self, preset: Preset) -> Result<()> {
+        let primary = Primary::of(&*self.load_feeder()?);
+        self.apply_with(preset, primary);
+        Ok(())
+    }
+
+    /// [`apply`](Self::apply), for a caller that does not hold the feeder.
+    pub fn apply_with(&mut self, preset: Preset, primary: Primary) {
         let (mut conditions, mut question) = (Conditions::default(), Question::default());
         self.search.gap = SearchSettings::default().gap;
         if preset == Preset::Planner {
-            let feeder = self.load_feeder()?;
             conditions.devices = vec!["pmu-0.5".into()];
             conditions.head_meter = Some("feeder-head".into());
             (conditions.source_sigma, conditions.load_correlation) = (0.01, 0.2);
             (conditions.criterion, conditions.quantity) = (Criterion::Worst, Quantity::Magnitude);
-            (conditions.watch_kv, question.site_phases) = primary(&feeder);
+            (conditions.watch_kv, question.site_phases) = (primary.levels, primary.phases);
             self.search.gap = 0.01;
         }
         let own = &mut self.conditions;
@@ -37,7 +57,6 @@ impl Scenario {
         (own.criterion, own.quantity) = (conditions.criterion, conditions.quantity);
         (own.watch_kv, self.question.site_kv) = (conditions.watch_kv, conditions.watch_kv);
         self.question.site_phases = question.site_phases;
-        Ok(())
     }
 }
 

@@ -7,41 +7,50 @@ use std::sync::{Arc, OnceLock};
 use crate::{Error, Feeder, Result};
 
 struct Published {
-    names: &'static [&'static str],
     json: &'static str,
     parsed: OnceLock<Arc<Feeder>>,
 }
 
-const fn published(names: &'static [&'static str], json: &'static str) -> Published {
-    Published { names, json, parsed: OnceLock::new() }
+const fn published(json: &'static str) -> Published {
+    Published { json, parsed: OnceLock::new() }
 }
 
-static PUBLISHED: [Published; 5] = [
-    published(&["ieee33", "case33bw"], include_str!("../../feeders/ieee33.json")),
-    published(&["ieee69", "case69"], include_str!("../../feeders/ieee69.json")),
-    published(&["ieee13"], include_str!("../../feeders/ieee13.json")),
-    published(&["ieee123"], include_str!("../../feeders/ieee123.json")),
-    published(&["ieee123-balanced"], include_str!("../../feeders/ieee123-balanced.json")),
+/// Those of each of [`PUBLISHED`]. They stand apart so that the page can check a name without
+/// carrying the feeders.
+const NAMES: [&[&str]; 5] = [
+    &["ieee33", "case33bw"],
+    &["ieee69", "case69"],
+    &["ieee13"],
+    &["ieee123"],
+    &["ieee123-balanced"],
 ];
 
-fn find_published(name: &str) -> Option<&'static Published> {
-    PUBLISHED.iter().find(|entry| entry.names.iter().any(|own| own.eq_ignore_ascii_case(name)))
+static PUBLISHED: [Published; 5] = [
+    published(include_str!("../../feeders/ieee33.json")),
+    published(include_str!("../../feeders/ieee69.json")),
+    published(include_str!("../../feeders/ieee13.json")),
+    published(include_str!("../../feeders/ieee123.json")),
+    published(include_str!("../../feeders/ieee123-balanced.json")),
+];
+
+fn find_published(name: &str) -> Option<usize> {
+    NAMES.iter().position(|names| names.iter().any(|own| own.eq_ignore_ascii_case(name)))
 }
 
 /// The name under which a built-in feeder is listed, from any that it goes by.
 pub fn listed_name(name: &str) -> Option<String> {
     let synthetic = || synthetic::size_and_seed(name).map(|_| name.to_ascii_lowercase());
-    find_published(name).map(|entry| entry.names[0].to_owned()).or_else(synthetic)
+    find_published(name).map(|index| NAMES[index][0].to_owned()).or_else(synthetic)
 }
 
 /// A published feeder, or `synthetic-SIZE` or `synthetic-SIZE-SEED`, in any letter case.
 pub fn feeder(name: &str) -> Result<Arc<Feeder>> {
-    if let Some(entry) = find_published(name) {
+    if let Some(entry) = find_published(name).map(|index| &PUBLISHED[index]) {
         let parse = || Arc::new(serde_json::from_str(entry.json).expect("a test reads each one"));
         return Ok(entry.parsed.get_or_init(parse).clone());
     }
     let (size, seed) = synthetic::size_and_seed(name).ok_or_else(|| {
-        let names: Vec<_> = PUBLISHED.iter().map(|entry| entry.names[0]).collect();
+        let names = NAMES.map(|names| names[0]);
         let (names, most) = (names.join(", "), synthetic::MAX_BUSES);
         let cause = format!(
             "none is built in under the name '{name:.60}'; there are {names} and synthetic-2 to \

@@ -1,0 +1,212 @@
+//! Holds a study and answers questions about it, in the solver and in the starter.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use pmuplan_engine::reports::{ByNode, Evaluation, Outcome, Overview, written};
+use pmuplan_engine::scenario::{Conditions, Criterion, Goal, Primary, Question, SearchSettings};
+use pmuplan_engine::{Feeder, Result, Study, Watch};
+use wasm_bindgen::JsValue;
+
+use super::{Answer, encode, load_feeder, report, serve};
+use crate::assumptions::judges_as_paper;
+use crate::measure::Measure;
+use crate::protocol::{Appraisal, ByBus, Order, Pattern, Request, Survey, largest};
+
+/// A bound that moves more often than this is not worth showing each time.
+const BOUND_REPORT_INTERVAL_S: f64 = 0.05;
+/// A node below this is a neutral, whose angle means little.
+const LEAST_LIVE_PU: f64 = 0.2;
+
+pub fn run() {
+    let mut solver = Solver::default();
+    serve(move |order, feeder| solver.handle(order, &feeder));
+}
+
+#[derive(Default)]
+struct Solver {
+    feeder: Option<Arc<Feeder>>,
+    case: Option<Case>,
+}
+
+/// A study, with what it was built from.
+struct Case {
+    feeder: Arc<Feeder>,
+    conditions: Conditions,
+    study: Study,
+    overview: Overview,
+}
+
+impl Solver {
+    fn handle(&mut self, (conditions, request): Order, feeder: &JsValue) -> Answer {
+        if let Some(json) = feeder.as_string() {
+            *self = Self::default();
+            self.feeder = Some(load_feeder(&json)?);
+        }
+        let case = match self.case.take().filter(|case| case.conditions == conditions) {
+            Some(case) => case,
+            None => {
+                Case::new(self.feeder.clone().ok_or("The feeder cannot be read.")?, conditions)?
+            }
+        };
+        self.case.insert(case).answer(request)
+    }
+}
+
+impl Case {
+    fn new(feeder: Arc<Feeder>, conditions: Conditions) -> Result<Self> {
+        let study = Study::new(&feeder, &conditions)?;
+        Ok(Self { overview: study.overview(), feeder, conditions, study })
+    }
+
+    fn answer(&self, request: Request) -> Answer {
+        let (study, watch) = (&self.study, &mut Watch::default());
+        Ok(match request {
+            Request::Survey => encode(&self.survey()?),
+            Request::Appraise(placement, question) => {
+                encode(&self.appraise(&placement, &question)?)
+            }
+            Request::Admit { placements, mut question } => {
+                for placement in &placements {
+                    study.evaluate(placement)?;
+                }
+                question.goal = Goal::Units(0);
+                study.place(&question, &SearchSettings::default(), watch)?;
+                encode(&())
+            }
+            Request::Place(question, settings) => encode(&self.place(&question, &settings)?),
+            Request::Sweep(question, settings, counts) => {
+                let mut so_far = Vec::new();
+                study.sweep(&question, &counts, &settings, watch, &mut |outcome| {
+                    so_far.push(outcome.clone());
+                    so_far.last_mut().into_iter().for_each(|last| last.history.clear());
+                    report(&so_far);
+                })?;
+                encode(&so_far)
+            }
+            Request::Losses(placement) => encode(&study.losses(&placement)?),
+            Request::Additions(placement, question) => {
+                encode(&study.additions(&placement, &question, watch)?)
+            }
+            Request::Alternatives(placement, unit, question) => {
+                encode(&study.alternatives(&placement, &unit, &question, watch)?)
+            }
+            Request::Pattern(placement) => {
+                let pattern = study.worst_pattern(&placement)?;
+                encode(&Pattern {
+                    errors: self.by_bus(&pattern.errors),
+                    causes: pattern.causes,
+                    common_share: pattern.common_share,
+                })
+            }
+            Request::Rollout(placement, question, settings) => {
+                encode(&study.rollout(&placement, &question, &settings, watch)?)
+            }
+            Request::Experiment(..) => return Err("Experiments have a worker of their own.".into()),
+            Request::WorkOrder(placement, question) => {
+                encode(&study.work_order(&placement, &question)?)
+            }
+            Request::WorkOrderCsv(placement, question) => {
+                study.work_order(&placement, &question)?.to_csv().into()
+            }
+        })
+    }
+
+    fn survey(&self) -> Result<Survey> {
+        let baseline = self.appraise(&[], &Question::default())?;
+        let scale = judges_as_paper(&self.conditions).then(|| self.scale(&baseline));
+        Ok(Survey {
+            overview: self.overview.clone(),
+            primary: Primary::of(&self.feeder),
+            baseline,
+            scale,
+        })
+    }
+
+    /// That of the bare feeder where it can be, so that a meter changes the colours and not the scale.
+    fn scale(&self, baseline: &Appraisal) -> [f64; 2] {
+        let here = largest(&baseline.errors);
+        let bare = (self.conditions != Conditions::default())
+            .then(|| Study::new(&self.feeder, &Conditions::default())?.evaluate(&[]))
+            .and_then(Result::ok)
+            .map_or(here, |evaluation| largest(&self.by_bus(&evaluation.errors)));
+        [0, 1].map(|i| bare[i].min(4.0 * here[i]).max(here[i]))
+    }
+
+    fn appraise(&self, placement: &[String], question: &Question) -> Result<Appraisal> {
+        let evaluation = self.study.evaluate(placement)?;
+        let losses = if question.survive_loss { self.study.losses(placement)? } else { Vec::new() };
+        let worst = match losses.first() {
+            _ if self.conditions.criterion != Criterion::Worst => None,
+            None => self.worst_node(&evaluation),
+            Some(loss) => {
+                let mut rest = evaluation.units.clone();
+                rest.retain(|unit| *unit != loss.unit);
+                self.worst_node(&self.study.evaluate(&written(&rest))?)
+            }
+        };
+        let errors = self.by_bus(&evaluation.errors);
+        let [least, largest] = self.watched_range(&errors);
+        Ok(Appraisal {
+            measure: Measure::of(&self.conditions),
+            worst_error: losses
+                .iter()
+                .map(|loss| loss.worst_error)
+                .fold(evaluation.worst_error, f64::max),
+            intact_error: evaluation.worst_error,
+            cost: self.study.cost(placement, question)?,
+            placement: evaluation.placement,
+            units: evaluation.units,
+            worst,
+            errors,
+            least,
+            largest,
+        })
+    }
+
+    fn worst_node(&self, evaluation: &Evaluation) -> Option<(usize, u8)> {
+        let bus = self.overview.buses.iter().position(|bus| bus.name == evaluation.worst_bus)?;
+        let number = evaluation.worst_node.strip_prefix(&evaluation.worst_bus)?.strip_prefix('.');
+        Some((bus, number.and_then(|number| number.parse().ok()).unwrap_or(1)))
+    }
+
+    fn watched_range(&self, errors: &ByBus) -> [[f64; 2]; 2] {
+        let (mut least, mut largest) = ([f64::MAX; 2], [0.0_f64; 2]);
+        for (bus, nodes) in self.overview.buses.iter().zip(errors).filter(|pair| pair.0.watched) {
+            for ((_, pair), _) in
+                nodes.iter().zip(&bus.voltages_pu).filter(|node| *node.1 >= LEAST_LIVE_PU)
+            {
+                least = [0, 1].map(|i| least[i].min(pair[i]));
+                largest = [0, 1].map(|i| largest[i].max(pair[i]));
+            }
+        }
+        [least, largest]
+    }
+
+    /// Every better placement is sent at once, because Stop ends this worker without warning.
+    fn place(&self, question: &Question, settings: &SearchSettings) -> Result<Outcome> {
+        let (mut sent, mut sent_at_s) = (None, 0.0);
+        let mut watch = Watch::default().on_progress(move |outcome: &Outcome| {
+            let better = sent.as_ref() != Some(&outcome.units);
+            if better || outcome.seconds >= sent_at_s + BOUND_REPORT_INTERVAL_S {
+                (sent, sent_at_s) = (Some(outcome.units.clone()), outcome.seconds);
+                report(outcome);
+            }
+        });
+        self.study.place(question, settings, &mut watch)
+    }
+
+    fn by_bus(&self, values: &ByNode) -> ByBus {
+        let values: HashMap<&str, [f64; 2]> =
+            values.iter().map(|(node, value)| (node.as_str(), *value)).collect();
+        let value = |bus: &str, node: u8| match self.overview.three_phase {
+            true => values.get(format!("{bus}.{node}").as_str()).copied(),
+            false => values.get(bus).copied(),
+        };
+        (self.overview.buses.iter())
+            .map(|bus| {
+                bus.nodes.iter().filter_map(|&node| Some((node, value(&bus.name, node)?))).collect()
+            })
+            .collect()
+    }
+}
