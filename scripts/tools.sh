@@ -89,6 +89,17 @@ need_browser_tools() {
     [[ node_modules/.package-lock.json -nt package-lock.json ]] || npm ci --no-audit --no-fund
 }
 
+# Builds the last release's command line, once, and names it in PMUPLAN_RELEASE.
+need_release() {
+    local folder=$CACHE/release-$RELEASE
+    export PMUPLAN_RELEASE=$folder/target/debug/pmuplan
+    [[ -x $PMUPLAN_RELEASE ]] && return
+    say "Building release ${RELEASE:0:7}"
+    mkdir -p "$folder"
+    git archive "$RELEASE" | tar -x -C "$folder"
+    (cd "$folder" && cargo build --locked -p pmuplan-cli --target-dir target)
+}
+
 need_python_linters() {
     [[ -x $CACHE/python/bin/ruff && -x $CACHE/python/bin/mypy ]] && return
     python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv

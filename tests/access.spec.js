@@ -1,4 +1,5 @@
-import { PAPER, expect, test, units } from "./planner.js";
+import { estate } from "./feeders.js";
+import { PAPER, expect, test, units, upload } from "./planner.js";
 
 const PHONE = { viewport: { width: 375, height: 740 }, hasTouch: true, isMobile: true };
 
@@ -46,6 +47,21 @@ async function tour(planner, check) {
   await check();
   await planner.press("Close");
   await planner.press("Take the challenge");
+  await check();
+
+  await planner.pick(upload("estate.dss", estate(6)));
+  await planner.press("Got it");
+  await planner.settled();
+  await page.getByRole("button", { name: "Change the unit at" }).first().click();
+  await check();
+  await planner.press("Change");
+  await check();
+  await planner.press("Define a device");
+  await check();
+  await planner.press("Close");
+  await planner.press("Share");
+  await page.getByRole("button", { name: "Report" }).click();
+  await planner.rows("Work order");
   await check();
 }
 

@@ -20,6 +20,21 @@ test("a first visit downloads at most 1 MB, compressed, before it shows a placem
   expect(bytes).toBeLessThanOrEqual(1_000_000);
 });
 
+test("the solver built for speed is loaded once a feeder needs it", async ({ page }) => {
+  const server = await serve();
+  const planner = new Planner(page, server.url);
+  const solvers = () => server.sent.filter(({ name }) => name === "solver_bg.wasm");
+  await planner.open();
+  await planner.clickBuses("18");
+  expect(solvers()).toHaveLength(0);
+  await planner.feeder.click();
+  await planner.press("IEEE 123-node feeder, three-phase");
+  await expect(planner.feeder).toContainText("123-node");
+  await expect(planner.badge).toHaveText("Proven optimal");
+  expect(solvers()).toHaveLength(1);
+  server.close();
+});
+
 test.describe("with the service worker", () => {
   test.use({ serviceWorkers: "allow" });
 
@@ -37,6 +52,7 @@ test.describe("with the service worker", () => {
     await page.goto("about:blank");
     await planner.open();
     await planner.pick(fixture("hamlet.m"));
+    await planner.askAsInPaper();
     await planner.expectObjective(28_336_224);
   });
 

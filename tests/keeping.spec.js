@@ -13,12 +13,16 @@ test("undo and redo, by button and by key, across a change of feeder", async ({
   await expect(planner.button("Undo")).toBeDisabled();
   await planner.clickBuses("18");
   await planner.pick(fixture("hamlet.m"));
+  await planner.askAsInPaper();
   await expect(planner.sites).toHaveText(["2", "3", "5", "8"]);
+  await planner.press("Undo");
+  await expect(page.getByRole("radio", { name: "A planner's question" })).toBeChecked();
   await planner.press("Undo");
   await expect(planner.sites).toHaveText(["3", "7", "12", "18", "26"]);
   await page.keyboard.press("Control+z");
   await expect(planner.sites).toHaveText(OPTIMUM);
   await page.keyboard.press("Control+Shift+z");
+  await planner.press("Redo");
   await planner.press("Redo");
   await expect(planner.sites).toHaveText(["2", "3", "5", "8"]);
   await expect(planner.button("Redo")).toBeDisabled();
@@ -40,6 +44,7 @@ test("Back and Forward go through the steps", async ({ planner, page }) => {
 test("work survives a reload, and a visit to the bare address", async ({ planner, page }) => {
   await planner.open();
   await planner.pick(fixture("hamlet.m"));
+  await planner.askAsInPaper();
   await expect(planner.sites).toHaveText(["2", "3", "5", "8"]);
   await planner.clickBuses("3");
   await planner.choose("Angle");
@@ -90,7 +95,7 @@ test("bus names stay text on the page and in every export", async ({ planner, pa
   await expect(planner.canvas.locator("text")).toContainText([markup]);
   await planner.press("Share");
 
-  const csv = (await planner.download(tile(page, "Placement as CSV"))).buffer.toString();
+  const csv = (await planner.download(tile(page, "Work order as CSV"))).buffer.toString();
   expect(csv).toContain(`"'${formula}"`);
   const svg = (await planner.download(tile(page, "Diagram as SVG"))).buffer.toString();
   const parsed = await page.evaluate((svg) => {
@@ -108,7 +113,7 @@ test("bus names stay text on the page and in every export", async ({ planner, pa
   expect([png.toString("latin1", 1, 4), png.readUInt32BE(16)]).toEqual(["PNG", 2200]);
 
   await tile(page, "Report").click();
-  await expect(page.locator(".sheet .sites")).toContainText(markup);
+  await expect(page.locator(".sheet .order")).toContainText(markup);
   await expect(page.locator("img[src=x]")).toHaveCount(0);
 });
 
@@ -116,7 +121,8 @@ test("the report states the assumptions, and prints on one page", async ({ plann
   await planner.open({ ...PAPER, ...units(5) });
   await planner.press("Share");
   await tile(page, "Report").click();
-  await expect(page.locator(".sheet")).toContainText("New units at: 3, 6, 8, 13, 30");
+  const lines = await planner.rows("Work order");
+  expect(lines.map(([bus]) => bus)).toEqual(["3", "6", "8", "13", "30", "Total"]);
   await expect(planner.fact("SCADA meters")).toHaveText("17, 20, 33");
   await expect(planner.fact("Micro-PMU noise")).toHaveText(/1.00\s% of 1 p.u./);
   for (const format of ["A4", "Letter"]) {

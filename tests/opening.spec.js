@@ -39,6 +39,7 @@ test("MATPOWER's own case33bw.m gives the optimum for 8 units", async ({ planner
   await planner.open();
   await drop(page, "case33bw.m", readFileSync(path, "utf8"));
   await expect(planner.feeder).toContainText("case33bw.m");
+  await planner.askAsInPaper();
   await planner.fill("Number of units", "8");
   await planner.expectObjective(648_172.9);
   await expect(planner.badge).toHaveText("Proven optimal");
@@ -48,6 +49,7 @@ test("a folder of OpenDSS files opens in three phases, and takes units", async (
   await planner.open();
   await planner.pick(fixture("village"), "Choose a folder");
   await expect(planner.fact("Network")).toHaveText("Three-phase, radial");
+  await planner.askAsInPaper();
   await planner.fill("Number of units", "2");
   await expect(planner.sites).toHaveText(["mill", "square"]);
   await planner.expectObjective(13_091_549, 1e-3);

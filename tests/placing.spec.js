@@ -112,6 +112,7 @@ test("a MATPOWER file is optimised, and its link opens elsewhere", async ({
 }) => {
   await planner.open();
   await planner.pick(fixture("hamlet.m"));
+  await planner.askAsInPaper();
   await expect(planner.feeder).toContainText("hamlet.m");
   await expect(planner.fact("Load")).toHaveText(/1.53\sMW, 700\skvar/);
   await planner.fill("Number of units", "3");
@@ -131,6 +132,7 @@ test("a long search shows its gap, and Stop keeps the best so far in the link", 
 }) => {
   await planner.open();
   await planner.pick(upload("long.m", branching(300)));
+  await planner.askAsInPaper();
   await expect(planner.feeder).toContainText("300 buses");
   await planner.tab("Model");
   await page.getByLabel("Method").selectOption({ label: "Benders, single tree" });
@@ -178,6 +180,7 @@ test("a newer request ends an older one, and a time limit ends without a proof",
 test("the diagram pans, zooms and finds a bus among 1,200", async ({ planner, page }) => {
   await planner.open();
   await planner.pick(upload("large.m", branching(1200)));
+  await planner.askAsInPaper();
   await expect(planner.feeder).toContainText("1,200 buses");
   await planner.press("Clear");
   await page.getByLabel("Find a bus").fill("777");
@@ -212,6 +215,7 @@ test("the diagram pans, zooms and finds a bus among 1,200", async ({ planner, pa
 test("a chain of 10,000 buses is drawn, evaluated and searched", async ({ planner, page }) => {
   await planner.open();
   await planner.pick(upload("chain.m", chain(10_000)));
+  await planner.askAsInPaper();
   await expect(planner.feeder).toContainText("10,000 buses");
   await expect(planner.sites).toHaveCount(4, { timeout: 90_000 });
   await expect(planner.fact("Bound")).toBeVisible();

@@ -31,7 +31,7 @@ export class Planner {
     this.badge = page.locator(".badge");
     this.sentence = page.locator(".sentence");
     this.error = page.locator(".score .value");
-    this.sites = page.locator(".placement button");
+    this.sites = page.locator(".placement .chip");
     this.notice = page.locator(".notice");
     this.feeder = page.locator("header .feeder");
     this.canvas = page.getByRole("application", { name: "Feeder diagram" });
@@ -109,6 +109,18 @@ export class Planner {
   async pick(files, picker = "Choose files") {
     await this.feeder.click();
     await this.page.getByLabel(picker).setInputFiles(files);
+  }
+
+  /** Waits for a file to open, and asks the paper's question in place of the planner's. */
+  async askAsInPaper() {
+    await this.button("Got it").waitFor();
+    await this.choose("The paper's");
+    await expect(this.page.locator(".score .title")).toHaveText("Worst-case error");
+  }
+
+  async select(name, label) {
+    await this.page.getByRole("combobox", { name, exact: true }).selectOption({ label });
+    await this.settled();
   }
 
   /** Clicks something that saves a file, and gives the file. */

@@ -24,7 +24,7 @@ const idle = async () => {
 };
 await page.goto(server.url);
 await planner.pick(file);
-await planner.button("Got it").waitFor();
+await planner.askAsInPaper();
 await planner.tab("Model");
 await page.getByLabel("Noise is a share of").selectOption({ index: Number(noise === "absolute") });
 await planner.tab("Plan");
