@@ -217,6 +217,7 @@ test("a refused setting lists the choices, and changes nothing", async ({ planne
     await expect(planner.error).toHaveText(error);
   }
   await page.reload();
+  await planner.settled();
   await expectFromModel(planner, TWO_UNITS);
 });
 
@@ -291,10 +292,12 @@ test("secondaries are folded on a large feeder, and on request on a small one", 
   page,
 }) => {
   await openEstate(planner);
+  await planner.bus("h2").hover();
+  const load = await planner.fact("Load").innerText();
   await planner.press("Fold secondaries");
   await expect(planner.bus("h2")).toHaveCount(0);
   await planner.bus("t2").hover();
-  await expect(planner.fact("Secondary")).toHaveText(/2 buses, 267\skW/);
+  await expect(planner.fact("Secondary")).toHaveText(`2 buses, ${load}`);
   await page.reload();
   await expect(planner.button("Show secondaries")).toBeVisible();
 

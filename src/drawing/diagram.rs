@@ -11,7 +11,7 @@ use super::camera::{Camera, Projection};
 use super::labels::{Room, Use};
 use super::layout::Layout;
 use super::legend::{self, Legend};
-use super::marks::{Mark, Marks};
+use super::marks::{Mark, Marks, clamp};
 use super::palette::Palette;
 use super::svg::{self, At, Escaped, Px, put};
 use super::{Point, distance};
@@ -229,7 +229,8 @@ impl<'a> Canvas<'a> {
             } else {
                 put!(&mut dots[self.shade(bus)], "M{}h0", At(at));
             }
-            if paint.marks[bus].has(Mark::ZeroInjection) {
+            // In the smallest dots a hole would only break up the line.
+            if paint.marks[bus].has(Mark::ZeroInjection) && self.dot_radius > 2.0 {
                 put!(&mut holes, "M{}h0", At(at));
             }
             self.room.take_around(at, self.dot_radius - 1.0, Use::Wiring);
@@ -267,26 +268,20 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    /// A ring on the line that is read, just outside its unit. A load has a short line for it.
+    /// A load, or a folded secondary, has no line, so its clamp points aside.
     fn clamps(&mut self) {
         let Diagram { layout, paint, palette, .. } = self.diagram;
-        let size = self.symbol_radius.min(10.0);
-        let reach = self.symbol_radius * 1.25 + size * 0.5 + 2.0;
+        let (reach, half_bar) = (self.symbol_radius * 1.5 + 3.0, self.symbol_radius * 0.3 + 2.0);
         put!(&mut self.svg, "<g {UNCLICKABLE}>");
         for &(bus, neighbour) in &paint.clamps {
             let from = self.pixels[bus];
             let turn = neighbour.map(|far| self.view.to_screen(layout.first_turn(bus, far)));
             let line = turn.filter(|&to| distance(from, to) > 0.0);
             let to = line.unwrap_or([from[0] + 1.0, from[1] + 1.0]);
-            let along = |length: f64| {
-                [0, 1].map(|i| from[i] + (to[i] - from[i]) * length / distance(from, to))
-            };
-            if line.is_none() {
-                let stub = format!("M{}L{}", At(from), At(along(reach + size)));
-                svg::stroke(&mut self.svg, &stub, palette.ink, 1.6, "");
-            }
-            Mark::Clamp.draw(&mut self.svg, along(reach), size, palette.neutral, palette);
-            self.room.take_around(along(reach), size * 0.5, Use::Symbol);
+            let direction = [0, 1].map(|i| (to[i] - from[i]) / distance(from, to));
+            clamp(&mut self.svg, from, direction, reach, half_bar, palette);
+            let end = [0, 1].map(|i| from[i] + direction[i] * reach);
+            self.room.take_around(end, half_bar, Use::Symbol);
         }
         self.svg += "</g>";
     }

@@ -97,7 +97,9 @@ impl Mark {
                 shape(&[[0.0, -1.3], [1.25, 0.95], [-1.25, 0.95]], ink, paper);
                 shape(&[[0.0, -0.35], [0.45, 0.5], [-0.45, 0.5]], shade, paper);
             }
-            Self::Clamp => ring(svg, at, size * 0.5, paper, ink, 2.2),
+            Self::Clamp => {
+                clamp(svg, [at[0] - size, at[1]], [1.0, 0.0], 1.5 * size, size * 0.6, palette)
+            }
             Self::Worst => {
                 ring(svg, at, size * 1.1, "none", paper, 5.5);
                 ring(svg, at, size * 1.1, "none", palette.caution, 2.6);
@@ -113,6 +115,22 @@ impl Mark {
             }
         }
     }
+}
+
+/// A stem from a unit along the line that it reads, and a bar across that line.
+pub(super) fn clamp(
+    svg: &mut String,
+    from: Point,
+    direction: Point,
+    length: f64,
+    half_bar: f64,
+    palette: &Palette,
+) {
+    let end = [0, 1].map(|i| from[i] + direction[i] * length);
+    let tip = |side: f64| At([end[0] - side * direction[1], end[1] + side * direction[0]]);
+    let path = format!("M{}L{}M{}L{}", At(from), At(end), tip(half_bar), tip(-half_bar));
+    svg::stroke(svg, &path, palette.paper, 5.0, "");
+    svg::stroke(svg, &path, palette.ink, 2.4, "");
 }
 
 fn ring(svg: &mut String, at: Point, radius: f64, fill: &str, edge: &str, width: f64) {

@@ -5,7 +5,7 @@ use pmuplan_engine::scenario::{Preset, Tab};
 use pmuplan_page::assumptions::sentence;
 
 use crate::browser::focus;
-use crate::components::widgets::{block, button, choice, live, paragraph, when};
+use crate::components::widgets::{block, button, choice, live, paragraph, steady, when};
 use crate::state::App;
 
 const PRESETS: &[(Preset, &str)] =
@@ -14,8 +14,20 @@ const PRESETS: &[(Preset, &str)] =
 pub(super) fn asking(app: App) -> AnyView {
     let store = app.store;
     let is_free = move || !store.view.read().challenge && store.view.read().lesson.is_none();
+    // After a refusal the browser shows the option that was clicked, so the choice is drawn anew.
+    let refusal = steady(move || app.notice.get());
     let switch = move || {
-        choice("Whose question", PRESETS, move || app.preset(), move |preset| app.ask(preset))
+        live(move || {
+            refusal.track();
+            Some(untrack(|| {
+                choice(
+                    "Whose question",
+                    PRESETS,
+                    move || app.preset(),
+                    move |preset| app.ask(preset),
+                )
+            }))
+        })
     };
     let settings = move || {
         store.look(|view| (view.tab, view.explanation) = (Tab::Model, None));

@@ -76,13 +76,13 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
         about.push("Not watched".into());
     }
 
+    let new = appraisal.units.iter().map(|unit| ("New", unit));
+    let units = new.chain(grid.overview().meters.iter().map(|unit| ("In place", unit)));
+    let units = units.filter(|(_, unit)| unit.bus == bus.name && !is_papers(unit));
+    let units = units
+        .map(|(kind, unit)| paragraph("wiring", format!("{kind}: {}", unit_in_words(&grid, unit))));
+
     let mut figures = Vec::new();
-    let new = appraisal.units.iter().map(|unit| ("New unit", unit));
-    for (term, unit) in new.chain(grid.overview().meters.iter().map(|unit| ("In place", unit))) {
-        if unit.bus == bus.name && !is_papers(unit) {
-            figures.push((term, unit_in_words(&grid, unit)));
-        }
-    }
     let mut phases = None;
     match errors[..] {
         [] => {}
@@ -129,8 +129,7 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
     }
 
     let title = paragraph("title", format!("Bus {}", bus.name));
-    Some(
-        vec![Some(title), Some(paragraph("help", about.join(" · "))), phases, Some(facts(figures))]
-            .into_any(),
-    )
+    let mut content = vec![title, paragraph("help", about.join(" · "))];
+    content.extend(units.chain(phases).chain([facts(figures)]));
+    Some(content.into_any())
 }

@@ -87,13 +87,13 @@ pub fn stage(app: App) -> AnyView {
         <section class="stage" aria-label="Feeder">
             {score::score(app)}
             {asking::asking(app)}
-            <div class="toolbar">{tools(app)} {find::find(app)}</div>
+            <div class="toolbar">{tools(app)} {fold_switch(app, scene, folded)} {find::find(app)}</div>
             <div class="panes" class:two=comparing>
                 {kept}
                 <div class="pane">{main_caption} {canvas::canvas(app, scene, element)}</div>
             </div>
             {editor::editor(app, scene)}
-            <div class="foot">{legend(app, paint)} {view_controls(app, scene, folded)}</div>
+            <div class="foot">{legend(app, paint)} {view_controls(app, scene)}</div>
         </section>
     }
     .into_any()
@@ -168,10 +168,10 @@ fn legend(app: App, paint: Memo<Option<Arc<Paint>>>) -> AnyView {
     .into_any()
 }
 
-fn view_controls(app: App, scene: Scene, folded: Memo<bool>) -> AnyView {
+fn fold_switch(app: App, scene: Scene, folded: Memo<bool>) -> AnyView {
     let has_secondaries =
         move || app.answers.grid.get().is_some_and(|grid| grid.secondaries().next().is_some());
-    let fold = when(has_secondaries, move || {
+    when(has_secondaries, move || {
         let label = Signal::derive(move || {
             if folded.get() { "Show secondaries" } else { "Fold secondaries" }.to_owned()
         });
@@ -180,8 +180,11 @@ fn view_controls(app: App, scene: Scene, folded: Memo<bool>) -> AnyView {
             app.store.look(|view| view.fold = fold);
             scene.camera.set(Camera::default());
         };
-        button(label, flip).class("quiet small").view()
-    });
+        button(label, flip).class("quiet small fold").view()
+    })
+}
+
+fn view_controls(app: App, scene: Scene) -> AnyView {
     let mapped =
         move || app.answers.grid.get().is_some_and(|grid| has_coordinates(grid.overview()));
     let switch = when(mapped, move || {
@@ -196,7 +199,6 @@ fn view_controls(app: App, scene: Scene, folded: Memo<bool>) -> AnyView {
     block(
         "zoom",
         vec![
-            fold,
             switch,
             button("Zoom out", move || scene.zoom(1.0 / 1.5)).icon_only(icons::MINUS).view(),
             button("Zoom in", move || scene.zoom(1.5)).icon_only(icons::PLUS).view(),
