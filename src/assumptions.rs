@@ -12,9 +12,16 @@ pub const PAPERS_DEVICE: &str = "paper";
 
 /// A question is the paper's while it keeps the paper's device and criterion.
 pub fn preset(conditions: &Conditions) -> Preset {
-    let is_papers =
-        conditions.devices == [PAPERS_DEVICE] && Measure::of(conditions) == Measure::default();
+    let is_redefined = conditions.defined.iter().any(is_named_as_papers);
+    let is_papers = !is_redefined
+        && conditions.devices == [PAPERS_DEVICE]
+        && Measure::of(conditions) == Measure::default();
     if is_papers { Preset::Paper } else { Preset::Planner }
+}
+
+/// The paper's two meters take their figures from the conditions, unless a definition has their name.
+pub fn is_named_as_papers(device: &Device) -> bool {
+    [PAPERS_DEVICE, "scada"].iter().any(|name| name.eq_ignore_ascii_case(&device.name))
 }
 
 /// Whether every bus is judged, and as the paper does it.
@@ -65,7 +72,7 @@ pub fn sentence(conditions: &Conditions, question: &Question) -> String {
         _ => "voltages",
     };
     let watched = match (conditions.watch.len(), conditions.watch_kv) {
-        (0, None) if conditions.criterion == Criterion::Eigenvalue => " all together".into(),
+        (0, None) if conditions.criterion == Criterion::Eigenvalue => " as a whole".into(),
         (0, None) => " at every bus".into(),
         (0, range) => level(range),
         (listed, _) => format!(" at {}", count(listed, "listed bus", "listed buses")),
@@ -85,7 +92,7 @@ fn plural(device: &Device) -> String {
         _ => "magnitude meters",
     };
     match device.circuits {
-        None => format!("{kind} that read every circuit"),
+        None => format!("all-circuit {kind}"),
         Some(0) => format!("voltage-only {kind}"),
         Some(1) => format!("one-circuit {kind}"),
         Some(inputs) => format!("{inputs}-circuit {kind}"),

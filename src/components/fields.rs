@@ -54,7 +54,8 @@ impl Field {
         self.text("number", Signal::derive(move || plain(value())), accept)
     }
 
-    /// `kind` is `number` for a short input beside its label, or `list` for a long one below it.
+    /// `kind` is `number` for a short input beside its label, `number wordy` for one that takes
+    /// letters too, or `list` for a long one below its label.
     pub fn text(self, kind: &'static str, value: Signal<String>, accept: Accept) -> AnyView {
         let problem = RwSignal::new(None);
         self.input(kind, value, problem, Box::new(move |text| problem.set(accept.run(text).err())))

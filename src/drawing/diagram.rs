@@ -75,13 +75,15 @@ impl Diagram<'_> {
         let foot = height + 72.0;
         svg::text(&mut body, [24.0, foot], muted, "", &self.paint.legend.title);
         self.paint.legend.draw(&mut body, [4.0, foot + 6.0], self.palette);
+        let columns = (((width - legend::SIZE[0] - 50.0) / 150.0) as usize).max(1);
+        let rows = self.paint.marks_in_use().count().div_ceil(columns).max(2);
         for (index, mark) in self.paint.marks_in_use().enumerate() {
-            let x = legend::SIZE[0] + 50.0 + 150.0 * (index / 2) as f64;
-            let y = foot + 14.0 + 24.0 * (index % 2) as f64;
+            let x = legend::SIZE[0] + 50.0 + 150.0 * (index / rows) as f64;
+            let y = foot + 14.0 + 24.0 * (index % rows) as f64;
             mark.draw(&mut body, [x, y], 7.5, self.palette.neutral, self.palette);
             svg::text(&mut body, [x + 16.0, y + 4.0], ink, "", mark.name());
         }
-        svg::document([width, foot + 66.0], &self.title(), paper, &body)
+        svg::document([width, foot + 18.0 + 24.0 * rows as f64], &self.title(), paper, &body)
     }
 
     fn title(self) -> String {
@@ -146,7 +148,7 @@ impl<'a> Canvas<'a> {
             pixels,
             colours: (0..SHADES).map(shade).chain([palette.neutral.into()]).collect(),
             dot_radius,
-            symbol_radius: (dot_radius * 1.4 + 2.0).max(7.0),
+            symbol_radius: (dot_radius * 1.4 + 2.0).max(8.0),
         }
     }
 
@@ -347,11 +349,19 @@ impl<'a> Canvas<'a> {
         );
         for bus in landmarks.into_iter().chain(others) {
             let (name, marks) = (&overview.buses[bus].name, paint.marks[bus]);
-            let (gap, width) = (self.radius(marks) + 4.0, svg::text_width(name));
+            let weight = if marks.is_landmark() { 1.15 } else { 1.0 };
+            let (gap, width) = (self.radius(marks) + 4.0, svg::text_width(name) * weight);
             let mut place = |over| self.room.place(self.pixels[bus], gap, width, over);
             if marks.is_landmark() {
-                if let Some(at) = place(Use::Free).or_else(|| place(Use::Wiring)) {
-                    svg::text(&mut self.svg, at, ink, r#"font-weight="700""#, name);
+                if let Some([x, y]) = place(Use::Free).or_else(|| place(Use::Wiring)) {
+                    // Fonts differ in width, so the end nearest to the symbol is the one to fix.
+                    let (x, anchor) = match self.pixels[bus][0] - x {
+                        ..0.0 => (x, "start"),
+                        offset if offset > width => (x + width, "end"),
+                        _ => (x + width / 2.0, "middle"),
+                    };
+                    let style = format!(r#"font-weight="700" text-anchor="{anchor}""#);
+                    svg::text(&mut self.svg, [x, y], ink, &style, name);
                 }
             } else if let Some(at) = place(Use::Free) {
                 svg::text(&mut self.svg, at, muted, r#"font-size="11.5""#, name);

@@ -87,7 +87,10 @@ impl Mark {
             }
             Self::Unit => {
                 shape(&diamond(1.25), ink, paper);
-                shape(&diamond(0.45), shade, paper);
+                // A small one with a centre would look hollow, like an installed one.
+                if size > 9.0 {
+                    shape(&diamond(0.45), shade, paper);
+                }
             }
             Self::Installed => {
                 shape(&diamond(1.1), paper, ink);
@@ -95,7 +98,6 @@ impl Mark {
             }
             Self::NewMeter => {
                 shape(&[[0.0, -1.3], [1.25, 0.95], [-1.25, 0.95]], ink, paper);
-                shape(&[[0.0, -0.35], [0.45, 0.5], [-0.45, 0.5]], shade, paper);
             }
             Self::Clamp => {
                 clamp(svg, [at[0] - size, at[1]], [1.0, 0.0], 1.5 * size, size * 0.6, palette)

@@ -14,8 +14,9 @@ use crate::engine::{Job, Lane, Task};
 
 /// A search that ends within this shows only its result, so that nothing flickers.
 const PATIENCE: Duration = Duration::from_millis(150);
-/// Each point of the curve gets this long at most.
+/// Each point of the curve gets this long at most, and a large feeder a multiple of it.
 const CURVE_POINT_LIMIT_S: f64 = 1.5;
+const BUSES_PER_LIMIT: f64 = 600.0;
 
 #[derive(Clone, Copy)]
 pub struct Answers {
@@ -55,7 +56,7 @@ impl Answers {
             let question = store.question.get();
             slider_end(grid.get().map_or(0, |grid| grid.candidates(&question)), question.goal)
         });
-        let curve_job = curve_job(store, most_units, search, slow);
+        let curve_job = curve_job(store, grid, most_units, search, slow);
         let curve = Task::<Vec<Outcome>>::new(Lane::Curve, move || curve_job.get());
 
         let best = Memo::new(move |_| {
@@ -170,6 +171,7 @@ fn outlasts_patience(job: Memo<Option<Job>>) -> Memo<bool> {
 /// The curve waits for the search to end or prove slow, and does not start after Stop.
 fn curve_job(
     store: Store,
+    grid: Memo<Option<Grid>>,
     most_units: Memo<usize>,
     search: Task<Outcome>,
     slow: Memo<bool>,
@@ -183,7 +185,8 @@ fn curve_job(
         question.goal = Goal::default();
         (question.costs, question.default_cost) = (Default::default(), 1.0);
         settings.method = Method::Auto;
-        settings.time_limit_s = CURVE_POINT_LIMIT_S;
+        let buses = grid.get().map_or(0, |grid| grid.buses().len()) as f64;
+        settings.time_limit_s = CURVE_POINT_LIMIT_S * (buses / BUSES_PER_LIMIT).clamp(1.0, 8.0);
         let job = Some(store.job(Request::Sweep(question, settings, curve_counts(most))));
         let halted = view.stopped.is_some_and(|stopped| !stopped.timed_out);
         if last == Some(&job) || !(halted || (search.running() && !slow.get())) {

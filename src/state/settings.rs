@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use pmuplan_engine::Feeder;
 use pmuplan_engine::scenario::{Preset, Primary, Scenario};
+use pmuplan_page::assumptions::is_named_as_papers;
 use pmuplan_page::protocol::Request;
 use wasm_bindgen_futures::spawn_local;
 
@@ -68,6 +69,9 @@ impl App {
         let Some(primary) = self.answers.grid.get().map(|grid| grid.survey.primary) else { return };
         self.try_edit(move |scenario| {
             scenario.apply_with(preset, primary);
+            if preset == Preset::Paper {
+                scenario.conditions.defined.retain(|device| !is_named_as_papers(device));
+            }
             (scenario.placement, scenario.view.unit) = (None, None);
         });
     }

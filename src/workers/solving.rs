@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use pmuplan_engine::reports::{ByNode, Evaluation, Outcome, Overview, written};
+use pmuplan_engine::reports::{ByNode, Evaluation, Outcome, Overview, SiteEffect, written};
 use pmuplan_engine::scenario::{Conditions, Criterion, Goal, Primary, Question, SearchSettings};
 use pmuplan_engine::{Feeder, Result, Study, Watch};
 use wasm_bindgen::JsValue;
@@ -15,6 +15,8 @@ use crate::protocol::{Appraisal, ByBus, Order, Pattern, Request, Survey, largest
 
 /// A bound that moves more often than this is not worth showing each time.
 const BOUND_REPORT_INTERVAL_S: f64 = 0.05;
+const MOST_SITES_AT_ONCE: usize = 160;
+const MOST_BATCHES: usize = 20;
 /// A node below this is a neutral, whose angle means little.
 const LEAST_LIVE_PU: f64 = 0.2;
 
@@ -86,11 +88,12 @@ impl Case {
             }
             Request::Losses(placement) => encode(&study.losses(&placement)?),
             Request::Additions(placement, question) => {
-                encode(&study.additions(&placement, &question, watch)?)
+                self.site_by_site(&question, &mut |part| study.additions(&placement, part, watch))?
             }
-            Request::Alternatives(placement, unit, question) => {
-                encode(&study.alternatives(&placement, &unit, &question, watch)?)
-            }
+            Request::Alternatives(placement, unit, question) => self
+                .site_by_site(&question, &mut |part| {
+                    study.alternatives(&placement, &unit, part, watch)
+                })?,
             Request::Pattern(placement) => {
                 let pattern = study.worst_pattern(&placement)?;
                 encode(&Pattern {
@@ -181,6 +184,28 @@ impl Case {
             }
         }
         [least, largest]
+    }
+
+    /// Ranks the sites of a large feeder a few at a time, and reports the ranking so far.
+    fn site_by_site(
+        &self,
+        question: &Question,
+        rank: &mut dyn FnMut(&Question) -> Result<Vec<SiteEffect>>,
+    ) -> Answer {
+        let sites = self.study.sites(question)?;
+        if sites.len() <= MOST_SITES_AT_ONCE {
+            return Ok(encode(&rank(question)?));
+        }
+        let (mut ranked, mut part) = (Vec::new(), question.clone());
+        let batches = sites.len().div_ceil(MOST_SITES_AT_ONCE / 4).min(MOST_BATCHES);
+        for batch in 0..batches {
+            // Each batch samples the whole feeder, so the first already shows where to look.
+            part.only = sites.iter().skip(batch).step_by(batches).cloned().collect();
+            ranked.extend(rank(&part)?);
+            ranked.sort_by(|a, b| a.worst_error.total_cmp(&b.worst_error));
+            report(&ranked);
+        }
+        Ok(encode(&ranked))
     }
 
     /// Every better placement is sent at once, because Stop ends this worker without warning.

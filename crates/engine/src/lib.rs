@@ -27,7 +27,9 @@ pub use watch::Watch;
 #[allow(dead_code)]
 pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
     static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
     });
     ALL.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
 }

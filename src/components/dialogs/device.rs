@@ -24,6 +24,10 @@ pub(super) fn device(app: App, position: Option<usize>) -> AnyView {
         typical.name.clear();
         typical
     }));
+    let is_on_offer = |device: &Device| {
+        conditions.devices.iter().any(|name| name.eq_ignore_ascii_case(&device.name))
+    };
+    let is_offered = RwSignal::new(original.as_ref().is_none_or(is_on_offer));
     let problem = RwSignal::new(None::<String>);
     let propose = move |change: Change| {
         let done = move |refusal: Option<String>| match refusal {
@@ -43,7 +47,8 @@ pub(super) fn device(app: App, position: Option<usize>) -> AnyView {
         } else if is_taken {
             problem.set(Some(format!("There is a device named '{}' already.", device.name)));
         } else {
-            propose(Box::new(move |scenario| offer(scenario, &device)));
+            let is_offered = is_offered.get();
+            propose(Box::new(move |scenario| define(scenario, &device, is_offered)));
         }
     };
     let mut actions = vec![button("Save", save).class("primary").view()];
@@ -60,18 +65,27 @@ pub(super) fn device(app: App, position: Option<usize>) -> AnyView {
         actions.push(button(label, forget).class("quiet").view());
     }
     let mut content = fields(draft);
+    let sale = field(
+        "May be bought",
+        "",
+        "Otherwise it serves only for existing meters and your own units.",
+    );
+    content.push(sale.switch(is_offered.into(), Callback::new(move |on| is_offered.set(on))));
     content.push(view! { <p class="problem" role="alert">{problem}</p> }.into_any());
     content.push(block("row", actions));
     block("group", content)
 }
 
-/// Defines the device, unless the catalogue has it just so, and lets it be bought.
-fn offer(Scenario { conditions, .. }: &mut Scenario, device: &Device) {
+/// Defines the device, unless the catalogue has it just so.
+fn define(Scenario { conditions, .. }: &mut Scenario, device: &Device, is_offered: bool) {
     conditions.defined.retain(|other| other.name != device.name);
     if conditions.device(&device.name).ok().as_ref() != Some(device) {
         conditions.defined.push(device.clone());
     }
-    if !conditions.devices.iter().any(|name| name.eq_ignore_ascii_case(&device.name)) {
+    let is_it = |name: &String| name.eq_ignore_ascii_case(&device.name);
+    if !is_offered {
+        conditions.devices.retain(|name| !is_it(name));
+    } else if !conditions.devices.iter().any(is_it) {
         conditions.devices.push(device.name.clone());
     }
 }
@@ -101,8 +115,7 @@ fn fields(draft: RwSignal<Device>) -> Vec<AnyView> {
         );
     let deviation = move |label, unit, part: fn(&mut Device) -> &mut f64| {
         let factor = if unit == "%" { 100.0 } else { 1_f64.to_degrees() };
-        // The catalogue's radians are no round number of degrees.
-        let shown = move || plain((*part(&mut draft.get()) * factor * 1e6).round() / 1e6);
+        let shown = move || short_figure(*part(&mut draft.get()) * factor);
         let set = move |text: String| {
             *part(&mut draft.write()) = parse_number(&text, &(1e-4..=100.0))? / factor;
             Ok(())
@@ -138,4 +151,9 @@ fn fields(draft: RwSignal<Device>) -> Vec<AnyView> {
             move || deviation("Current angle error", "°", |device| &mut device.current[1]),
         ),
     ]
+}
+
+/// Four digits, since the catalogue's radians are no round number of degrees.
+fn short_figure(value: f64) -> String {
+    plain(format!("{value:.3e}").parse().unwrap_or(value))
 }

@@ -21,6 +21,8 @@ use crate::state::{App, Grid};
 
 /// Longer lists of names end in "and 12 more".
 const MOST_NAMES: usize = 30;
+/// In pixels: about that of the paper, so that names keep their size.
+const FIGURE_WIDTH: f64 = 820.0;
 
 pub(super) fn report(app: App) -> AnyView {
     let print = button("Print, or save as PDF", || _ = window().print()).class("primary").view();
@@ -79,7 +81,7 @@ fn sheet(app: App, order: &WorkOrder) -> Option<AnyView> {
                 <h2 class="title">{format!("Work order for {}", grid.title())}</h2>
                 {paragraph("", format!("{}. {}", score.verdict.label, score.verdict.sentence))}
                 {lines(&grid, order)}
-                <div class="diagram" inner_html=figure(app)?></div>
+                <div class="diagram" inner_html=figure(app, FIGURE_WIDTH)?></div>
                 {block("columns", columns)}
                 {help(footnote)}
             </article>

@@ -142,7 +142,9 @@ fn save_csv(app: App) {
 }
 
 fn save_diagram(app: App, as_png: bool) {
-    let Some(svg) = figure(app) else { return app.refuse("There is no result to draw yet.") };
+    let Some(svg) = figure(app, FIGURE_WIDTH) else {
+        return app.refuse("There is no result to draw yet.");
+    };
     if !as_png {
         return download::svg(&file_name(app, "", ".svg"), &svg);
     }
@@ -154,7 +156,7 @@ fn save_diagram(app: App, as_png: bool) {
 }
 
 /// The diagram as it is on screen, but whole and on white.
-pub(super) fn figure(app: App) -> Option<String> {
+pub(super) fn figure(app: App, width: f64) -> Option<String> {
     let (grid, paint, score) = (app.answers.grid.get()?, paint::current(app)?, Score::of(app)?);
     let layout = grid.layout(app.store.view.read().schematic, paint::is_folded(app), 2.0);
     let caption = format!(
@@ -166,6 +168,6 @@ pub(super) fn figure(app: App) -> Option<String> {
     );
     Some(
         Diagram { overview: grid.overview(), layout: &layout, paint: &paint, palette: &LIGHT }
-            .to_figure(FIGURE_WIDTH, &caption),
+            .to_figure(width, &caption),
     )
 }

@@ -1,7 +1,7 @@
 //! The error against the number of units.
 
 use leptos::prelude::*;
-use pmuplan_engine::reports::Status;
+use pmuplan_engine::reports::{Outcome, Status};
 use pmuplan_engine::scenario::Goal;
 use pmuplan_page::drawing::Point;
 use pmuplan_page::drawing::chart::{Axis, Chart, Scale, Series, Style};
@@ -28,8 +28,15 @@ pub(super) fn curve(app: App) -> AnyView {
                 .cloned()
                 .unwrap_or(baseline.into_iter().collect());
         }
-        let outcomes = task.current().unwrap_or_default();
-        let found = outcomes.iter().map(|outcome| {
+        let (outcomes, search) = (task.current().unwrap_or_default(), app.answers.search.current());
+        let found = outcomes.iter().map(|quick| {
+            // The search proper has more time, and may have got further with this number of units.
+            let is_further = |search: &&Outcome| {
+                let is_better =
+                    search.status == Status::Optimal || search.objective > quick.objective;
+                search.pmus == quick.pmus && quick.status != Status::Optimal && is_better
+            };
+            let outcome = search.as_deref().filter(is_further).unwrap_or(quick);
             (
                 [outcome.pmus.unwrap_or(0) as f64, outcome.worst_error * app.measure().factor()],
                 outcome.status == Status::Optimal,

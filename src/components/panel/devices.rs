@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::scenario::Device;
+use pmuplan_page::assumptions::is_named_as_papers;
 use pmuplan_page::drawing::numbers::money;
 
 use super::lists::{parse_buses, parse_levels, setting, show_levels};
@@ -39,7 +40,7 @@ pub(super) fn new_units(app: App) -> AnyView {
     section(
         "New units",
         vec![
-            offered(app),
+            devices(app),
             add,
             block("row", vec![define.class("small").view()]),
             levels.when_empty("All").checked(
@@ -69,42 +70,49 @@ pub(super) fn head_meter(app: App) -> AnyView {
     )
 }
 
-fn offered(app: App) -> AnyView {
-    let offered = steady(move || {
-        let conditions = app.store.conditions.get();
-        let catalogue = conditions.catalogue();
-        let position = |name: &String| {
-            catalogue.iter().position(|device| device.name.eq_ignore_ascii_case(name.trim()))
-        };
-        conditions
-            .devices
-            .iter()
-            .filter_map(position)
-            .map(|at| (at, catalogue[at].clone()))
-            .collect::<Vec<_>>()
-    });
-    let row = move |(position, device): (usize, Device)| {
+/// Those on offer, then the user's other definitions.
+fn devices(app: App) -> AnyView {
+    let conditions = app.store.conditions;
+    let row = move |position: usize, device: &Device, is_offered: bool| {
         let name = device.name.clone();
         let edit = button(format!("Change {name}"), move || {
             app.dialog.set(Some(Dialog::Device(Some(position))))
         });
         let withdraw = button(format!("Withdraw {name}"), move || {
             let name = name.clone();
-            app.try_edit(move |s| {
-                s.conditions.devices.retain(|own| !own.trim().eq_ignore_ascii_case(&name))
-            });
+            app.try_edit(move |s| s.conditions.devices.retain(|own| !is_same(own, &name)));
         });
-        let about = format!("{}; price {}", device.describe(), money(device.cost));
-        block(
-            "device",
-            vec![
-                block("", vec![paragraph("title", device.name), help(about)]),
-                edit.icon_only(icons::PENCIL).view(),
-                withdraw.icon_only(icons::CLOSE).enabled(move || offered.read().len() > 1).view(),
-            ],
-        )
+        let terms = match is_offered {
+            true => format!("price {}", money(device.cost)),
+            false => "not on offer".into(),
+        };
+        let about = help(format!("{}; {terms}", device.describe()));
+        let mut content = vec![block("", vec![paragraph("title", &device.name), about])];
+        if !is_named_as_papers(device) || conditions.read().defined.contains(device) {
+            content.push(edit.icon_only(icons::PENCIL).view());
+        }
+        if is_offered && conditions.read().devices.len() > 1 {
+            content.push(withdraw.icon_only(icons::CLOSE).view());
+        }
+        block("device", content)
     };
-    live(move || Some(block("devices", offered.get().into_iter().map(row).collect())))
+    // Drawn anew only when the devices change, so that its buttons keep the focus.
+    let listed = steady(move || {
+        (conditions.read().catalogue(), conditions.get().devices, conditions.read().defined.len())
+    });
+    live(move || {
+        let (catalogue, offered, defined) = listed.get();
+        let position = |name: &String| catalogue.iter().position(|own| is_same(name, &own.name));
+        let offered: Vec<usize> = offered.iter().filter_map(position).collect();
+        let all = offered.iter().copied().chain((0..defined).filter(|at| !offered.contains(at)));
+        let rows =
+            untrack(|| all.map(|at| row(at, &catalogue[at], offered.contains(&at))).collect());
+        Some(block("devices", rows))
+    })
+}
+
+fn is_same(typed: &str, name: &str) -> bool {
+    typed.trim().eq_ignore_ascii_case(name)
 }
 
 /// The catalogue, after an option for no device.

@@ -59,6 +59,10 @@ fn awaited<T: serde::de::DeserializeOwned + Send + Sync + 'static>(
     show: impl Fn(Arc<T>) -> Option<AnyView> + Send + Sync + 'static,
 ) -> AnyView {
     live(move || match task.current() {
+        Some(answer) if task.running() => {
+            let note = help("Still trying sites. These are the best so far.");
+            Some(vec![Some(note), show(answer)].into_any())
+        }
         Some(answer) => show(answer),
         None if let Some(error) = task.error() => Some(paragraph("problem", error)),
         None => task.running().then(|| paragraph("help waiting", "Working it out…")),

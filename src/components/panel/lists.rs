@@ -24,8 +24,7 @@ pub(super) fn bus_list(app: App, field: Field, tool: Tool) -> AnyView {
 
 /// Existing meters of any kind, as the engine writes them.
 pub(super) fn meter_list(app: App) -> AnyView {
-    let help =
-        "Each as bus/circuit@device, as in 6/7@power-1. A circuit is a neighbouring bus, or load.";
+    let help = "Besides any at the head. Write bus/circuit@device, as in 6/7@power-1; a circuit is a neighbouring bus, or load.";
     field("Existing meters", "", help).checked(
         app,
         |scenario| scenario.conditions.meters.join(", "),

@@ -38,6 +38,7 @@ pub fn panel(app: App) -> AnyView {
         TABS.iter().position(|entry| entry.0 == tab).unwrap_or(0)
     });
     let select = move |index: usize| {
+        app.editing.set(None);
         app.store.look(|view| {
             view.tab = TABS[index].0;
             view.explanation = (view.tab == Tab::Explain).then_some(Explanation::Losses);

@@ -30,6 +30,7 @@ pub(super) fn asking(app: App) -> AnyView {
         })
     };
     let settings = move || {
+        app.editing.set(None);
         store.look(|view| (view.tab, view.explanation) = (Tab::Model, None));
         focus("#tab-panel select");
     };

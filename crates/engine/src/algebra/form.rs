@@ -131,7 +131,8 @@ fn add_mapped_padded<const WIDTH: usize>(
     scratch: &mut Vec<f64>,
 ) {
     scratch.resize(scratch.len().max(2 * inner_size * WIDTH), 0.0);
-    let (rows, images) = scratch.as_chunks_mut::<WIDTH>().0[..2 * inner_size].split_at_mut(inner_size);
+    let (rows, images) =
+        scratch.as_chunks_mut::<WIDTH>().0[..2 * inner_size].split_at_mut(inner_size);
     for (a, row) in rows.iter_mut().enumerate() {
         // What lies past the end of a row is summed too, and never read.
         match map[a * size..].first_chunk() {
@@ -202,7 +203,10 @@ fn add_mapped_fixed<const INNER: usize, const SIZE: usize>(
 
 /// The first entries of a weighted sum of rows.
 #[inline(always)]
-pub(crate) fn combined<const SIZE: usize, const FIRST: usize>(rows: &[[f64; SIZE]], weight: impl Fn(usize) -> f64) -> [f64; FIRST] {
+pub(crate) fn combined<const SIZE: usize, const FIRST: usize>(
+    rows: &[[f64; SIZE]],
+    weight: impl Fn(usize) -> f64,
+) -> [f64; FIRST] {
     let mut sum = [0.0; FIRST];
     for (index, row) in rows.iter().enumerate() {
         let weight = weight(index);

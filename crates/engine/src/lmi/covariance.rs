@@ -75,9 +75,9 @@ impl Lmi<'_> {
         loop {
             variance += form::condition(self.eliminated(at), nodes[at].shared, &mut row);
             visit(at, &row);
-let Some(parent) = nodes[at].parent else { return variance };
+            let Some(parent) = nodes[at].parent else { return variance };
             nodes[parent].input(at).lift(&row, &mut above);
-(at, row, above) = (parent, above, row);
+            (at, row, above) = (parent, above, row);
         }
     }
 

@@ -34,7 +34,8 @@ impl Lmi<'_> {
     ) -> Vec<f64> {
         let (nodes, candidates) = (&self.model.nodes, self.candidates);
         let mut is_wanted = vec![false; nodes.len()];
-        let mut readings: IndexVec<TermId, Option<Readings>> = index_vec![None; candidates.terms.len()];
+        let mut readings: IndexVec<TermId, Option<Readings>> =
+            index_vec![None; candidates.terms.len()];
         for &term in options.iter().flat_map(|&option| &candidates.list[option].terms) {
             readings[term] = Some(Readings::default());
             let mut at = Some(candidates.terms[term].node);
@@ -43,7 +44,10 @@ impl Lmi<'_> {
             }
         }
         let mut covariances = vec![DMatrix::zeros(0, 0); nodes.len()];
-        self.covariances(|at| is_wanted[at], |at, covariance| covariances[at].clone_from(covariance));
+        self.covariances(
+            |at| is_wanted[at],
+            |at, covariance| covariances[at].clone_from(covariance),
+        );
         let (present, with_outputs) = self.solve_outputs(outputs, &is_wanted);
         for (term, slot) in candidates.terms.iter().zip(&mut readings) {
             if let Some(readings) = slot {
@@ -82,22 +86,33 @@ impl Lmi<'_> {
 
     /// For each wanted node, the form of all that is not below it; then the same less `target`
     /// times the square of each output out there.
-    pub fn outsides(&mut self, outputs: &[OutputId], target: f64, is_wanted: &[bool]) -> Vec<Vec<Vec<f64>>> {
+    pub fn outsides(
+        &mut self,
+        outputs: &[OutputId],
+        target: f64,
+        is_wanted: &[bool],
+    ) -> Vec<Vec<Vec<f64>>> {
         let nodes = &self.model.nodes;
         let mut totals = vec![DMatrix::zeros(0, 0); nodes.len()];
-        self.covariances(|at| is_wanted[at], |at, covariance| {
-            let shared = covariance.view((0, 0), (nodes[at].shared, nodes[at].shared));
-            totals[at] = shared.cholesky().map_or(shared.into_owned(), |factors| factors.inverse());
-        });
+        self.covariances(
+            |at| is_wanted[at],
+            |at, covariance| {
+                let shared = covariance.view((0, 0), (nodes[at].shared, nodes[at].shared));
+                totals[at] =
+                    shared.cholesky().map_or(shared.into_owned(), |factors| factors.inverse());
+            },
+        );
         let (variances, points) = self.solve_outputs(outputs, is_wanted);
         let mut is_below = vec![vec![false; nodes.len()]; outputs.len()];
         for (output, is_below) in outputs.iter().zip(&mut is_below) {
-            std::iter::successors(Some(output.node), |&at| nodes[at].parent).for_each(|at| is_below[at] = true);
+            std::iter::successors(Some(output.node), |&at| nodes[at].parent)
+                .for_each(|at| is_below[at] = true);
         }
         let outside = |at: usize| {
             let (total, size) = (&totals[at], nodes[at].shared);
             let lower = (0..size).flat_map(|i| (0..=i).map(move |j| total[(i, j)]));
-            let whole: Vec<_> = lower.zip(self.eliminated(at)).map(|(all, inside)| all - inside).collect();
+            let whole: Vec<_> =
+                lower.zip(self.eliminated(at)).map(|(all, inside)| all - inside).collect();
             let mut forms = vec![whole];
             for output in (0..outputs.len()).filter(|&output| !is_below[output][at]) {
                 let point = points[at].view((0, output), (size, 1));
@@ -112,10 +127,15 @@ impl Lmi<'_> {
     }
 
     /// The variances of the outputs, and for each wanted node `Σl`, a column for each output.
-    fn solve_outputs(&self, outputs: &[OutputId], is_wanted: &[bool]) -> (Vec<f64>, Vec<DMatrix<f64>>) {
+    fn solve_outputs(
+        &self,
+        outputs: &[OutputId],
+        is_wanted: &[bool],
+    ) -> (Vec<f64>, Vec<DMatrix<f64>>) {
         let nodes = &self.model.nodes;
         let size = |at: usize| if is_wanted[at] { nodes[at].size } else { 0 };
-        let mut points: Vec<_> = (0..nodes.len()).map(|at| DMatrix::zeros(size(at), outputs.len())).collect();
+        let mut points: Vec<_> =
+            (0..nodes.len()).map(|at| DMatrix::zeros(size(at), outputs.len())).collect();
         let mut variances = Vec::new();
         for (column, &output) in outputs.iter().enumerate() {
             variances.push(self.climb(output, |at, row| {
@@ -127,7 +147,8 @@ impl Lmi<'_> {
                 form::recover(self.eliminated(at), node.shared, point);
             }
             for input in node.inputs.iter().filter(|input| is_wanted[input.node]) {
-                let shared = DMatrix::from_row_slice(input.shared, node.size, input.map()) * &points[at];
+                let shared =
+                    DMatrix::from_row_slice(input.shared, node.size, input.map()) * &points[at];
                 points[input.node].rows_mut(0, input.shared).copy_from(&shared);
             }
         }
@@ -138,7 +159,9 @@ impl Lmi<'_> {
     /// below it, so the lower term is carried up until both are in one node.
     fn cross_covariance(&self, terms: [TermId; 2], covariances: &[DMatrix<f64>]) -> DMatrix<f64> {
         let (nodes, mut above) = (&self.model.nodes, Vec::new());
-        let mut sides = terms.map(|term| &self.candidates.terms[term]).map(|term| (term.node, term.rows.clone()));
+        let mut sides = terms
+            .map(|term| &self.candidates.terms[term])
+            .map(|term| (term.node, term.rows.clone()));
         while sides[0].0 != sides[1].0 {
             let (at, rows) = &mut sides[usize::from(sides[1].0 < sides[0].0)];
             let parent = nodes[*at].parent.expect("the root comes last");

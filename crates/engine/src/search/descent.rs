@@ -60,7 +60,15 @@ impl Descent<'_, '_> {
             if variance * self.state.objective() < 1.0 {
                 self.state.offer(&placement);
             }
-            if crate::knob("LOG", 0.0) > 1.0 { eprintln!("{:.2} p {} rows {} {:.0}", self.state.clock.seconds(), self.exponent, self.outputs.len(), 1.0 / variance); }
+            if crate::knob("LOG", 0.0) > 1.0 {
+                eprintln!(
+                    "{:.2} p {} rows {} {:.0}",
+                    self.state.clock.seconds(),
+                    self.exponent,
+                    self.outputs.len(),
+                    1.0 / variance
+                );
+            }
             self.placement = placement;
             return true;
         }
@@ -68,14 +76,19 @@ impl Descent<'_, '_> {
     }
 
     /// One that beats `rival`; or without one, the one that gains most for its cost.
-    fn best_of(&mut self, options: &[CandidateId], rival: Option<CandidateId>) -> Option<CandidateId> {
+    fn best_of(
+        &mut self,
+        options: &[CandidateId],
+        rival: Option<CandidateId>,
+    ) -> Option<CandidateId> {
         let (mut norms, exponent) = (Vec::new(), self.exponent);
         let present = self.lmi.variances_with_each(&self.outputs, options, |option, variances| {
             norms.push((option, norm(variances, exponent)));
         });
         let (present, weights) = (norm(&present, exponent), &self.state.problem.weights);
         let Some(rival) = rival else {
-            let value = |&(id, norm): &(CandidateId, f64)| (present / norm).ln() / weights[id].max(0.5);
+            let value =
+                |&(id, norm): &(CandidateId, f64)| (present / norm).ln() / weights[id].max(0.5);
             return norms.iter().max_by(|a, b| value(a).total_cmp(&value(b))).map(|best| best.0);
         };
         let to_beat = norms.iter().find(|option| option.0 == rival)?.1 * (1.0 - LEAST_GAIN);

@@ -144,7 +144,7 @@ impl Plan {
             junctions.push(junction);
         }
         let heights = heights(model, &is_fixed);
-Some(Self { junctions, is_fixed, heights, at_bus: builder.at_bus })
+        Some(Self { junctions, is_fixed, heights, at_bus: builder.at_bus })
     }
 }
 
@@ -307,7 +307,7 @@ fn view(node: &TreeNode, port: usize, candidates: &Candidates, term_sets: &[Vec<
         }
     }
     let outputs = node.outputs.in_basis(basis);
-View { size: node.size, kept, others, outputs, gramian: squares(&node.outputs), information }
+    View { size: node.size, kept, others, outputs, gramian: squares(&node.outputs), information }
 }
 
 fn heights(model: &Model, is_fixed: &[bool]) -> Vec<Vec<usize>> {

@@ -22,7 +22,7 @@ impl Study {
         let objective = evaluator.assess_whole(0.0).objective;
         let Solved { network, names, conditions, .. } = &self.solved;
         let (OutputId { node, index }, _) = evaluator.lmi.worst_output();
-let worst = self.model.nodes[node].channels[self.model.nodes[node].judged[index]];
+        let worst = self.model.nodes[node].channels[self.model.nodes[node].judged[index]];
         Ok(Evaluation {
             placement: self.buses_of(&units.meters),
             units: self.described(&units.meters),

@@ -8,7 +8,7 @@ use pmuplan_grid::network::{BusId, LoadConnectionId, NodeId};
 use super::{Solved, Study};
 use crate::Result;
 use crate::reports::{BusOverview, ByNode, Flow, Overview};
-use crate::scenario::Conditions;
+use crate::scenario::{Conditions, Question};
 use crate::sensors::Meter;
 
 /// The power flow alone. Unlike a [`Study`], it needs no load to be uncertain.
@@ -26,6 +26,12 @@ impl Study {
     /// What was merged, left out, ignored or assumed, a sentence each.
     pub fn warnings(&self) -> &[String] {
         &self.solved.network.warnings
+    }
+
+    /// The buses that the question lets take a unit, in the file's order.
+    pub fn sites(&self, question: &Question) -> Result<Vec<String>> {
+        let sites = self.solved.sites(question)?.into_iter();
+        Ok(sites.map(|bus| self.solved.names.of(bus).to_owned()).collect())
     }
 
     /// The solved voltages.

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::front::{Case, Entry, Lost, ParetoFront};
-use super::metric::Metric;
 use super::lift::Lifter;
+use super::metric::Metric;
 use super::pairing::Job;
 use super::thin::{self, is_definite};
 use crate::algebra::form;
@@ -125,27 +125,53 @@ impl Kept {
             if job.gramian_weight > 0.0 {
                 metric.clear();
                 let counterpart = counterparts(job, witness, case).next();
-                thin::metric(metric, form, counterpart.unwrap_or(opposite.form(theirs.start)), size);
+                thin::metric(
+                    metric,
+                    form,
+                    counterpart.unwrap_or(opposite.form(theirs.start)),
+                    size,
+                );
             } else if case.has_output {
                 self.narrower.narrowed(std::iter::once([anchors.get(0), anchor]), metric);
             } else {
                 let is_first = opposite.anchors.len() > opposite.forms.len();
-                let all = if is_first { 0..opposite.anchors.len() / opposite.stride } else { theirs.clone() };
-                let rows = all.filter(|&other| if is_first { other > 0 } else { opposite.cases[other].has_output });
-                self.narrower.narrowed(rows.map(|other| [opposite.anchor(theirs.start), opposite.anchor(other)]), metric);
+                let all = if is_first {
+                    0..opposite.anchors.len() / opposite.stride
+                } else {
+                    theirs.clone()
+                };
+                let rows =
+                    all.filter(
+                        |&other| {
+                            if is_first { other > 0 } else { opposite.cases[other].has_output }
+                        },
+                    );
+                self.narrower.narrowed(
+                    rows.map(|other| [opposite.anchor(theirs.start), opposite.anchor(other)]),
+                    metric,
+                );
             }
             if is_optional(case) {
                 let share = cover * job.aim.thinning.tolerance;
                 self.reach.clear();
-                self.reach.extend(form.iter().zip(&*metric).map(|(own, metric)| own + share * metric));
-                let mut worse = (start..self.forms.count()).rev().filter(|&other| case.is_covered_by(self.forms.cases[other]));
-                if worse.any(|other| is_definite(&self.reach, -1.0, self.forms.get(other), size, &mut self.scratch)) {
+                self.reach
+                    .extend(form.iter().zip(&*metric).map(|(own, metric)| own + share * metric));
+                let mut worse = (start..self.forms.count())
+                    .rev()
+                    .filter(|&other| case.is_covered_by(self.forms.cases[other]));
+                if worse.any(|other| {
+                    is_definite(&self.reach, -1.0, self.forms.get(other), size, &mut self.scratch)
+                }) {
                     continue;
                 }
             }
-            for (reaches, share) in self.reaches.iter_mut().zip([tolerance, job.aim.thinning.tolerance * cheap]) {
+            for (reaches, share) in
+                self.reaches.iter_mut().zip([tolerance, job.aim.thinning.tolerance * cheap])
+            {
                 reaches.cases.push(case);
-                reaches.values.extend(anchor.iter().zip(&*metric).map(|(own, metric)| own + share * metric));
+                reaches
+                    .values
+                    .extend(anchor.iter().zip(&*metric).map(|(own, metric)| own + share * metric));
             }
             self.forms.push(case, form);
             self.anchors.push(case, anchor);
@@ -196,7 +222,7 @@ impl Kept {
             forms: self.forms.values.clone(),
             bundles: self.bundles.clone(),
             cases: self.forms.cases.clone(),
-anchors: self.anchors.values.clone(),
+            anchors: self.anchors.values.clone(),
         }
     }
 }

@@ -36,7 +36,8 @@ impl Bundler {
     pub fn front(&mut self, job: &Job) -> Option<ParetoFront> {
         let (view, mut pairings) = (job.view(), std::mem::take(&mut self.pairings));
         self.mapped.iter_mut().for_each(|forms| forms.reset(view.size));
-self.anchors.reset(view.kept);self.forms.reset(view.kept);
+        self.anchors.reset(view.kept);
+        self.forms.reset(view.kept);
         self.mapped_bundles.clear();
         self.joined.reset(view.kept);
         self.kept.reset(view.kept);
@@ -45,8 +46,15 @@ self.anchors.reset(view.kept);self.forms.reset(view.kept);
             for entry in 0..side.count {
                 let start = self.mapped[0].count();
                 for own in side.front.bundles[entry].clone() {
-                    for (mapped, form) in self.mapped.iter_mut().zip([side.front.form(own), side.front.anchor(own)]) {
-                        side.add(mapped.push_zero(side.front.cases[own]), view.size, form, &mut self.scratch);
+                    for (mapped, form) in
+                        self.mapped.iter_mut().zip([side.front.form(own), side.front.anchor(own)])
+                    {
+                        side.add(
+                            mapped.push_zero(side.front.cases[own]),
+                            view.size,
+                            form,
+                            &mut self.scratch,
+                        );
                     }
                 }
                 self.mapped_bundles.push(start..self.mapped[0].count());
@@ -81,7 +89,8 @@ self.anchors.reset(view.kept);self.forms.reset(view.kept);
                             choice: pairing.choice as u32,
                             entries: entries.map(|entry| entry as u32),
                         },
-                        witness, index
+                        witness,
+                        index,
                     );
                 }
                 self.work.look(&job.aim.clock)?;
@@ -94,13 +103,19 @@ self.anchors.reset(view.kept);self.forms.reset(view.kept);
     }
 
     /// Fills `joined`; `None` if some loss is fatal whatever the rest of the network holds.
-    fn join(&mut self, job: &Job, pairing: &Pairing, entries: [usize; 2], is_anchor: bool) -> Option<()> {
+    fn join(
+        &mut self,
+        job: &Job,
+        pairing: &Pairing,
+        entries: [usize; 2],
+        is_anchor: bool,
+    ) -> Option<()> {
         let (view, choice) = (job.view(), &job.junction.choices[pairing.choice]);
         let bundles =
             [0, 1].map(|side| self.mapped_bundles[pairing.starts[side] + entries[side]].clone());
         let mapped = &self.mapped[usize::from(is_anchor)];
-let (cases, forms) = (&mapped.cases, &self.forms);
-let joined = if is_anchor { &mut self.anchors } else { &mut self.joined };
+        let (cases, forms) = (&mapped.cases, &self.forms);
+        let joined = if is_anchor { &mut self.anchors } else { &mut self.joined };
         // A side that has no form without a unit does not depend on it.
         let without = |side: usize, lost: Lost| {
             let has_any = cases[bundles[side].clone()].iter().any(|case| case.lost == lost);
@@ -165,7 +180,8 @@ let joined = if is_anchor { &mut self.anchors } else { &mut self.joined };
         let score = thin::score(self.joined.get(0), size) + scores.fold(f32::INFINITY, f32::min);
         self.proposals.push((
             Proposal { score, start: start as u32, origin, witness: witness as u32 },
-            self.pending.count(), pairing
+            self.pending.count(),
+            pairing,
         ));
     }
 
@@ -181,11 +197,25 @@ let joined = if is_anchor { &mut self.anchors } else { &mut self.joined };
                 self.kept.stands_for(job, entry, entry < first, &self.pending, &bundle)
             }) {
                 self.forms.truncate(0);
-                bundle.for_each(|index| self.forms.push(self.pending.cases[index], self.pending.get(index)));
-                self.join(job, &pairings[pairing], proposal.origin.entries.map(|entry| entry as usize), true);
+                bundle.for_each(|index| {
+                    self.forms.push(self.pending.cases[index], self.pending.get(index))
+                });
+                self.join(
+                    job,
+                    &pairings[pairing],
+                    proposal.origin.entries.map(|entry| entry as usize),
+                    true,
+                );
                 let entry = Entry { cost, origin: proposal.origin };
-                let anchors = if crate::knob("ANCHOR", 1.0) > 0.0 { &self.anchors } else { &self.forms };
-                self.kept.keep(job, entry, [&self.forms, anchors], proposal.witness as usize, tolerance);
+                let anchors =
+                    if crate::knob("ANCHOR", 1.0) > 0.0 { &self.anchors } else { &self.forms };
+                self.kept.keep(
+                    job,
+                    entry,
+                    [&self.forms, anchors],
+                    proposal.witness as usize,
+                    tolerance,
+                );
             }
             self.work.0 += (self.pending.stride * (4 + self.kept.entries.len())) as u64;
             self.work.look(&job.aim.clock)?;

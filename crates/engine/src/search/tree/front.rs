@@ -79,7 +79,7 @@ impl ParetoFront {
             forms: form.to_vec(),
             bundles: std::iter::once(0..1).collect(),
             cases: vec![Case::default()],
-anchors: form.to_vec(),
+            anchors: form.to_vec(),
         }
     }
 
@@ -87,7 +87,7 @@ anchors: form.to_vec(),
     pub fn extend_bundle(&mut self, case: Case, form: &[f64]) {
         self.forms.extend_from_slice(form);
         self.anchors.extend_from_slice(form);
-self.cases.push(case);
+        self.cases.push(case);
         self.bundles.last_mut().into_iter().for_each(|bundle| bundle.end += 1);
     }
 
@@ -137,7 +137,8 @@ self.cases.push(case);
     }
 
     pub fn bytes(&self) -> usize {
-        let bundles = size_of_val(&*self.bundles) + size_of_val(&*self.cases) + size_of_val(&*self.anchors);
+        let bundles =
+            size_of_val(&*self.bundles) + size_of_val(&*self.cases) + size_of_val(&*self.anchors);
         size_of::<Self>() + size_of_val(&*self.forms) + size_of_val(&*self.entries) + bundles
     }
 }
@@ -151,5 +152,11 @@ pub(super) fn bytes(fronts: &[Vec<ParetoFront>]) -> usize {
 
 pub(super) fn stats(fronts: &[Vec<ParetoFront>]) -> String {
     let all = || fronts.iter().flatten().filter(|f| !f.is_empty());
-    format!("fronts {} entries {} forms {} max {}", all().count(), all().map(|f| f.len()).sum::<usize>(), all().map(|f| f.cases.len()).sum::<usize>(), all().map(|f| f.len()).max().unwrap_or(0))
+    format!(
+        "fronts {} entries {} forms {} max {}",
+        all().count(),
+        all().map(|f| f.len()).sum::<usize>(),
+        all().map(|f| f.cases.len()).sum::<usize>(),
+        all().map(|f| f.len()).max().unwrap_or(0)
+    )
 }

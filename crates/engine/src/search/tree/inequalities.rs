@@ -118,7 +118,8 @@ fn fixed_forms(problem: &Problem, plan: &Plan, gramian_weight: f64) -> Option<Ve
     let (mut forms, mut scratch) = (vec![Vec::new(); nodes.len()], Vec::new());
     for (at, node) in nodes.iter().enumerate().filter(|node| plan.is_fixed[node.0]) {
         let parts = node.information.iter().zip(&node.gramian);
-        let mut own: Vec<_> = parts.map(|(known, gramian)| known - gramian_weight * gramian).collect();
+        let mut own: Vec<_> =
+            parts.map(|(known, gramian)| known - gramian_weight * gramian).collect();
         for input in &node.inputs {
             let below = &forms[input.node];
             form::add_mapped(&mut own, node.size, below, input.shared, input.map(), &mut scratch);

@@ -101,7 +101,10 @@ fn whiten<const WIDTH: usize>(matrix: &mut [[f64; WIDTH]], axes: &[[f64; WIDTH]]
 /// `D x` and `xᵀD x` for the unit vector `x` that two steps of Lanczos's method give. One step
 /// could not tell apart two eigenvalues of opposite sign.
 #[inline(always)]
-fn dominant<const WIDTH: usize>(matrix: &[[f64; WIDTH]], start: [f64; WIDTH]) -> ([f64; WIDTH], f64) {
+fn dominant<const WIDTH: usize>(
+    matrix: &[[f64; WIDTH]],
+    start: [f64; WIDTH],
+) -> ([f64; WIDTH], f64) {
     let dot = |a: &[f64; WIDTH], b: &[f64; WIDTH]| {
         let mut sums = [0.0; 4];
         (0..WIDTH).for_each(|i| sums[i % 4] += a[i] * b[i]);
@@ -151,7 +154,9 @@ mod tests {
 
             let lifted = DMatrix::from_fn(size, size, |i, j| lifted[at(i.max(j), i.min(j))]);
             let whitening = metric.cholesky().unwrap().l().try_inverse().unwrap();
-            let spectrum = |of: DMatrix<f64>| (&whitening * of * whitening.transpose()).symmetric_eigenvalues();
+            let spectrum = |of: DMatrix<f64>| {
+                (&whitening * of * whitening.transpose()).symmetric_eigenvalues()
+            };
             let (needed, rise) = (spectrum(&other - &kept), spectrum(&lifted - &kept));
             assert!(rise.min() >= -1e-10 && spectrum(lifted - other).min() >= -1e-10);
             assert!(rise.max() <= 1.5 * needed.max() + 0.1 * needed.amax(), "{rise} {needed}");

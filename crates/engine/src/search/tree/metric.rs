@@ -32,7 +32,11 @@ impl Metric {
 
     /// Each pair is a whole form, and the same less the square of an output. Along that output's
     /// mode, the metric becomes what the inequality has to spare.
-    pub fn narrowed<'a>(&mut self, pairs: impl Iterator<Item = [&'a [f64]; 2]>, metric: &mut Vec<f64>) {
+    pub fn narrowed<'a>(
+        &mut self,
+        pairs: impl Iterator<Item = [&'a [f64]; 2]>,
+        metric: &mut Vec<f64>,
+    ) {
         let Self { size, broad, factors, modes, floor } = self;
         let (size, place) = (*size, |i: usize, j: usize| at(i.max(j), i.min(j)));
         metric.clone_from(broad);

@@ -77,8 +77,20 @@ struct Search<'l, 'a> {
 }
 
 impl<'l, 'a> Search<'l, 'a> {
-    fn new(state: &'l mut SearchState<'a>, plan: &'a Plan, outputs: Vec<OutputId>, max_bytes: usize) -> Self {
-        let (thinning, outside) = (Thinning { tolerance: crate::knob("TOL", 0.3), width: crate::knob("WIDTH", 6.0) as usize, ..FIRST_ROUND }, Vec::new());
+    fn new(
+        state: &'l mut SearchState<'a>,
+        plan: &'a Plan,
+        outputs: Vec<OutputId>,
+        max_bytes: usize,
+    ) -> Self {
+        let (thinning, outside) = (
+            Thinning {
+                tolerance: crate::knob("TOL", 0.3),
+                width: crate::knob("WIDTH", 6.0) as usize,
+                ..FIRST_ROUND
+            },
+            Vec::new(),
+        );
         let mut inequalities = Inequalities::new(state.problem, plan, outputs);
         inequalities.learn(state.placement(), state.target());
         Self {
@@ -87,7 +99,8 @@ impl<'l, 'a> Search<'l, 'a> {
             inequalities,
             thinning,
             outside,
-            unprovable: 0.0, has_pruned: false,
+            unprovable: 0.0,
+            has_pruned: false,
             probing: Probing::default(),
             max_bytes,
         }
@@ -100,10 +113,20 @@ impl<'l, 'a> Search<'l, 'a> {
         }
         self.log("start", 0.0, true);
         self.outside = self.proving(self.state.target()).generous_outside()?;
-        if crate::knob("INC", 1.0) > 0.0 { self.inequalities.anchor(&mut self.outside, self.state.placement(), self.state.target()); }
-        let mut is_near = self.state.is_deciding() || self.plan.is_wide() || self.state.problem.criterion == Criterion::Worst;
+        if crate::knob("INC", 1.0) > 0.0 {
+            self.inequalities.anchor(
+                &mut self.outside,
+                self.state.placement(),
+                self.state.target(),
+            );
+        }
+        let mut is_near = self.state.is_deciding()
+            || self.plan.is_wide()
+            || self.state.problem.criterion == Criterion::Worst;
         while self.thinning.tolerance > LEAST_TOLERANCE {
-            if crate::knob("FIND", 0.0) > 0.0 { self.find(is_near)?; }
+            if crate::knob("FIND", 0.0) > 0.0 {
+                self.find(is_near)?;
+            }
             if self.state.is_settled() {
                 break;
             }
@@ -117,7 +140,14 @@ impl<'l, 'a> Search<'l, 'a> {
 
     fn log(&self, what: &str, target: f64, ok: bool) {
         if crate::knob("LOG", 0.0) > 0.0 {
-            eprintln!("{:7.2}s tol {:.4} rows {} t {target:.0} best {:.0} bound {:.0} {what} {ok}", self.state.clock.seconds(), self.thinning.tolerance, self.inequalities.count(), self.state.objective(), self.state.bound());
+            eprintln!(
+                "{:7.2}s tol {:.4} rows {} t {target:.0} best {:.0} bound {:.0} {what} {ok}",
+                self.state.clock.seconds(),
+                self.thinning.tolerance,
+                self.inequalities.count(),
+                self.state.objective(),
+                self.state.bound()
+            );
         }
     }
 
@@ -126,7 +156,7 @@ impl<'l, 'a> Search<'l, 'a> {
         Pass {
             problem,
             plan: self.plan,
-inequalities: &self.inequalities,
+            inequalities: &self.inequalities,
             aim: Aim { clock, target, budget: problem.budget, thinning: self.thinning },
             room_bytes: self.max_bytes.saturating_sub(front::bytes(&self.outside)),
         }
@@ -168,7 +198,7 @@ inequalities: &self.inequalities,
                         .max(resolution);
                 }
                 Ok(_) if is_new => {}
-Ok(_) | Err(Halt::Empty) => missed = target,
+                Ok(_) | Err(Halt::Empty) => missed = target,
                 Err(halt) => return Err(halt),
             }
             self.probe();
@@ -188,7 +218,17 @@ Ok(_) | Err(Halt::Empty) => missed = target,
             swept => swept?,
         };
         let placement = pass.placement(&inside);
-        self.log(&format!("up {} cost {} real {:.3}", front::stats(&inside), placement.len(), self.state.problem.evaluator().assess(&placement, 0.0).objective / self.state.target()), self.state.target(), true);
+        self.log(
+            &format!(
+                "up {} cost {} real {:.3}",
+                front::stats(&inside),
+                placement.len(),
+                self.state.problem.evaluator().assess(&placement, 0.0).objective
+                    / self.state.target()
+            ),
+            self.state.target(),
+            true,
+        );
         let is_new = self.inequalities.learn(&placement, self.state.target());
         if (self.offer(placement) || is_new) && self.has_pruned && !self.state.is_settled() {
             drop(inside);
@@ -200,7 +240,7 @@ Ok(_) | Err(Halt::Empty) => missed = target,
                 Err(Halt::OutOfMemory) => {}
                 swept => self.outside = swept?,
             }
- self.log(&format!("down {}", front::stats(&self.outside)), self.state.target(), true);
+            self.log(&format!("down {}", front::stats(&self.outside)), self.state.target(), true);
         }
         Ok(())
     }

@@ -162,7 +162,12 @@ impl Pass<'_> {
         }
         let fronts = outside.iter().zip(&self.plan.junctions);
         Ok(fronts
-            .map(|(form, junction)| vec![ParetoFront { anchors: vec![0.0; form.len()], ..ParetoFront::free(form) }; junction.settings])
+            .map(|(form, junction)| {
+                vec![
+                    ParetoFront { anchors: vec![0.0; form.len()], ..ParetoFront::free(form) };
+                    junction.settings
+                ]
+            })
             .collect())
     }
 
@@ -172,7 +177,7 @@ impl Pass<'_> {
         let mut pending = vec![(inside.len() - 1, 0, 0)];
         while let Some((node, setting, entry)) = pending.pop() {
             let origin = inside[node][setting].entries[entry].origin;
-let choice = &self.plan.junctions[node].choices[origin.choice as usize];
+            let choice = &self.plan.junctions[node].choices[origin.choice as usize];
             bought.extend(choice.bought.map(|bus| (bus, choice.cost)));
             terms.extend(&self.plan.junctions[node].term_sets[choice.term_set]);
             let inputs = self.problem.model.nodes[node].inputs.iter().enumerate();
