@@ -5,7 +5,7 @@
 //! `[Reply::Progress, value]` and then one of the other replies. Values are not JSON, which has
 //! no infinity.
 //!
-//! To add a request, add a variant to [`Request`] and an arm to `answer` in `workers/solving.rs`.
+//! To add a request, add a variant to [`Request`] and an arm to `answer` in `workers/solver.rs`.
 
 use pmuplan_engine::experiments::{Effort, Experiment};
 use pmuplan_engine::reports::{Cause, Overview, Unit};
@@ -13,6 +13,9 @@ use pmuplan_engine::scenario::{Conditions, Primary, Question, SearchSettings};
 use serde::{Deserialize, Serialize};
 
 use crate::measure::Measure;
+
+/// What a first visit shows, and the only feeder that the starter has.
+pub const FIRST_FEEDER: &str = "ieee33";
 
 /// An order for the solver, which keeps its study while the feeder and the conditions last.
 pub type Order = (Conditions, Request);

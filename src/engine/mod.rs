@@ -8,7 +8,7 @@ use js_sys::{Array, Promise};
 use pmuplan_engine::formats::{OpenOptions, Opened};
 use pmuplan_engine::scenario::{Conditions, FeederChoice, Method, Preset};
 use pmuplan_page::assumptions::preset;
-use pmuplan_page::protocol::{Reply, Request};
+use pmuplan_page::protocol::{FIRST_FEEDER, Reply, Request};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::JsValue;
 use wasm_bindgen_futures::JsFuture;
@@ -18,9 +18,6 @@ use lane::Attachment;
 pub use lane::Lane;
 use program::Program;
 pub use task::Task;
-
-/// What a first visit shows.
-pub const FIRST_FEEDER: &str = "ieee33";
 
 /// A request, with the feeder and the conditions that it is about.
 #[derive(Clone, PartialEq)]
@@ -43,10 +40,14 @@ impl Job {
     fn suits_starter(&self) -> bool {
         let is_quick = match &self.request {
             Request::Experiment(..) => return true,
-            Request::Place(question, settings) | Request::Rollout(_, question, settings) => {
+            Request::Place(question, settings) => {
                 settings.method == Method::Auto && !question.survive_loss
             }
-            _ => true,
+            Request::Survey
+            | Request::Appraise(..)
+            | Request::Admit { .. }
+            | Request::Sweep(..) => true,
+            _ => false,
         };
         is_quick && self.feeder == FIRST_FEEDER.into() && preset(&self.conditions) == Preset::Paper
     }

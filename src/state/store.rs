@@ -4,11 +4,11 @@ use leptos::prelude::*;
 use pmuplan_engine::scenario::{
     Conditions, FeederChoice, Question, Scenario, SearchSettings, View,
 };
-use pmuplan_page::protocol::Request;
+use pmuplan_page::protocol::{FIRST_FEEDER, Request};
 
 use super::address::{self, Entry};
 use crate::browser::now_ms;
-use crate::engine::{FIRST_FEEDER, Job};
+use crate::engine::Job;
 
 const MOST_UNDO_STEPS: usize = 200;
 /// Moves of a slider this close together are one step.

@@ -15,7 +15,8 @@ use web_sys::{DedicatedWorkerGlobalScope, MessageEvent};
 use crate::protocol::Reply;
 
 /// A value to send, or why the order was refused.
-pub type Answer = Result<JsValue, Box<dyn std::error::Error>>;
+pub type Answer = Result<JsValue, Failure>;
+pub type Failure = Box<dyn std::error::Error>;
 
 /// Answers each order, given with its attachment, for as long as the worker lives.
 pub fn serve<Order: DeserializeOwned>(mut answer: impl FnMut(Order, JsValue) -> Answer + 'static) {
@@ -32,7 +33,7 @@ pub fn serve<Order: DeserializeOwned>(mut answer: impl FnMut(Order, JsValue) -> 
 }
 
 /// From the JSON that comes with an order when the feeder has changed.
-pub fn load_feeder(json: &str) -> Result<Arc<Feeder>, Box<dyn std::error::Error>> {
+pub fn load_feeder(json: &str) -> Result<Arc<Feeder>, Failure> {
     let choice: FeederChoice = serde_json::from_str(json)?;
     Ok(Scenario::new(choice).load_feeder()?)
 }

@@ -1,28 +1,31 @@
-//! Holds a study and answers questions about it, in the solver and in the starter.
+//! Holds a study, and answers what every screen asks of it. The solver and the starter share it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use pmuplan_engine::reports::{ByNode, Evaluation, Outcome, Overview, SiteEffect, written};
+use pmuplan_engine::reports::{ByNode, Evaluation, Outcome, Overview, written};
 use pmuplan_engine::scenario::{Conditions, Criterion, Goal, Primary, Question, SearchSettings};
 use pmuplan_engine::{Feeder, Result, Study, Watch};
 use wasm_bindgen::JsValue;
 
-use super::{Answer, encode, load_feeder, report, serve};
+use super::{Answer, Failure, encode, report, serve};
 use crate::assumptions::judges_as_paper;
 use crate::measure::Measure;
-use crate::protocol::{Appraisal, ByBus, Order, Pattern, Request, Survey, largest};
+use crate::protocol::{Appraisal, ByBus, Order, Request, Survey, largest};
 
 /// A bound that moves more often than this is not worth showing each time.
 const BOUND_REPORT_INTERVAL_S: f64 = 0.05;
-const MOST_SITES_AT_ONCE: usize = 160;
-const MOST_BATCHES: usize = 20;
 /// A node below this is a neutral, whose angle means little.
 const LEAST_LIVE_PU: f64 = 0.2;
 
-pub fn run() {
+/// Gives the feeder for the JSON that comes with an order.
+type Load = fn(&str) -> Result<Arc<Feeder>, Failure>;
+/// Answers the requests that are not answered here.
+type Others = fn(&Case, Request) -> Answer;
+
+pub fn run(load: Load, others: Others) {
     let mut solver = Solver::default();
-    serve(move |order, feeder| solver.handle(order, &feeder));
+    serve(move |order, feeder| solver.handle(order, &feeder, load, others));
 }
 
 #[derive(Default)]
@@ -32,18 +35,24 @@ struct Solver {
 }
 
 /// A study, with what it was built from.
-struct Case {
+pub struct Case {
     feeder: Arc<Feeder>,
     conditions: Conditions,
-    study: Study,
+    pub study: Study,
     overview: Overview,
 }
 
 impl Solver {
-    fn handle(&mut self, (conditions, request): Order, feeder: &JsValue) -> Answer {
+    fn handle(
+        &mut self,
+        (conditions, request): Order,
+        feeder: &JsValue,
+        load: Load,
+        others: Others,
+    ) -> Answer {
         if let Some(json) = feeder.as_string() {
             *self = Self::default();
-            self.feeder = Some(load_feeder(&json)?);
+            self.feeder = Some(load(&json)?);
         }
         let case = match self.case.take().filter(|case| case.conditions == conditions) {
             Some(case) => case,
@@ -51,7 +60,7 @@ impl Solver {
                 Case::new(self.feeder.clone().ok_or("The feeder cannot be read.")?, conditions)?
             }
         };
-        self.case.insert(case).answer(request)
+        self.case.insert(case).answer(request, others)
     }
 }
 
@@ -61,7 +70,7 @@ impl Case {
         Ok(Self { overview: study.overview(), feeder, conditions, study })
     }
 
-    fn answer(&self, request: Request) -> Answer {
+    fn answer(&self, request: Request, others: Others) -> Answer {
         let (study, watch) = (&self.study, &mut Watch::default());
         Ok(match request {
             Request::Survey => encode(&self.survey()?),
@@ -86,32 +95,7 @@ impl Case {
                 })?;
                 encode(&so_far)
             }
-            Request::Losses(placement) => encode(&study.losses(&placement)?),
-            Request::Additions(placement, question) => {
-                self.site_by_site(&question, &mut |part| study.additions(&placement, part, watch))?
-            }
-            Request::Alternatives(placement, unit, question) => self
-                .site_by_site(&question, &mut |part| {
-                    study.alternatives(&placement, &unit, part, watch)
-                })?,
-            Request::Pattern(placement) => {
-                let pattern = study.worst_pattern(&placement)?;
-                encode(&Pattern {
-                    errors: self.by_bus(&pattern.errors),
-                    causes: pattern.causes,
-                    common_share: pattern.common_share,
-                })
-            }
-            Request::Rollout(placement, question, settings) => {
-                encode(&study.rollout(&placement, &question, &settings, watch)?)
-            }
-            Request::Experiment(..) => return Err("Experiments have a worker of their own.".into()),
-            Request::WorkOrder(placement, question) => {
-                encode(&study.work_order(&placement, &question)?)
-            }
-            Request::WorkOrderCsv(placement, question) => {
-                study.work_order(&placement, &question)?.to_csv().into()
-            }
+            other => return others(self, other),
         })
     }
 
@@ -186,28 +170,6 @@ impl Case {
         [least, largest]
     }
 
-    /// Ranks the sites of a large feeder a few at a time, and reports the ranking so far.
-    fn site_by_site(
-        &self,
-        question: &Question,
-        rank: &mut dyn FnMut(&Question) -> Result<Vec<SiteEffect>>,
-    ) -> Answer {
-        let sites = self.study.sites(question)?;
-        if sites.len() <= MOST_SITES_AT_ONCE {
-            return Ok(encode(&rank(question)?));
-        }
-        let (mut ranked, mut part) = (Vec::new(), question.clone());
-        let batches = sites.len().div_ceil(MOST_SITES_AT_ONCE / 4).min(MOST_BATCHES);
-        for batch in 0..batches {
-            // Each batch samples the whole feeder, so the first already shows where to look.
-            part.only = sites.iter().skip(batch).step_by(batches).cloned().collect();
-            ranked.extend(rank(&part)?);
-            ranked.sort_by(|a, b| a.worst_error.total_cmp(&b.worst_error));
-            report(&ranked);
-        }
-        Ok(encode(&ranked))
-    }
-
     /// Every better placement is sent at once, because Stop ends this worker without warning.
     fn place(&self, question: &Question, settings: &SearchSettings) -> Result<Outcome> {
         let (mut sent, mut sent_at_s) = (None, 0.0);
@@ -221,7 +183,7 @@ impl Case {
         self.study.place(question, settings, &mut watch)
     }
 
-    fn by_bus(&self, values: &ByNode) -> ByBus {
+    pub fn by_bus(&self, values: &ByNode) -> ByBus {
         let values: HashMap<&str, [f64; 2]> =
             values.iter().map(|(node, value)| (node.as_str(), *value)).collect();
         let value = |bus: &str, node: u8| match self.overview.three_phase {

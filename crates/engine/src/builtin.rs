@@ -1,7 +1,7 @@
 //! The feeders and studies that need no file. Links name them, so none may ever change.
 
-pub use pmuplan_grid::builtin::feeder;
 use pmuplan_grid::builtin::listed_name;
+pub use pmuplan_grid::builtin::{feeder, ieee33};
 
 use crate::scenario::{Noise, Question, Scenario};
 

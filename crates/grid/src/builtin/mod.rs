@@ -25,13 +25,24 @@ const NAMES: [&[&str]; 5] = [
     &["ieee123-balanced"],
 ];
 
-static PUBLISHED: [Published; 5] = [
-    published(include_str!("../../feeders/ieee33.json")),
-    published(include_str!("../../feeders/ieee69.json")),
-    published(include_str!("../../feeders/ieee13.json")),
-    published(include_str!("../../feeders/ieee123.json")),
-    published(include_str!("../../feeders/ieee123-balanced.json")),
-];
+static IEEE33: Published = published(include_str!("../../feeders/ieee33.json"));
+static IEEE69: Published = published(include_str!("../../feeders/ieee69.json"));
+static IEEE13: Published = published(include_str!("../../feeders/ieee13.json"));
+static IEEE123: Published = published(include_str!("../../feeders/ieee123.json"));
+static BALANCED: Published = published(include_str!("../../feeders/ieee123-balanced.json"));
+static PUBLISHED: [&Published; 5] = [&IEEE33, &IEEE69, &IEEE13, &IEEE123, &BALANCED];
+
+impl Published {
+    fn feeder(&self) -> Arc<Feeder> {
+        let parse = || Arc::new(serde_json::from_str(self.json).expect("a test reads each one"));
+        self.parsed.get_or_init(parse).clone()
+    }
+}
+
+/// For a program that needs no other, and should not carry them.
+pub fn ieee33() -> Arc<Feeder> {
+    IEEE33.feeder()
+}
 
 fn find_published(name: &str) -> Option<usize> {
     NAMES.iter().position(|names| names.iter().any(|own| own.eq_ignore_ascii_case(name)))
@@ -45,9 +56,8 @@ pub fn listed_name(name: &str) -> Option<String> {
 
 /// A published feeder, or `synthetic-SIZE` or `synthetic-SIZE-SEED`, in any letter case.
 pub fn feeder(name: &str) -> Result<Arc<Feeder>> {
-    if let Some(entry) = find_published(name).map(|index| &PUBLISHED[index]) {
-        let parse = || Arc::new(serde_json::from_str(entry.json).expect("a test reads each one"));
-        return Ok(entry.parsed.get_or_init(parse).clone());
+    if let Some(index) = find_published(name) {
+        return Ok(PUBLISHED[index].feeder());
     }
     let (size, seed) = synthetic::size_and_seed(name).ok_or_else(|| {
         let names = NAMES.map(|names| names[0]);
