@@ -38,6 +38,13 @@ pub(super) enum Lost {
 }
 
 impl Case {
+    pub const OUTPUT: Self = Self { lost: Lost::Nothing, has_output: true };
+
+    /// Whether a bundle can do without a form of this case, and only be more optimistic.
+    pub fn is_optional(self) -> bool {
+        self.has_output || self.lost == Lost::Within
+    }
+
     /// Whether a form of the `other` case is tested wherever one of this case is, or in a worse place.
     pub fn is_covered_by(self, other: Self) -> bool {
         (self.has_output || !other.has_output)
@@ -66,7 +73,7 @@ pub(super) struct ParetoFront {
     /// bundle starts with its whole form.
     pub bundles: Vec<Range<usize>>,
     pub cases: Vec<Case>,
-    /// For each form, what it would be if nothing had been lifted.
+    /// For each form of a bundle, its *anchor*: what it would be if nothing had been lifted.
     pub anchors: Vec<f64>,
 }
 
@@ -148,15 +155,4 @@ pub(super) type Fronts = Vec<Vec<ParetoFront>>;
 
 pub(super) fn bytes(fronts: &[Vec<ParetoFront>]) -> usize {
     fronts.iter().flatten().map(ParetoFront::bytes).sum()
-}
-
-pub(super) fn stats(fronts: &[Vec<ParetoFront>]) -> String {
-    let all = || fronts.iter().flatten().filter(|f| !f.is_empty());
-    format!(
-        "fronts {} entries {} forms {} max {}",
-        all().count(),
-        all().map(|f| f.len()).sum::<usize>(),
-        all().map(|f| f.cases.len()).sum::<usize>(),
-        all().map(|f| f.len()).max().unwrap_or(0)
-    )
 }
