@@ -5,7 +5,7 @@
 //! `[Reply::Progress, value]` and then one of the other replies. Values are not JSON, which has
 //! no infinity.
 //!
-//! To add a request, add a variant to [`Request`] and an arm to `answer` in `workers/solver.rs`.
+//! To add a request, add a variant to [`Request`] and an arm to `answer` in `workers/explaining.rs`.
 
 use pmuplan_engine::experiments::{Effort, Experiment};
 use pmuplan_engine::reports::{Cause, Overview, Unit};

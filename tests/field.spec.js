@@ -5,6 +5,7 @@ import { estate } from "./feeders.js";
 import { expect, number, test, units, upload } from "./planner.js";
 
 const TWO_UNITS = 269_223.73;
+const BEST_AVERAGE = 502_968.3;
 const tile = (page, name) => page.getByRole("dialog").getByRole("button", { name });
 const editor = (page) => page.locator(".editor");
 
@@ -31,9 +32,9 @@ async function placeTwo(planner) {
 }
 
 /** The objective, which another tab shows. */
-async function expectFromModel(planner, objective) {
+async function expectFromModel(planner, objective, tolerance = 2e-4) {
   await planner.tab("Plan");
-  await planner.expectObjective(objective);
+  await planner.expectObjective(objective, tolerance);
   await planner.tab("Model");
 }
 
@@ -187,6 +188,22 @@ test("each setting changes the answer, and travels in the link", async ({
   const other = await stranger(await page.getByLabel("The link", { exact: true }).inputValue());
   await expect(other.sites).toHaveText(["l1", "l2"]);
   await expect(other.error).toHaveText(await planner.error.innerText());
+});
+
+test("the average has a proof, and its cone relaxation a bound", async ({ planner, page }) => {
+  await openEstate(planner);
+  await planner.fill("Number of units", "2");
+  await planner.press("Change");
+  await planner.select("Criterion", "The average");
+  await expect(page.locator(".score .title")).toHaveText("Average error");
+  await expect(planner.badge).toHaveText("Proven optimal");
+  await expectFromModel(planner, BEST_AVERAGE, 0.01);
+  await planner.select("Method", "Relaxation, no proof");
+  await expect(planner.badge).toHaveText("Not proven");
+  await planner.tab("Plan");
+  const bound = number(await planner.fact("Bound").innerText());
+  expect(bound).toBeGreaterThanOrEqual(BEST_AVERAGE);
+  expect(bound).toBeLessThan(3 * BEST_AVERAGE);
 });
 
 test("a target for angles is in degrees", async ({ planner }) => {

@@ -6,7 +6,7 @@ mod task;
 
 use js_sys::{Array, Promise};
 use pmuplan_engine::formats::{OpenOptions, Opened};
-use pmuplan_engine::scenario::{Conditions, FeederChoice, Method, Preset};
+use pmuplan_engine::scenario::{Conditions, Criterion, FeederChoice, Method, Preset};
 use pmuplan_page::assumptions::preset;
 use pmuplan_page::protocol::{FIRST_FEEDER, Reply, Request};
 use serde::de::DeserializeOwned;
@@ -29,27 +29,42 @@ pub struct Job {
 
 impl Job {
     fn message(&self) -> (String, Attachment) {
-        if !self.suits_starter() {
-            Program::outgrow_starter();
-        }
+        self.least_program().require();
         let order = serde_json::to_string(&(&self.conditions, &self.request));
         (order.expect("an order has only text for keys"), Attachment::Feeder(self.feeder.clone()))
     }
 
-    /// The paper's question on the first visit's feeder takes a moment, even in a slow build.
-    fn suits_starter(&self) -> bool {
-        let is_quick = match &self.request {
-            Request::Experiment(..) => return true,
-            Request::Place(question, settings) => {
-                settings.method == Method::Auto && !question.survive_loss
-            }
-            Request::Survey
-            | Request::Appraise(..)
-            | Request::Admit { .. }
-            | Request::Sweep(..) => true,
-            _ => false,
+    fn least_program(&self) -> Program {
+        let (method, survive_loss) = match &self.request {
+            // Its lane has a worker of its own.
+            Request::Experiment(..) => return Program::Starter,
+            Request::Place(question, settings)
+            | Request::Sweep(question, settings, _)
+            | Request::Rollout(_, question, settings) => (settings.method, question.survive_loss),
+            _ => (Method::Auto, false),
         };
-        is_quick && self.feeder == FIRST_FEEDER.into() && preset(&self.conditions) == Preset::Paper
+        let needs_cone = match self.conditions.criterion {
+            Criterion::Eigenvalue => false,
+            Criterion::Worst => matches!(method, Method::Relaxation | Method::Benders),
+            _ => true,
+        };
+        let is_basic = matches!(
+            self.request,
+            Request::Survey
+                | Request::Appraise(..)
+                | Request::Admit { .. }
+                | Request::Place(..)
+                | Request::Sweep(..)
+        );
+        // The paper's question on the first visit's feeder takes a moment, even in a slow build.
+        let is_quick = self.feeder == FIRST_FEEDER.into()
+            && preset(&self.conditions) == Preset::Paper
+            && (method, survive_loss) == (Method::Auto, false);
+        match (needs_cone, is_basic && is_quick) {
+            (true, _) => Program::Experimenter,
+            (false, true) => Program::Starter,
+            (false, false) => Program::Solver,
+        }
     }
 
     /// Runs it once. For an answer that follows the scenario, see [`Task`].
@@ -69,7 +84,7 @@ pub async fn read(files: &[Upload], options: &OpenOptions) -> Result<Opened, Str
     let paths: Vec<&str> = files.iter().map(|file| file.path.as_str()).collect();
     let order = serde_json::to_string(&(paths, options)).expect("topics are text");
     let blobs: Array = files.iter().map(|file| &file.content).collect();
-    Program::outgrow_starter();
+    Program::Solver.require();
     Lane::Reader.cancel_all();
     let json = finish(Lane::Reader, (order, Attachment::Files(blobs))).await?;
     serde_json::from_str(&json.as_string().unwrap_or_default()).map_err(|error| error.to_string())

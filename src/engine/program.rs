@@ -10,13 +10,14 @@ use web_sys::{Response, Worker};
 
 use crate::browser::versioned;
 
-#[derive(Clone, Copy, Default, PartialEq)]
+/// Each of the first three can do all that the one before it can.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
 pub(super) enum Program {
     #[default]
     Starter,
     Solver,
-    Reader,
     Experimenter,
+    Reader,
 }
 
 thread_local! {
@@ -25,15 +26,16 @@ thread_local! {
 }
 
 impl Program {
-    /// The starter until it has been outgrown, and the solver from then on.
+    /// The least that can take every order so far.
     pub fn solving() -> Self {
         SOLVING.get()
     }
 
-    /// Starts to fetch the solver, and gives it every order from now on.
-    pub fn outgrow_starter() {
-        if SOLVING.replace(Self::Solver) == Self::Starter {
-            spawn_local(async { _ = Self::Solver.module().await });
+    /// Unless a greater one has been needed, fetches this and gives it every order from now on.
+    pub fn require(self) {
+        if self > SOLVING.get() {
+            SOLVING.set(self);
+            spawn_local(async move { _ = self.module().await });
         }
     }
 
@@ -46,7 +48,7 @@ impl Program {
     }
 
     fn name(self) -> &'static str {
-        ["starter", "solver", "reader", "experimenter"][self as usize]
+        ["starter", "solver", "experimenter", "reader"][self as usize]
     }
 
     async fn module(self) -> Result<JsValue, JsValue> {

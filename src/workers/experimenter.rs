@@ -1,26 +1,20 @@
-//! The worker that runs the paper's experiments. It is apart from the solver so that a first
-//! visit does not download them.
+//! The solver with what few visits need: the paper's experiments, and the cone relaxation.
 
-use std::sync::Arc;
-
-use pmuplan_engine::{Feeder, Watch};
-use pmuplan_page::protocol::{Order, Request};
-use pmuplan_page::workers::{encode, load_feeder, report, serve};
+use pmuplan_engine::Watch;
+use pmuplan_page::protocol::Request;
+use pmuplan_page::workers::solving::{self, Case};
+use pmuplan_page::workers::{Answer, encode, explaining, load_feeder, report};
 
 fn main() {
-    let mut held: Option<Arc<Feeder>> = None;
-    serve(move |(conditions, request): Order, attachment| {
-        let Request::Experiment(experiment, effort) = request else {
-            return Err("This worker runs only experiments.".into());
-        };
-        if let Some(json) = attachment.as_string() {
-            held = None;
-            held = Some(load_feeder(&json)?);
-        }
-        let feeder = held.as_ref().ok_or("The feeder cannot be read.")?;
-        let watch = &mut Watch::default();
-        Ok(encode(
-            &experiment.run(feeder, &conditions, effort, watch, &mut |so_far| report(so_far))?,
-        ))
-    });
+    solving::run(load_feeder, answer);
+}
+
+fn answer(case: &Case, request: Request) -> Answer {
+    let Request::Experiment(experiment, effort) = request else {
+        return explaining::answer(case, request);
+    };
+    let (feeder, watch) = (&case.feeder, &mut Watch::default());
+    Ok(encode(
+        &experiment.run(feeder, &case.conditions, effort, watch, &mut |so_far| report(so_far))?,
+    ))
 }

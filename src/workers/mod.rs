@@ -1,5 +1,6 @@
 //! The worker's side of the [protocol](crate::protocol), shared by all workers.
 
+pub mod explaining;
 pub mod solving;
 
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! Holds a study, and answers what every screen asks of it. The solver and the starter share it.
+//! Holds a study, and answers what every screen asks of it. All workers but the reader share it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -36,8 +36,8 @@ struct Solver {
 
 /// A study, with what it was built from.
 pub struct Case {
-    feeder: Arc<Feeder>,
-    conditions: Conditions,
+    pub feeder: Arc<Feeder>,
+    pub conditions: Conditions,
     pub study: Study,
     overview: Overview,
 }

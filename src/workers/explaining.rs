@@ -1,0 +1,67 @@
+//! The requests that a first visit does not make: explanations and work orders.
+
+use pmuplan_engine::reports::SiteEffect;
+use pmuplan_engine::scenario::Question;
+use pmuplan_engine::{Result, Study, Watch};
+
+use super::solving::Case;
+use super::{Answer, encode, report};
+use crate::protocol::{Pattern, Request};
+
+const MOST_SITES_AT_ONCE: usize = 160;
+const MOST_BATCHES: usize = 20;
+
+pub fn answer(case: &Case, request: Request) -> Answer {
+    let (study, watch) = (&case.study, &mut Watch::default());
+    Ok(match request {
+        Request::Losses(placement) => encode(&study.losses(&placement)?),
+        Request::Additions(placement, question) => {
+            site_by_site(study, &question, &mut |part| study.additions(&placement, part, watch))?
+        }
+        Request::Alternatives(placement, unit, question) => {
+            site_by_site(study, &question, &mut |part| {
+                study.alternatives(&placement, &unit, part, watch)
+            })?
+        }
+        Request::Pattern(placement) => {
+            let pattern = study.worst_pattern(&placement)?;
+            encode(&Pattern {
+                errors: case.by_bus(&pattern.errors),
+                causes: pattern.causes,
+                common_share: pattern.common_share,
+            })
+        }
+        Request::Rollout(placement, question, settings) => {
+            encode(&study.rollout(&placement, &question, &settings, watch)?)
+        }
+        Request::WorkOrder(placement, question) => {
+            encode(&study.work_order(&placement, &question)?)
+        }
+        Request::WorkOrderCsv(placement, question) => {
+            study.work_order(&placement, &question)?.to_csv().into()
+        }
+        _ => return Err("Experiments have a worker of their own.".into()),
+    })
+}
+
+/// Ranks the sites of a large feeder a few at a time, and reports the ranking so far.
+fn site_by_site(
+    study: &Study,
+    question: &Question,
+    rank: &mut dyn FnMut(&Question) -> Result<Vec<SiteEffect>>,
+) -> Answer {
+    let sites = study.sites(question)?;
+    if sites.len() <= MOST_SITES_AT_ONCE {
+        return Ok(encode(&rank(question)?));
+    }
+    let (mut ranked, mut part) = (Vec::new(), question.clone());
+    let batches = sites.len().div_ceil(MOST_SITES_AT_ONCE / 4).min(MOST_BATCHES);
+    for batch in 0..batches {
+        // Each batch samples the whole feeder, so the first already shows where to look.
+        part.only = sites.iter().skip(batch).step_by(batches).cloned().collect();
+        ranked.extend(rank(&part)?);
+        ranked.sort_by(|a, b| a.worst_error.total_cmp(&b.worst_error));
+        report(&ranked);
+    }
+    Ok(encode(&ranked))
+}
