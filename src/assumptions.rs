@@ -33,16 +33,15 @@ pub fn judges_as_paper(conditions: &Conditions) -> bool {
 
 /// The same loads and the paper's own kinds of meter, under the paper's question.
 pub fn as_in_paper(conditions: &Conditions) -> Conditions {
-    let mut papers = Conditions::default();
-    let own = conditions.clone();
-    if preset(conditions) == Preset::Paper {
-        papers.source_sigma = own.source_sigma;
+    let (mut papers, blank) = (conditions.clone(), Conditions::default());
+    if preset(conditions) != Preset::Paper {
+        papers.source_sigma = blank.source_sigma;
     }
-    (papers.load_sigma, papers.load_sigma_at) = (own.load_sigma, own.load_sigma_at);
-    (papers.noise, papers.pmu_sigma, papers.scada_sigma) =
-        (own.noise, own.pmu_sigma, own.scada_sigma);
-    (papers.scada, papers.installed) = (own.scada, own.installed);
-    (papers.zib, papers.zib_method, papers.regulators) = (own.zib, own.zib_method, own.regulators);
+    (papers.devices, papers.defined) = (blank.devices, blank.defined);
+    (papers.meters, papers.head_meter) = (blank.meters, blank.head_meter);
+    (papers.criterion, papers.quantity) = (blank.criterion, blank.quantity);
+    (papers.watch, papers.watch_kv) = (blank.watch, blank.watch_kv);
+    papers.load_correlation = blank.load_correlation;
     papers
 }
 

@@ -65,7 +65,7 @@ impl Field {
     pub fn checked(
         self,
         app: App,
-        value: fn(&Scenario) -> String,
+        value: fn(App, &Scenario) -> String,
         parse: fn(&Grid, &str) -> Result<Change, String>,
     ) -> AnyView {
         let problem = RwSignal::new(None);
@@ -78,7 +78,7 @@ impl Field {
         };
         self.input(
             "list",
-            Signal::derive(move || value(&app.store.scenario())),
+            Signal::derive(move || value(app, &app.store.scenario())),
             problem,
             Box::new(enter),
         )

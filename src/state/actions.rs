@@ -54,6 +54,15 @@ impl App {
         self.answers.placement.get().or_else(drawn).unwrap_or_default()
     }
 
+    /// What the page calls the bus of this name.
+    pub fn bus_title(self, name: &str) -> String {
+        self.answers.grid.get().as_ref().map_or(name, |grid| grid.title_of(name)).to_owned()
+    }
+
+    pub fn bus_titles(self, names: &[String]) -> Vec<String> {
+        names.iter().map(|name| self.bus_title(name)).collect()
+    }
+
     /// Brings a bus into view, with its figures.
     pub fn show_bus(self, name: &str) {
         let Some(grid) = self.answers.grid.get() else { return };
@@ -77,7 +86,7 @@ impl App {
             (_, Some(buses)) => buses.clone(),
             (_, None) => return,
         };
-        let refuse = |reason| self.notice.set(Some(format!("Bus {} {reason}.", facts.name)));
+        let refuse = |reason| self.notice.set(Some(format!("Bus {} {reason}.", facts.title())));
         match tool {
             _ if grid.holds(&buses, bus) => buses.retain(|name| grid.find(name) != Some(bus)),
             Tool::ZeroInjection if facts.zero_injection => return refuse("has no load already"),

@@ -65,15 +65,15 @@ impl App {
         if self.wiring(slot).is_some() {
             return if has_choice { self.select_or_remove(slot) } else { self.fill(slot, None) };
         }
-        let name = grid.buses()[bus].name.clone();
+        let (name, title) = (grid.buses()[bus].name.clone(), grid.buses()[bus].title().to_owned());
         if let Some(reason) = obstacle(grid, bus, &scenario, self.units().len()) {
-            return self.notice.set(Some(format!("Bus {name} {reason}.")));
+            return self.notice.set(Some(format!("Bus {title} {reason}.")));
         }
         if !has_choice {
             return self.fill(slot, Some(name));
         }
         let mut here = Question::default();
-        (here.only, here.survive_loss) = (vec![name.clone()], scenario.question.survive_loss);
+        (here.only, here.survive_loss) = (vec![name], scenario.question.survive_loss);
         let job = self.store.job(Request::Additions(self.units(), here));
         *self.pending.write() += 1;
         spawn_local(async move {
@@ -84,7 +84,7 @@ impl App {
                     self.fill(slot, Some(best.unit.written.clone()));
                     self.editing.set(Some(slot));
                 }
-                Ok([]) => self.notice.set(Some(format!("Bus {name} has such a unit already."))),
+                Ok([]) => self.notice.set(Some(format!("Bus {title} has such a unit already."))),
                 Err(cause) => self.notice.set(Some(cause.clone())),
             }
             *self.pending.write() -= 1;

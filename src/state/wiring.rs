@@ -117,7 +117,7 @@ impl Grid {
     /// What a meter at this bus reads, as in "toward 7 and its load".
     pub fn in_words(&self, bus: usize, circuits: &[String]) -> String {
         let word = |circuit: &String| match self.far_end(bus, circuit) {
-            Some(_) => format!("toward {circuit}"),
+            Some(_) => format!("toward {}", self.title_of(circuit)),
             None => format!("its {}", circuit.trim_start_matches("own-")),
         };
         match circuits.len() {

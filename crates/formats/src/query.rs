@@ -28,6 +28,10 @@ pub enum Topic {
     BusColumn,
     PColumn,
     QColumn,
+    SourceVoltage,
+    Encoding,
+    LengthColumn,
+    StatusColumn,
 }
 
 impl Topic {
@@ -44,13 +48,21 @@ impl Topic {
         (Self::ImpedanceUnit, "impedance-unit", "Unit of R and X where the headings give none"),
         (Self::PowerUnit, "power-unit", "Unit of P and Q where the headings give none"),
         (Self::LengthUnit, "length-unit", "Unit of length where the heading gives none"),
-        (Self::FromColumn, "from-column", "Heading of the buses at which lines start"),
-        (Self::ToColumn, "to-column", "Heading of the buses at which lines end"),
-        (Self::RColumn, "r-column", "Heading of the resistances"),
-        (Self::XColumn, "x-column", "Heading of the reactances"),
-        (Self::BusColumn, "bus-column", "Heading of the buses that have the loads"),
-        (Self::PColumn, "p-column", "Heading of the active loads"),
-        (Self::QColumn, "q-column", "Heading of the reactive loads"),
+        (Self::FromColumn, "from-column", "Heading or number of the buses at which lines start"),
+        (Self::ToColumn, "to-column", "Heading or number of the buses at which lines end"),
+        (Self::RColumn, "r-column", "Heading or number of the resistances"),
+        (Self::XColumn, "x-column", "Heading or number of the reactances"),
+        (Self::BusColumn, "bus-column", "Heading or number of the buses that have the loads"),
+        (Self::PColumn, "p-column", "Heading or number of the active loads"),
+        (Self::QColumn, "q-column", "Heading or number of the reactive loads"),
+        (Self::SourceVoltage, "source-voltage", "Voltage that a table's source holds, in p.u."),
+        (Self::Encoding, "encoding", "Code page of text that is not Unicode, such as gbk or cp850"),
+        (Self::LengthColumn, "length-column", "Heading or number of the lines' lengths"),
+        (
+            Self::StatusColumn,
+            "status-column",
+            "Heading or number of what says that a line is closed",
+        ),
     ];
 
     /// Its name in JSON and on the command line.
@@ -68,6 +80,24 @@ pub struct Query {
     pub prompt: String,
     /// The answers to offer. With none, the user types a number or a name.
     pub choices: Vec<String>,
+    /// The choice that most files like this one call for. It is never taken without asking.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proposal: Option<String>,
+    /// What will be asked next if the proposals are right, so that all can be answered at once.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub further: Vec<Query>,
+}
+
+impl Query {
+    pub(super) fn new(topic: Topic, prompt: impl Into<String>) -> Self {
+        Self {
+            topic,
+            prompt: prompt.into(),
+            choices: Vec::new(),
+            proposal: None,
+            further: Vec::new(),
+        }
+    }
 }
 
 /// The answers so far.
@@ -84,6 +114,16 @@ impl OpenOptions {
         self.0.get(&topic).map(|answer| answer.trim())
     }
 
+    /// The flags of the answers that only a table has a use for, on the topics that are `wanted`.
+    pub(super) fn table_flags(&self, wanted: impl Fn(Topic) -> bool) -> Option<String> {
+        let topics = self.0.keys().filter(|topic| !matches!(topic, Topic::File | Topic::Encoding));
+        let flags: Vec<_> = topics
+            .filter(|&&topic| wanted(topic))
+            .map(|topic| format!("--{}", topic.name()))
+            .collect();
+        (!flags.is_empty()).then(|| flags.join(", "))
+    }
+
     /// The position of the chosen one among `choices`.
     pub(super) fn choose(
         &self,
@@ -91,16 +131,17 @@ impl OpenOptions {
         prompt: &str,
         choices: &[impl AsRef<str>],
     ) -> Reading<usize> {
-        let choices: Vec<String> = choices.iter().map(|choice| choice.as_ref().into()).collect();
-        let Some(answer) = self.get(topic) else {
-            return Err(Halt::Ask(Query { topic, prompt: prompt.to_owned(), choices }));
+        let ask = |prompt| {
+            let choices = choices.iter().map(|choice| choice.as_ref().to_owned()).collect();
+            Halt::Ask(Query { choices, ..Query::new(topic, prompt) })
         };
-        let exact = choices.iter().position(|choice| choice == answer);
-        let alike = || choices.iter().position(|choice| choice.eq_ignore_ascii_case(answer));
-        exact.or_else(alike).ok_or_else(|| {
-            let prompt = format!("'{answer}' is none of the choices. {prompt}");
-            Halt::Ask(Query { topic, prompt, choices })
-        })
+        let answer = self.get(topic).ok_or_else(|| ask(prompt.to_owned()))?;
+        let exact = choices.iter().position(|choice| choice.as_ref() == answer);
+        let alike =
+            || choices.iter().position(|choice| choice.as_ref().eq_ignore_ascii_case(answer));
+        exact
+            .or_else(alike)
+            .ok_or_else(|| ask(format!("'{answer}' is none of the choices. {prompt}")))
     }
 }
 
@@ -109,6 +150,15 @@ impl OpenOptions {
 pub(super) enum Halt {
     Ask(Query),
     Fail(Error),
+}
+
+impl Halt {
+    pub fn proposing(self, proposal: impl FnOnce() -> Option<String>) -> Self {
+        match self {
+            Self::Ask(query) => Self::Ask(Query { proposal: proposal(), ..query }),
+            fail => fail,
+        }
+    }
 }
 
 pub(super) type Reading<T> = Result<T, Halt>;

@@ -40,8 +40,8 @@ fn figures(app: App) -> Option<AnyView> {
             })
         };
         let name = |unit: &Unit| match other.placement.contains(&unit.bus) {
-            true => format!("{} ({})", unit.bus, unit_in_words(&grid, unit)),
-            false => unit.bus.clone(),
+            true => format!("{} ({})", grid.title_of(&unit.bus), unit_in_words(&grid, unit)),
+            false => grid.title_of(&unit.bus).to_owned(),
         };
         let only: Vec<_> = this.units.iter().filter(|unit| !is_shared(unit)).map(name).collect();
         [

@@ -5,7 +5,7 @@ use pmuplan_engine::scenario::Device;
 use pmuplan_page::assumptions::is_named_as_papers;
 use pmuplan_page::drawing::numbers::money;
 
-use super::lists::{parse_buses, parse_levels, setting, show_levels};
+use super::lists::{parse_buses, parse_levels, setting, show_buses, show_levels};
 use crate::components::fields::{Field, field};
 use crate::components::icons;
 use crate::components::widgets::{block, button, help, live, paragraph, section, steady};
@@ -45,7 +45,7 @@ pub(super) fn new_units(app: App) -> AnyView {
             block("row", vec![define.class("small").view()]),
             levels.when_empty("All").checked(
                 app,
-                |s| show_levels(s.question.site_kv),
+                |_, s| show_levels(s.question.site_kv),
                 |_, text| Ok(setting(parse_levels(text)?, |s| &mut s.question.site_kv)),
             ),
             field("Phases of sites", "", "").select(PHASES, phases, set_phases),
@@ -53,7 +53,7 @@ pub(super) fn new_units(app: App) -> AnyView {
                 .when_empty("All")
                 .checked(
                     app,
-                    |s| s.question.only.join(", "),
+                    |app, s| show_buses(app, &s.question.only),
                     |grid, text| Ok(setting(parse_buses(grid, text)?, |s| &mut s.question.only)),
                 ),
         ],

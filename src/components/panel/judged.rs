@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use pmuplan_engine::scenario::{Criterion, Quantity};
 
-use super::lists::{parse_buses, parse_levels, setting, show_levels};
+use super::lists::{parse_buses, parse_levels, setting, show_buses, show_levels};
 use crate::components::fields::field;
 use crate::components::widgets::section;
 use crate::state::App;
@@ -46,12 +46,12 @@ pub(super) fn judged(app: App) -> AnyView {
             ),
             levels.when_empty("All").checked(
                 app,
-                |s| show_levels(s.conditions.watch_kv),
+                |_, s| show_levels(s.conditions.watch_kv),
                 |_, text| Ok(setting(parse_levels(text)?, |s| &mut s.conditions.watch_kv)),
             ),
             buses.when_empty("All").checked(
                 app,
-                |s| s.conditions.watch.join(", "),
+                |app, s| show_buses(app, &s.conditions.watch),
                 |grid, text| Ok(setting(parse_buses(grid, text)?, |s| &mut s.conditions.watch)),
             ),
         ],

@@ -83,7 +83,7 @@ pub fn panel(app: App) -> AnyView {
 /// A bus's name, which shows the bus when it is clicked.
 fn bus_chip(app: App, name: &str) -> AnyView {
     let bus = name.to_owned();
-    button(name.to_owned(), move || app.show_bus(&bus)).class("chip").view()
+    button(app.bus_title(name), move || app.show_bus(&bus)).class("chip").view()
 }
 
 /// A unit's bus, over its device and circuits where those are a choice.

@@ -62,7 +62,7 @@ fn wired(app: App, units: &[Unit]) -> Option<AnyView> {
             bus_chip(app, &unit.bus),
             unit.device.clone().into_any(),
             grid.in_words(bus, &unit.circuits).into_any(),
-            button(format!("Change the unit at {}", unit.bus), edit)
+            button(format!("Change the unit at {}", grid.title_of(&unit.bus)), edit)
                 .icon_only(icons::PENCIL)
                 .view(),
         ])

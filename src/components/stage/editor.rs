@@ -41,7 +41,7 @@ pub(super) fn editor(app: App, scene: Scene) -> AnyView {
 
 fn form(app: App, slot: Slot, bus: usize, wiring: Memo<Option<Wiring>>) -> Option<Vec<AnyView>> {
     let kind = if matches!(slot, Slot::Unit(_)) { "New unit" } else { "Existing meter" };
-    let title = format!("{kind} at bus {}", app.answers.grid.get()?.buses().get(bus)?.name);
+    let title = format!("{kind} at bus {}", app.answers.grid.get()?.buses().get(bus)?.title());
     let close = move || {
         app.editing.set(None);
         focus(".pane:last-child .canvas");

@@ -55,8 +55,8 @@ impl Score {
         let worst = appraisal.worst.and_then(|(bus, node)| {
             let name = grid.buses().get(bus)?.name.clone();
             let words = match grid.overview().three_phase {
-                true => format!("bus {name}, phase {}", phase_name(node)),
-                false => format!("bus {name}"),
+                true => format!("bus {}, phase {}", grid.title_of(&name), phase_name(node)),
+                false => format!("bus {}", grid.title_of(&name)),
             };
             Some((name, words))
         });
@@ -90,7 +90,7 @@ fn beyond_the_search(grid: &Grid, appraisal: &Appraisal, scenario: &Scenario) ->
             return Some(format!(" The search may not buy {}.", unit.device));
         }
         let reason = grid.exclusion(grid.find(&unit.bus)?, &scenario.question)?;
-        Some(format!(" Bus {} {reason}.", unit.bus))
+        Some(format!(" Bus {} {reason}.", grid.title_of(&unit.bus)))
     })
 }
 

@@ -21,6 +21,9 @@ impl Solved {
     pub fn new(feeder: &Feeder, conditions: &Conditions) -> Result<Self> {
         check(conditions)?;
         let mut feeder = feeder.clone();
+        if let Some(hour) = conditions.hour {
+            feeder.set_hour(hour)?;
+        }
         let first_substitute = empty_buses(&mut feeder, conditions)?;
         let (network, flow) = powerflow::settle(&feeder, conditions.regulators)?;
         let names = Names::new(&feeder, &network);
@@ -36,6 +39,8 @@ impl Solved {
             flow,
         };
         (solved.offered, solved.watched) = (solved.offered()?, solved.watched_buses()?);
+        let warnings = solved.implausible_voltages().chain(solved.idle_conditions());
+        solved.network.warnings.extend(warnings);
         Ok(solved)
     }
 
@@ -48,7 +53,13 @@ impl Solved {
         !bus.is_source && bus.connections.iter().all(|&connection| self.is_substitute(connection))
     }
 
-    /// A name in `load_sigma_at` is a bus's if it can be; a load's own entry overrides its bus's.
+    /// A name in `load_sigma_at` is a bus's if it can be, else a load's, else a label.
+    pub(super) fn means_a_load(&self, name: &str) -> bool {
+        let (mut loads, lower) = (self.feeder.connections.iter(), name.to_lowercase());
+        self.names.is_label(name) && loads.any(|load| load.name.to_lowercase() == lower)
+    }
+
+    /// A load's own entry in `load_sigma_at` overrides its bus's.
     pub(super) fn prior(&self) -> Result<Prior> {
         let mut at_bus: IndexVec<BusId, f64> =
             index_vec![self.conditions.load_sigma; self.network.buses.len()];
@@ -64,8 +75,10 @@ impl Solved {
         for (name, &sigma) in &self.conditions.load_sigma_at {
             match (self.names.find("load uncertainty", name), of_load.get_mut(&name.to_lowercase()))
             {
+                (Ok(_), Some(own)) if self.names.is_label(name) => *own = Some(sigma),
                 (Ok(bus), _) => at_bus[bus] = sigma,
                 (Err(_), Some(own)) if !name.is_empty() => *own = Some(sigma),
+                (Err(_), _) if self.names.is_unsupplied(name) => {}
                 (Err(error), _) => return Err(error),
             }
         }
@@ -125,14 +138,7 @@ fn empty_buses(feeder: &mut Feeder, conditions: &Conditions) -> Result<usize> {
     }
     let network = Network::new(feeder)?;
     let emptied = Names::new(feeder, &network).flags("zero-injection buses", &conditions.zib)?;
-    // Emptied, not removed, so that the names and places of the connections stay as they were.
-    for connection in feeder
-        .connections
-        .iter_mut()
-        .filter(|connection| network.bus_of[connection.bus.0].is_some_and(|bus| emptied[bus]))
-    {
-        (connection.demand_mva, connection.holds) = (Complex64::ZERO, None);
-    }
+    feeder.empty_buses(|bus| network.bus_of[bus.0].is_some_and(|bus| emptied[bus]));
     let first_substitute = feeder.connections.len();
     for node in network.nodes.iter().filter(|node| substitute && node.number <= 3) {
         let bus = &network.buses[node.bus];

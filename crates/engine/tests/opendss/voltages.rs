@@ -2,11 +2,11 @@ use std::path::Path;
 
 use num_complex::Complex64;
 use pmuplan_engine::reports::ByNode;
-use pmuplan_engine::scenario::{Conditions, Noise, Regulators};
-use pmuplan_engine::{Study, builtin, survey};
+use pmuplan_engine::scenario::{Conditions, Noise, Question, Regulators, SearchSettings};
+use pmuplan_engine::{Study, Watch, builtin, survey};
 use serde_json::Value;
 
-use crate::{cases, contents, feeder_of, folders_in, in_memory, solve_under};
+use crate::{cases, conditions_of, contents, feeder_of, folders_in, in_memory, solve_under};
 
 fn phasor([pu, degrees]: [f64; 2]) -> Complex64 {
     Complex64::from_polar(pu, degrees.to_radians())
@@ -31,7 +31,7 @@ fn every_case_solves_as_in_opendss() {
     for case in cases() {
         let expected = read_json(&case.join("expected.json"));
         let found =
-            match solve_under(&in_memory(&contents(&case)), "master.dss", &Conditions::default()) {
+            match solve_under(&in_memory(&contents(&case)), "master.dss", &conditions_of(&case)) {
                 Ok(flow) => differences(&flow.nodes, &expected, 1e-6),
                 Err(error) => vec![error.to_string()],
             };
@@ -53,12 +53,11 @@ fn between_phases(nodes: &ByNode) -> ByNode {
 }
 
 #[test]
+#[ignore = "needs the published feeders in ../shared"]
 fn published_feeders_solve_as_in_opendss() {
     let folders =
         folders_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/feeders/opendss"));
-    if folders.is_empty() {
-        eprintln!("skipped: the published feeders are not in ../shared");
-    }
+    assert!(!folders.is_empty(), "the published feeders are not in ../shared");
     let solved = folders.iter().filter(|folder| folder.join("expected.json").exists());
     // In that one, OpenDSS gives two buses the wrong base.
     for folder in solved.filter(|folder| !folder.ends_with("ieee4_oyod")) {
@@ -147,4 +146,51 @@ fn a_vast_zero_sequence_impedance_leaves_a_source_unearthed() {
         between_phases(&crate::solve(&script).unwrap().nodes)
     });
     assert_eq!(differences(&vast, &large, 1e-6), [""; 0]);
+}
+
+#[test]
+fn a_wye_load_behind_a_delta_winding_errs_as_a_delta_does() {
+    let [wye, delta] = ["wye", "delta"].map(|conn| {
+        let script = format!(
+            "{}New Transformer.t buses=[end shop] conns=[delta delta] kvs=[11 0.4]
+            New Load.shop bus1=shop kv=0.4 kw=300 conn={conn}",
+            crate::SMALL
+        );
+        let feeder = feeder_of(&in_memory(&[("master.dss", script)]), "master.dss").unwrap();
+        objective(&feeder, Noise::Relative, "end")
+    });
+    assert!((wye / delta - 1.0).abs() < 1e-4, "{wye} against {delta}");
+}
+
+#[test]
+fn a_floating_bus_keeps_the_base_of_its_winding_unless_another_plainly_fits() {
+    // The first node floats to about 4.2 kV / √3 with no load, and OpenDSS takes 5 or 4.16 kV.
+    for (other_kv, base_kv, warning) in [
+        (5.0, 3.3, "Bus open: its first node floats"),
+        (4.16, 4.16, "Bus open: its phases are not"),
+    ] {
+        let script = format!(
+            "{}New Transformer.a phases=1 buses=[end.1.0 open.1.2] kvs=[6.35 3.3]
+            New Transformer.b like=a buses=[end.2.0 open.2.3]
+            New Capacitor.stray bus1=open kv=3.3 kvar=3
+            Set VoltageBases=[11 {other_kv} 3.3]
+            CalcVoltageBases",
+            crate::SMALL
+        );
+        let flow = crate::solve(&script).unwrap();
+        assert!((flow.nodes["open.1"][0] * base_kv / 3.3 - 1.0).abs() < 0.02, "{:?}", flow.nodes);
+        assert!(flow.warnings[0].starts_with(warning));
+    }
+}
+
+#[test]
+fn wyes_behind_a_delta_get_a_placement() {
+    let script = include_str!("cases/wye_behind_delta_unbalanced/master.dss");
+    for more in ["", "New PVSystem.roof bus1=shop kv=0.4 kva=170 pmpp=150"] {
+        let files = in_memory(&[("master.dss", format!("{script}{more}"))]);
+        let study = Study::new(&feeder_of(&files, "master.dss").unwrap(), &Conditions::default());
+        let (question, search) = (Question::units(2), SearchSettings::default());
+        let best = study.unwrap().place(&question, &search, &mut Watch::default()).unwrap();
+        assert_eq!(serde_json::to_value(best).unwrap()["status"], "optimal");
+    }
 }

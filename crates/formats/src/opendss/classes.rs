@@ -26,12 +26,6 @@ const fn refused(name: &'static str) -> Class {
     class(name, Role::Network, |_| Box::new(Unmodelled::Refused), "bus1 enabled")
 }
 
-const fn protection(name: &'static str) -> Class {
-    let properties =
-        "monitoredobj monitoredterm switchedobj switchedterm action normal state enabled";
-    class(name, Role::Control, |_| Box::<Switch>::default(), properties)
-}
-
 pub static CLASSES: &[Class] = &[
     class(
         "Line",
@@ -59,6 +53,15 @@ pub static CLASSES: &[Class] = &[
          maxtap mintap numtaps subname %imag ppm_antifloat %rs bank xfmrcode xrconst x12 x13 x23 \
          leadlag wdgcurrents core rdcohms seasons ratings normamps emergamps faultrate pctperm \
          repair basefreq enabled like",
+    ),
+    class(
+        "AutoTrans",
+        Role::Network,
+        |options| Box::new(Transformer::auto(options)),
+        "phases windings wdg bus conn kv kva tap %r rdcohms core buses conns kvs kvas taps xhx xht \
+         xxt xscarray thermal n m flrise hsrise %loadloss %noloadloss normhkva emerghkva sub \
+         maxtap mintap numtaps subname %imag ppm_antifloat %rs bank xrconst leadlag wdgcurrents \
+         normamps emergamps faultrate pctperm repair basefreq enabled like",
     ),
     class(
         "XfmrCode",
@@ -190,8 +193,26 @@ pub static CLASSES: &[Class] = &[
     class(
         "SwtControl",
         Role::Control,
-        |_| Box::new(Switch::remote()),
+        |_| Box::<Switch>::default(),
         "switchedobj switchedterm action lock delay normal state reset basefreq enabled like",
+    ),
+    class(
+        "InvControl",
+        Role::Control,
+        |_| Box::<InvControl>::default(),
+        "derlist mode combimode vvc_curve1 hysteresis_offset voltage_curvex_ref avgwindowlen \
+         voltwatt_curve dbvmin dbvmax argralowv argrahiv dynreacavgwindowlen deltaq_factor \
+         voltagechangetolerance varchangetolerance voltwattyaxis rateofchangemode lpftau \
+         risefalllimit deltap_factor eventlog refreactivepower activepchangetolerance \
+         monvoltagecalc monbus monbusesvbase voltwattch_curve wattpf_curve wattvar_curve \
+         vv_refreactivepower pvsystemlist vsetpoint controlmodel basefreq enabled like",
+    ),
+    class(
+        "ExpControl",
+        Role::Control,
+        |_| Box::<ExpControl>::default(),
+        "pvsystemlist vreg slope vregtau qbias vregmin vregmax qmaxlead qmaxlag eventlog \
+         deltaq_factor preferq tresponse derlist basefreq enabled like",
     ),
     class(
         "XYCurve",
@@ -204,23 +225,47 @@ pub static CLASSES: &[Class] = &[
         Role::Data,
         |_| Box::<LoadShape>::default(),
         "npts interval mult hour mean stddev csvfile sngfile dblfile action qmult useactual pmax \
-         qmax sinterval minterval pbase qbase pmult pqcsvfile like memorymapping",
+         qmax sinterval minterval pbase qbase pmult pqcsvfile like memorymapping interpolation",
     ),
-    protection("Fuse"),
-    protection("Recloser"),
-    protection("Relay"),
+    class(
+        "TShape",
+        Role::Data,
+        |_| Box::<LoadShape>::default(),
+        "npts interval temp hour mean stddev csvfile sngfile dblfile sinterval minterval like action",
+    ),
+    // Later versions add many properties to these three, so their lists count as partial.
+    class(
+        "Fuse",
+        Role::Control,
+        |_| Box::new(Protection::new(Kind::Fuse)),
+        "monitoredobj monitoredterm switchedobj switchedterm fusecurve ratedcurrent delay action \
+         normal state basefreq like enabled",
+    ),
+    class(
+        "Recloser",
+        Role::Control,
+        |_| Box::new(Protection::new(Kind::Recloser)),
+        "monitoredobj monitoredterm switchedobj switchedterm numfast phasefast phasedelayed \
+         groundfast grounddelayed phasetrip groundtrip phaseinst groundinst reset shots \
+         recloseintervals delay action normal state like enabled",
+    ),
+    class(
+        "Relay",
+        Role::Control,
+        |_| Box::new(Protection::new(Kind::Relay)),
+        "monitoredobj monitoredterm switchedobj switchedterm type phasecurve groundcurve phasetrip \
+         groundtrip tdphase tdground phaseinst groundinst reset shots recloseintervals delay action \
+         normal state like enabled",
+    ),
+    class("TCC_Curve", Role::Data, |_| Box::<TimeCurrentCurve>::default(), "npts c_array t_array"),
     inert("Monitor"),
     inert("EnergyMeter"),
     inert("Sensor"),
     inert("FMonitor"),
-    inert("TShape"),
     inert("PriceShape"),
     inert("GrowthShape"),
-    inert("TCC_Curve"),
     inert("Spectrum"),
     inert("DynamicExp"),
-    left_out("InvControl"),
-    left_out("ExpControl"),
     left_out("StorageController"),
     left_out("GenDispatcher"),
     left_out("UPFCControl"),
@@ -231,7 +276,6 @@ pub static CLASSES: &[Class] = &[
     left_out("WindGen"),
     left_out("Generic5"),
     left_out("GICsource"),
-    refused("AutoTrans"),
     refused("UPFC"),
     refused("VSConverter"),
     refused("GICLine"),

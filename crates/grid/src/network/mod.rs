@@ -5,6 +5,7 @@
 mod admittance;
 mod build;
 mod clusters;
+mod earthing;
 mod factor;
 mod names;
 mod supply;

@@ -66,6 +66,9 @@ fn branch(feeder: &Feeder, branch: &Branch) -> Check {
     require((1..=MAX_CONDUCTORS).contains(&conductors), "has no conductors, or too many")?;
     match (&branch.model, branch.terminals.as_slice()) {
         (BranchModel::AdmittancePu(matrix), _) => sized(matrix, conductors * conductors),
+        (BranchModel::AutotransformerPu(matrix), [_, common, ..]) => {
+            sized(matrix, (conductors + common.nodes.len() - 1).pow(2))
+        }
         (BranchModel::Pi { impedance_pu, charging_pu }, [from, to])
             if from.nodes.len() == to.nodes.len() =>
         {
