@@ -351,9 +351,14 @@ impl<'a> Canvas<'a> {
             let (name, marks) = (overview.buses[bus].title(), paint.marks[bus]);
             let weight = if marks.is_landmark() { 1.15 } else { 1.0 };
             let (gap, width) = (self.radius(marks) + 4.0, svg::text_width(name) * weight);
-            let mut place = |over| self.room.place(self.pixels[bus], gap, width, over);
+            let mut place =
+                |further: f64, over| self.room.place(self.pixels[bus], gap + further, width, over);
             if marks.is_landmark() {
-                if let Some([x, y]) = place(Use::Free).or_else(|| place(Use::Wiring)) {
+                // A long name may fit only beyond those of its neighbours.
+                let tries = [(0.0, Use::Free), (0.0, Use::Wiring), (15.0, Use::Wiring)];
+                if let Some([x, y]) =
+                    tries.into_iter().find_map(|(further, over)| place(further, over))
+                {
                     // Fonts differ in width, so the end nearest to the symbol is the one to fix.
                     let (x, anchor) = match self.pixels[bus][0] - x {
                         ..0.0 => (x, "start"),
@@ -363,7 +368,7 @@ impl<'a> Canvas<'a> {
                     let style = format!(r#"font-weight="700" text-anchor="{anchor}""#);
                     svg::text(&mut self.svg, [x, y], ink, &style, name);
                 }
-            } else if let Some(at) = place(Use::Free) {
+            } else if let Some(at) = place(0.0, Use::Free) {
                 svg::text(&mut self.svg, at, muted, r#"font-size="11.5""#, name);
             }
         }
