@@ -6,7 +6,7 @@ use js_sys::{Array, Promise, WebAssembly};
 use leptos::prelude::window;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::{JsFuture, future_to_promise, spawn_local};
-use web_sys::{Response, Worker};
+use web_sys::{Response, Url, Worker};
 
 use crate::browser::versioned;
 
@@ -41,9 +41,8 @@ impl Program {
 
     /// A worker that runs this program, and takes orders at once.
     pub async fn spawn(self) -> Result<Worker, JsValue> {
-        let (module, bindings) = (self.module().await?, versioned(&format!("{}.js", self.name())));
-        let worker = Worker::new(&versioned("worker.js"))?;
-        worker.post_message(&Array::of2(&bindings.into(), &module))?;
+        let (program, worker) = (self.module().await?, Worker::new(&versioned("worker.js"))?);
+        worker.post_message(&program)?;
         Ok(worker)
     }
 
@@ -53,8 +52,7 @@ impl Program {
 
     async fn module(self) -> Result<JsValue, JsValue> {
         let module = MODULES.with(|modules| {
-            let compile =
-                || future_to_promise(compile(versioned(&format!("{}_bg.wasm", self.name()))));
+            let compile = || future_to_promise(load(self.name()));
             modules[self as usize].borrow_mut().get_or_insert_with(compile).clone()
         });
         // A download that failed is tried again next time.
@@ -63,10 +61,18 @@ impl Program {
     }
 }
 
-/// Not by streaming, which fails on hosts that do not know WebAssembly's media type.
-async fn compile(address: String) -> Result<JsValue, JsValue> {
-    let response: Response =
-        JsFuture::from(window().fetch_with_str(&address)).await?.unchecked_into();
-    let bytes = JsFuture::from(response.array_buffer()?).await?;
-    JsFuture::from(WebAssembly::compile(&bytes)).await
+/// The address of its bindings and its module, which all its workers share.
+async fn load(name: &'static str) -> Result<JsValue, JsValue> {
+    let fetch = |file: String| JsFuture::from(window().fetch_with_str(&versioned(&file)));
+    let (bindings, code) = (fetch(format!("{name}.js")), fetch(format!("{name}_bg.wasm")));
+    // Not by streaming, which fails on hosts that do not know WebAssembly's media type.
+    let bytes = JsFuture::from(code.await?.unchecked_into::<Response>().array_buffer()?).await?;
+    let module = JsFuture::from(WebAssembly::compile(&bytes)).await?;
+    let bindings: Response = bindings.await?.unchecked_into();
+    if !bindings.ok() {
+        return Err(JsValue::NULL);
+    }
+    let blob = JsFuture::from(bindings.blob()?).await?;
+    let address = Url::create_object_url_with_blob(blob.unchecked_ref())?;
+    Ok(Array::of2(&address.into(), &module).into())
 }

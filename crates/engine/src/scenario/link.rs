@@ -5,7 +5,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 use serde::Serialize;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::{FeederChoice, Scenario, VERSION, newer_version};
 use crate::{Error, Result};
@@ -66,13 +66,18 @@ impl Scenario {
 
     /// The sections other than the feeder, without the fields that are at their defaults.
     fn changed_settings(&self) -> Map<String, Value> {
-        let sections = |scenario: &Self| match serde_json::to_value(scenario) {
-            Ok(Value::Object(sections)) => sections,
-            _ => unreachable!("a scenario is an object"),
+        // Section by section, so that the page does not carry a second serialiser of feeders.
+        let sections = |scenario: &Self| {
+            let Self { conditions, question, search, placement, view, feeder: _ } = scenario;
+            let mut sections = Map::new();
+            sections.insert("conditions".into(), json!(conditions));
+            sections.insert("question".into(), json!(question));
+            sections.insert("search".into(), json!(search));
+            sections.insert("placement".into(), json!(placement));
+            sections.insert("view".into(), json!(view));
+            sections
         };
-        let blank = Self::new("");
-        let defaults = sections(&blank);
-        let mut settings = sections(&Self { feeder: blank.feeder, ..self.clone() });
+        let (defaults, mut settings) = (sections(&Self::new("")), sections(self));
         settings.retain(|name, section| defaults.get(name) != Some(section));
         for (name, section) in &mut settings {
             if let (Value::Object(fields), Some(default)) = (section, defaults.get(name)) {
