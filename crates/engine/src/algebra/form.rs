@@ -86,7 +86,7 @@ pub(crate) fn add_squares(form: &mut [f64], rows: &Rows, weight: f64) {
     rows.iter().for_each(|row| add_square(form, row, weight));
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn add_square(form: &mut [f64], row: &[f64], weight: f64) {
     for (i, &lead) in row.iter().enumerate() {
         form[len(i)..][..=i].iter_mut().zip(row).for_each(|(x, r)| *x += weight * lead * r);

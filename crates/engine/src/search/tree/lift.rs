@@ -26,17 +26,26 @@ impl Lifter {
             (0..size).for_each(|i| metric[at(i, i)] = 1.0);
         }
         match size {
-            ..=4 => lift::<4>(kept, other, metric, size),
-            5..=8 => lift::<8>(kept, other, metric, size),
-            9..=16 => lift::<16>(kept, other, metric, size),
-            _ => lift::<WIDEST>(kept, other, metric, size),
+            // A balanced radial feeder has these two, whose loops then unroll.
+            2 => lift::<2>(kept, other, metric, 2),
+            4 => lift::<4>(kept, other, metric, 4),
+            0 | 1 | 3 | 5..=8 => lift_padded::<8>(kept, other, metric, size),
+            9..=16 => lift_padded::<16>(kept, other, metric, size),
+            _ => lift_padded::<WIDEST>(kept, other, metric, size),
         }
     }
 }
 
 /// Matrices are padded with zeros to `WIDTH`, so that their rows fill whole registers.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
+fn lift_padded<const WIDTH: usize>(kept: &mut [f64], other: &[f64], metric: &[f64], size: usize) {
+    lift::<WIDTH>(kept, other, metric, size);
+}
+
+#[inline(always)]
 fn lift<const WIDTH: usize>(kept: &mut [f64], other: &[f64], metric: &[f64], size: usize) {
+    let (kept, other, metric) =
+        (&mut kept[..form::len(size)], &other[..form::len(size)], &metric[..form::len(size)]);
     let (mut axes, mut difference) = ([[0.0; WIDTH]; WIDTH], [[0.0; WIDTH]; WIDTH]);
     let (axes, difference) = (&mut axes[..size], &mut difference[..size]);
     // The metric is the sum of the squares of the rows of `axes`.

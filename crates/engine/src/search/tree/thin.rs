@@ -52,7 +52,7 @@ pub(super) struct Proposal {
 }
 
 /// Whether `a + sign·b` is positive definite.
-#[inline]
+#[inline(always)]
 pub(super) fn is_definite(
     a: &[f64],
     sign: f64,
@@ -134,15 +134,29 @@ impl Thinner {
         size: usize,
         thinning: &Thinning,
     ) -> bool {
-        let stride = front.stride;
-        let mut dominates = |forms: &[f64], entry: usize| {
-            is_definite(&forms[entry * stride..], -1.0, form, size, &mut self.scratch)
-        };
+        unrolled!(size in [2, 4] => self.absorbs_sized(front, form, size, thinning))
+    }
+
+    #[inline(always)]
+    fn absorbs_sized(
+        &mut self,
+        front: &mut ParetoFront,
+        form: &[f64],
+        size: usize,
+        thinning: &Thinning,
+    ) -> bool {
+        let (stride, form) = (form::len(size), &form[..form::len(size)]);
+        // A closure would be compiled once for all sizes.
+        macro_rules! dominates {
+            ($forms:expr, $entry:expr) => {
+                is_definite(&$forms[$entry * stride..], -1.0, form, size, &mut self.scratch)
+            };
+        }
         let (mut near, mut tried) = (None, 0);
         for rank in 0..self.order.len() {
             let entry = self.order[rank];
-            if dominates(&self.reaches[0], entry) {
-                if !thinning.lift || dominates(&front.forms, entry) {
+            if dominates!(self.reaches[0], entry) {
+                if !thinning.lift || dominates!(front.forms, entry) {
                     self.order[..=rank].rotate_right(1);
                     return true;
                 }
@@ -152,13 +166,15 @@ impl Thinner {
                 }
             }
         }
-        let mut cheaper = (0..self.first).rev().take(CHEAPER_TRIED);
-        let Some(entry) =
-            near.or_else(|| cheaper.find(|&entry| dominates(&self.reaches[1], entry)))
-        else {
-            return false;
-        };
-        if thinning.lift && (near.is_some() || !dominates(&front.forms, entry)) {
+        let mut found = near;
+        for entry in (self.first.saturating_sub(CHEAPER_TRIED)..self.first).rev() {
+            if found.is_some() {
+                break;
+            }
+            found = dominates!(self.reaches[1], entry).then_some(entry);
+        }
+        let Some(entry) = found else { return false };
+        if thinning.lift && (near.is_some() || !dominates!(front.forms, entry)) {
             self.lifter.lift(
                 &mut front.forms[entry * stride..],
                 form,
