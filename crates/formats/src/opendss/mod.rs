@@ -16,16 +16,20 @@ mod elements;
 mod limits;
 mod masters;
 mod matrix;
+mod no_load;
 mod notes;
 mod options;
+mod ratings;
+mod schedule;
 mod script;
 mod set;
 mod solve;
 mod syntax;
+mod tripping;
 mod value;
 mod wiring;
 
-pub(crate) use masters::masters;
+pub(crate) use masters::{is_script, masters};
 use pmuplan_grid::{Feeder, Result};
 
 use super::Files;
@@ -34,5 +38,5 @@ use super::Files;
 type Outcome<T = ()> = std::result::Result<T, String>;
 
 pub(crate) fn read(files: &dyn Files, master: &str) -> Result<Feeder> {
-    convert::feeder(script::run(files, master)?, master)
+    convert::feeder(script::run(files, master)?, master, &disk::Disk::new(files))
 }

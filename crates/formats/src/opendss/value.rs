@@ -34,6 +34,11 @@ impl<'a> Value<'a> {
         Some(self.number()?).filter(|&number| number > 0.0).ok_or_else(|| self.not("above zero"))
     }
 
+    /// A rating, which is zero for an element that is yet to be built.
+    pub fn size(&self) -> Outcome<f64> {
+        Some(self.number()?).filter(|&number| number >= 0.0).ok_or_else(|| self.not("zero or more"))
+    }
+
     pub fn percent(&self) -> Outcome<f64> {
         Ok(self.number()? / 100.0)
     }
@@ -68,6 +73,18 @@ impl<'a> Value<'a> {
     pub fn choice(&self, words: &'static str) -> Outcome<&'static str> {
         let found = syntax::lookup(words, self.text).map(|(_, word)| word);
         found.ok_or_else(|| self.not(&format!("one of {}", words.replace(' ', ", "))))
+    }
+
+    /// A choice that OpenDSS reads only as far as it takes to tell, so that `DRC` will do for
+    /// `DynamicReacCurr`.
+    pub fn loose_choice(&self, words: &'static str) -> Outcome<&'static str> {
+        let text = self.text.to_ascii_lowercase();
+        let told_by = |length: usize| {
+            let start = text.get(..length)?;
+            let mut matching = words.split(' ').filter(|word| word.starts_with(start));
+            matching.next().filter(|_| matching.next().is_none())
+        };
+        (1..=text.len()).find_map(told_by).map_or_else(|| self.choice(words), Ok)
     }
 
     pub fn is_delta(&self) -> Outcome<bool> {

@@ -5,6 +5,7 @@ mod newton;
 mod start;
 #[cfg(test)]
 mod tests;
+mod unearthed;
 mod variation;
 
 pub use controls::{Regulators, Standing, settle, standings};
@@ -83,6 +84,11 @@ pub fn solve(network: &Network) -> Result<Solution> {
         }
     }
     Ok(equations.solution(&state))
+}
+
+/// The voltages when no connection draws anything.
+pub fn without_load(network: &Network) -> Result<IndexVec<NodeId, Complex64>> {
+    start::without_load(network, &Clusters::new(network, false)?)
 }
 
 fn overloaded(network: &Network, solvable_share: f64) -> Error {

@@ -22,6 +22,7 @@ pub struct Vsource {
     /// 1 for the positive sequence, 0 for zero and -1 for negative.
     rotation: f64,
     frequency_hz: f64,
+    frequency_given: bool,
     base_hz: f64,
     given: Given,
     /// These three are for a fault on three phases and on one.
@@ -35,6 +36,7 @@ pub struct Vsource {
     base_mva: f64,
     ideal: bool,
     ideal_pu: Complex64,
+    shapes: ShapeNames,
 }
 
 impl Vsource {
@@ -46,6 +48,7 @@ impl Vsource {
             angle_deg: 0.0,
             rotation: 1.0,
             frequency_hz: options.base_frequency_hz,
+            frequency_given: false,
             base_hz: options.base_frequency_hz,
             given: Given::FaultMva,
             fault_mva: [2000.0, 2100.0],
@@ -56,10 +59,21 @@ impl Vsource {
             sequence_given: [false; 3],
             base_mva: 100.0,
             ideal: false,
+            shapes: ShapeNames::default(),
             ideal_pu: Complex64::new(1e-6, 1e-3),
         };
         source.reconcile();
         source
+    }
+
+    /// The frequency that the author meant, if the circuit's source runs at another than the rest.
+    pub fn frequency_meant(circuit: &Circuit) -> Option<f64> {
+        let source: &Self = circuit.model(circuit.find("Vsource", "source").ok()?).ok()?;
+        let Options { frequency_hz, base_frequency_hz, .. } = circuit.options;
+        let meant_hz = if source.frequency_given { source.frequency_hz } else { frequency_hz };
+        // Any other is more likely a harmonic.
+        let plausible = [50.0, 60.0, base_frequency_hz].contains(&meant_hz);
+        (plausible && (source.frequency_hz - frequency_hz).abs() > 1e-3).then_some(meant_hz)
     }
 
     /// Makes the other ways of giving the impedance agree with the one that was used last.
@@ -134,7 +148,7 @@ impl Model for Vsource {
             "basekv" => self.kv = value.positive()?,
             "pu" => self.setting_pu = value.positive()?,
             "angle" => self.angle_deg = value.number()?,
-            "frequency" => self.frequency_hz = value.positive()?,
+            "frequency" => (self.frequency_hz, self.frequency_given) = (value.positive()?, true),
             "basefreq" => self.base_hz = value.positive()?,
             "mvasc3" => self.fault_mva[0] = value.positive()?,
             "mvasc1" => self.fault_mva[1] = value.positive()?,
@@ -149,6 +163,7 @@ impl Model for Vsource {
             "z0" | "z1" | "z2" | "puz0" | "puz1" | "puz2" => {
                 self.set_sequence(property, value.complex()?)
             }
+            "daily" | "yearly" | "duty" => self.shapes.set(property, value)?,
             "basemva" => self.base_mva = value.positive()?,
             "model" => self.ideal = value.initial() == 'i',
             "puzideal" => self.ideal_pu = value.complex()?,
@@ -213,8 +228,19 @@ impl Element for Vsource {
         let angle = |phase| {
             self.angle_deg.to_radians() - self.rotation * TAU * phase as f64 / phases as f64
         };
-        let voltage_pu =
-            (0..phases).map(|phase| Complex64::from_polar(size_pu, angle(phase))).collect();
+        let voltages = |size_pu| {
+            (0..phases).map(|phase| Complex64::from_polar(size_pu, angle(phase))).collect()
+        };
+        let voltage_pu = voltages(size_pu);
+        // A shape takes the place of the setting: in per unit, or as actual kV across each phase.
+        if let Some(shape) = assembly.follow(object, "LoadShape", &self.shapes) {
+            let volts = if shape.actual { 1e3 } else { self.phase_volts() };
+            assembly.schedule.followers.push(Follower::Source {
+                source: assembly.feeder.sources.len(),
+                shape: shape.position,
+                voltage_pu: voltages(volts / assembly.base_volts(terminal.bus)),
+            });
+        }
         let siemens = matrix::inverse(&ohms);
         assembly.wire(&terminal);
 
