@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use pmuplan_engine::scenario::{
     Conditions, FeederChoice, Question, Scenario, SearchSettings, View,
 };
-use pmuplan_page::protocol::Request;
+use pmuplan_page::protocol::{FIRST_FEEDER, Request};
 
 use super::address::{self, Entry};
 use crate::browser::now_ms;
@@ -41,7 +41,7 @@ impl Store {
     pub(super) fn new() -> Self {
         let history = RwSignal::new(History {
             past: Vec::new(),
-            present: Scenario::new("ieee33"),
+            present: Scenario::new(FIRST_FEEDER),
             future: Vec::new(),
             started: false,
             slid_at_ms: 0.0,

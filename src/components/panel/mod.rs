@@ -3,19 +3,24 @@
 mod buses;
 mod compare;
 mod curve;
+mod devices;
 mod explain;
 pub mod feeder;
+mod judged;
 mod learn;
 mod lists;
 mod model;
+mod placement;
 mod plan;
 
 use leptos::prelude::*;
+use pmuplan_engine::reports::Unit;
 use pmuplan_engine::scenario::{Explanation, Tab};
 use web_sys::KeyboardEvent;
 
 use super::Part;
-use super::widgets::{button, live};
+use super::stage::bus_card::{is_papers, unit_in_words};
+use super::widgets::{block, button, help, live};
 use crate::browser::focus;
 use crate::state::App;
 
@@ -33,6 +38,7 @@ pub fn panel(app: App) -> AnyView {
         TABS.iter().position(|entry| entry.0 == tab).unwrap_or(0)
     });
     let select = move |index: usize| {
+        app.editing.set(None);
         app.store.look(|view| {
             view.tab = TABS[index].0;
             view.explanation = (view.tab == Tab::Explain).then_some(Explanation::Losses);
@@ -78,4 +84,13 @@ pub fn panel(app: App) -> AnyView {
 fn bus_chip(app: App, name: &str) -> AnyView {
     let bus = name.to_owned();
     button(app.bus_title(name), move || app.show_bus(&bus)).class("chip").view()
+}
+
+/// A unit's bus, over its device and circuits where those are a choice.
+fn unit_chip(app: App, unit: &Unit) -> AnyView {
+    let chip = bus_chip(app, &unit.bus);
+    match app.answers.grid.get().filter(|_| !is_papers(unit)) {
+        Some(grid) => block("unit-chip", vec![chip, help(unit_in_words(&grid, unit))]),
+        None => chip,
+    }
 }
