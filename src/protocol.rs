@@ -90,6 +90,8 @@ pub struct Appraisal {
     /// The bus and the node that `worst_error` is at, if it is the error of a single one.
     pub worst: Option<(usize, u8)>,
     pub cost: f64,
+    /// Of names in the placement or the settings that may not mean what the user thinks.
+    pub warnings: Vec<String>,
     pub errors: ByBus,
     /// The least and the largest errors of the watched phases, in p.u. and degrees.
     pub least: [f64; 2],

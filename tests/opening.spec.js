@@ -165,3 +165,20 @@ test("a first visit by a damaged link still shows a feeder", async ({ planner, p
   await expect(planner.notice).toContainText("damaged");
   await expect(planner.badge).toHaveText("Proven optimal");
 });
+
+test("a unit at a bus that nothing supplies is left out with a message", async ({ planner }) => {
+  const feeder = {
+    name: "outage",
+    buses: ["grid", "mill", "barn"].map((name) => ({ name, kv: 11 })),
+    sources: [{ terminal: { bus: 0 }, voltage_pu: [[1, 0]] }],
+    branches: [
+      { terminals: [{ bus: 0 }, { bus: 1 }], model: { pi: { impedance_pu: [[0.003, 0.004]] } } },
+    ],
+    legs: [{ bus: 1, demand_mva: [0.4, 0.15] }],
+  };
+  await planner.open({ feeder, placement: ["mill", "barn"] });
+  await expect(planner.sites).toHaveText(["mill"]);
+  await expect(planner.notice).toContainText("no source supplies: barn");
+  await planner.press("Dismiss");
+  await expect(planner.notice).toHaveCount(0);
+});

@@ -24,6 +24,15 @@ pub fn notices(app: App) -> AnyView {
             .enabled(move || app.store.can_undo());
         Some(notice("alert", icons::CAUTION, app.answers.error()?, undo.class("small").view()))
     });
+    let dismissed = RwSignal::new(String::new());
+    let doubts = steady(move || app.answers.drawn().map(|drawn| drawn.warnings.join(" ")));
+    let doubt = live(move || {
+        let text = doubts.get().filter(|text| !text.is_empty() && *text != dismissed.get())?;
+        let seen = text.clone();
+        let dismiss =
+            button("Dismiss", move || dismissed.set(seen.clone())).icon_only(icons::CLOSE);
+        Some(notice("status", icons::INFO, text, dismiss.view()))
+    });
     let new_version = live(move || {
         update.read().as_ref()?;
         let reload =
@@ -31,7 +40,7 @@ pub fn notices(app: App) -> AnyView {
         let text = "A new version is ready. Reloading keeps your work.".into();
         Some(notice("status", icons::INFO, text, reload.class("small").view()))
     });
-    view! { <div class="notices">{refusal} {fault} {new_version}</div> }.into_any()
+    view! { <div class="notices">{refusal} {fault} {doubt} {new_version}</div> }.into_any()
 }
 
 fn notice(role: &'static str, symbol: &'static str, text: String, action: AnyView) -> AnyView {

@@ -142,6 +142,7 @@ impl Case {
                 .fold(evaluation.worst_error, f64::max),
             intact_error: evaluation.worst_error,
             cost: self.study.cost(placement, question)?,
+            warnings: self.study.warnings_on(question, placement),
             placement: evaluation.placement,
             units: evaluation.units,
             worst,
