@@ -4,7 +4,7 @@
 //! For `worst`, those are the outputs that have been the worst of some placement on the way. A step
 //! lowers a p-norm of their variances, since one unit often cannot lower the largest alone.
 
-use super::SearchState;
+use super::{HAS_ALL, SearchState};
 use crate::lmi::Lmi;
 use crate::model::{CandidateId, OutputId};
 use crate::scenario::Criterion;
@@ -18,6 +18,9 @@ const LEAST_GAIN: f64 = 2e-4;
 
 /// Starts from the incumbent, and returns the outputs that it looked at.
 pub(super) fn descend(state: &mut SearchState) -> Vec<OutputId> {
+    if !HAS_ALL {
+        return Vec::new();
+    }
     let (mut lmi, placement) = (state.problem.lmi(), state.placement().to_vec());
     lmi.place(&placement);
     let (outputs, exponents) = match state.problem.criterion {

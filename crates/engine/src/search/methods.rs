@@ -1,6 +1,6 @@
 //! Which search a method's name stands for. To add a method, add an arm to [`run`].
 
-use super::{Problem, SearchState, baselines, benders, enumerate, heuristics, tree};
+use super::{HAS_ALL, Problem, SearchState, baselines, benders, enumerate, heuristics, tree};
 use crate::scenario::{Criterion, Method};
 use crate::{Error, Result};
 
@@ -52,9 +52,15 @@ pub(crate) fn run(method: Method, state: &mut SearchState) -> Result<()> {
             return Ok(());
         }
     }
+    let is_basic = matches!(method, Method::Tree | Method::Benders)
+        && (problem.criterion, problem.survive_loss) == (Criterion::Eigenvalue, false);
     match method {
+        _ if !HAS_ALL && !is_basic => {
+            return Err(Error::setting("method", "this build lacks that search"));
+        }
         Method::Auto | Method::Tree => tree::search(state)?,
         Method::Benders => benders::search(state),
+        _ if !HAS_ALL => {}
         Method::Greedy => heuristics::greedy(state),
         Method::Enumerate => enumerate::search(state)?,
         Method::BendersClassic => baselines::benders_classic(state),

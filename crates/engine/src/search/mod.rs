@@ -23,3 +23,6 @@ pub(crate) use methods::{check_takes, chosen, gives_proof, run};
 pub(crate) use problem::Problem;
 pub(crate) use state::{Incumbent, SearchState};
 pub(crate) use target::cheapest;
+
+/// A constant, so that the compiler leaves out what a small build refuses.
+const HAS_ALL: bool = cfg!(feature = "searches");

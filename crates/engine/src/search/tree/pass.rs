@@ -16,8 +16,8 @@ use super::pairing::{Aim, Job, NOTHING};
 use crate::algebra::form;
 use crate::model::{CandidateId, TermId};
 use crate::money::Cost;
-use crate::search::Problem;
 use crate::search::junctions::{Plan, UP};
+use crate::search::{HAS_ALL, Problem};
 
 thread_local! {
     static COMBINER: RefCell<Combiner> = RefCell::default();
@@ -245,7 +245,7 @@ impl Pass<'_> {
         };
         let build = |task: &Task| {
             let job = job(task);
-            let front = match self.inequalities.are_several() {
+            let front = match HAS_ALL && self.inequalities.are_several() {
                 _ if job.is_too_large() => return Err(Halt::OutOfMemory),
                 true => BUNDLER.with_borrow_mut(|bundler| bundler.front(&job)),
                 false => COMBINER.with_borrow_mut(|combiner| combiner.front(&job)),
