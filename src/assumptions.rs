@@ -1,5 +1,6 @@
 //! Whose question a scenario asks, and its chief assumptions in one sentence.
 
+use pmuplan_engine::reports::Unit;
 use pmuplan_engine::scenario::{
     Conditions, Criterion, Device, KvRange, Preset, Quantity, Question, Reads,
 };
@@ -13,10 +14,16 @@ pub const PAPERS_DEVICE: &str = "paper";
 /// A question is the paper's while it keeps the paper's device and criterion.
 pub fn preset(conditions: &Conditions) -> Preset {
     let is_redefined = conditions.defined.iter().any(is_named_as_papers);
-    let is_papers = !is_redefined
+    let is_default = !is_redefined
         && conditions.devices == [PAPERS_DEVICE]
         && Measure::of(conditions) == Measure::default();
-    if is_papers { Preset::Paper } else { Preset::Planner }
+    if is_default { Preset::Paper } else { Preset::Planner }
+}
+
+/// The paper's meters read all that there is, so their bus says everything about them.
+pub fn is_papers(unit: &Unit) -> bool {
+    [PAPERS_DEVICE, "scada"].contains(&&*unit.device)
+        && !unit.written.starts_with(&format!("{}/", unit.bus))
 }
 
 /// The paper's two meters take their figures from the conditions, unless a definition has their name.

@@ -16,10 +16,11 @@ mod plan;
 use leptos::prelude::*;
 use pmuplan_engine::reports::Unit;
 use pmuplan_engine::scenario::{Explanation, Tab};
+use pmuplan_page::assumptions::is_papers;
 use web_sys::KeyboardEvent;
 
 use super::Part;
-use super::stage::bus_card::{is_papers, unit_in_words};
+use super::stage::bus_card::unit_in_words;
 use super::widgets::{block, button, help, live};
 use crate::browser::focus;
 use crate::state::App;

@@ -3,12 +3,12 @@
 use leptos::prelude::*;
 use pmuplan_engine::reports::Unit;
 use pmuplan_engine::scenario::{Goal, Preset};
+use pmuplan_page::assumptions::is_papers;
 use pmuplan_page::drawing::numbers::{money, significant};
 
 use super::bus_chip;
 use crate::browser::focus;
 use crate::components::icons;
-use crate::components::stage::bus_card::is_papers;
 use crate::components::widgets::{block, button, facts, help, live, section, steady, table};
 use crate::state::{App, Slot};
 

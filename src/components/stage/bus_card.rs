@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::reports::Unit;
-use pmuplan_page::assumptions::PAPERS_DEVICE;
+use pmuplan_page::assumptions::is_papers;
 use pmuplan_page::drawing::marks::Mark;
 use pmuplan_page::drawing::numbers::{count, degrees, money, percent, power, significant};
 
@@ -17,12 +17,6 @@ pub fn phase_name(node: u8) -> String {
         1..=3 => char::from(b'A' + node - 1).into(),
         _ => node.to_string(),
     }
-}
-
-/// The paper's meters read all that there is, so their bus says everything about them.
-pub fn is_papers(unit: &Unit) -> bool {
-    [PAPERS_DEVICE, "scada"].contains(&&*unit.device)
-        && !unit.written.starts_with(&format!("{}/", unit.bus))
 }
 
 /// As in "pmu-0.5, toward 7".

@@ -3,13 +3,13 @@
 use leptos::prelude::*;
 use pmuplan_engine::reports::SiteEffect;
 use pmuplan_engine::scenario::Reads;
+use pmuplan_page::assumptions::is_papers;
 use pmuplan_page::drawing::diagram::Paint;
 use pmuplan_page::drawing::legend::{ErrorScale, Legend};
 use pmuplan_page::drawing::marks::{Mark, Marks};
 use pmuplan_page::drawing::numbers::ordinal;
 use pmuplan_page::protocol::{Appraisal, ByBus, Pattern, largest};
 
-use super::bus_card::is_papers;
 use crate::state::{App, Grid};
 
 /// The placement on screen, under the explanation that is open.

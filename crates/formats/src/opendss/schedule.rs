@@ -6,7 +6,6 @@ use indexmap::IndexSet;
 use pmuplan_grid::Error;
 use pmuplan_grid::feeder::schedule::{Follower, Schedule, Shape, Times};
 
-use super::assembly::Assembly;
 use super::circuit::{Circuit, Object, ObjectRef};
 use super::disk::Disk;
 use super::elements::LoadShape;
@@ -75,15 +74,16 @@ pub struct Draft {
     fault: Option<String>,
 }
 
-impl Assembly<'_> {
+impl Draft {
     /// The shape of `class` that the script's mode gives to `object`, if any.
     pub fn follow(
         &mut self,
+        circuit: &Circuit,
         object: &Object,
         class: &'static str,
         names: &ShapeNames,
     ) -> Option<Followed> {
-        let (circuit, period) = (self.circuit, self.circuit.options.period);
+        let period = circuit.options.period;
         let name = names.over(period)?;
         if period.is_none() && names.daily.as_deref().is_some_and(|daily| daily != name) {
             let remark = "it follows its yearly shape; for its daily one, add Set Mode=daily";
@@ -93,13 +93,13 @@ impl Assembly<'_> {
             Ok(shape) => Some(shape),
             Err(_) if (class, name) == ("LoadShape", "default") => None,
             Err(cause) => {
-                self.schedule.fault.get_or_insert_with(|| located(object, &cause));
+                self.fault.get_or_insert_with(|| located(object, &cause));
                 return None;
             }
         };
         let model = shape.and_then(|shape| circuit.objects[shape].model::<LoadShape>());
         Some(Followed {
-            position: self.schedule.shapes.insert_full(shape).0,
+            position: self.shapes.insert_full(shape).0,
             actual: model.is_some_and(|model| model.actual),
             has_kvar: model.is_some_and(LoadShape::has_kvar),
         })
@@ -107,11 +107,9 @@ impl Assembly<'_> {
 
     /// A warning that is given only when an hour is asked for.
     pub fn warn_at_any_hour(&mut self, object: &Object, remark: &str) {
-        self.schedule.notes.add(&object.title(), remark);
+        self.notes.add(&object.title(), remark);
     }
-}
 
-impl Draft {
     /// A shape that cannot be read does not stop a study that asks for no hour.
     pub fn finish(mut self, circuit: &Circuit, disk: &Disk) -> Schedule {
         let shapes = self.fault.clone().map_or_else(|| self.read_shapes(circuit, disk), Err);

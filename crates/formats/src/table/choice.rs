@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use pmuplan_grid::Error;
 
 use super::answers::Answers;
+use super::headed::Table;
 use super::headings::Role;
-use super::layout::{self, Table};
+use super::layout;
 use super::unlabelled::LINE_COLUMNS;
 use super::{derived, proposals};
 use crate::files::file_name;

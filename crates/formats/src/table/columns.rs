@@ -3,8 +3,8 @@
 use pmuplan_grid::Error;
 
 use super::answers::Answers;
+use super::headed::Table;
 use super::headings::{Heading, Role};
-use super::layout::Table;
 use super::numbers::Numbers;
 use super::proposals;
 use crate::query::{Reading, Topic};

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 
 use pmuplan_grid::Result;
 
+use super::headed::Table;
 use super::headings::{Heading, Role};
-use super::layout::Table;
 use super::numbers::looks_numeric;
 use crate::sheet::{Cell, Row};
 

@@ -1,7 +1,7 @@
 //! A long table that is printed in parts side by side, each under the same headings.
 
+use super::headed::Table;
 use super::headings::{Heading, Role};
-use super::layout::Table;
 use crate::sheet::Row;
 
 /// With the parts one below the other, if it has several.

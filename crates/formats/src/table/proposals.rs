@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use super::headed::Table;
 use super::headings::Role;
-use super::layout::Table;
 use crate::sheet::Row;
 
 /// How many rows a proposal is judged by.

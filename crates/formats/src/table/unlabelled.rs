@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use super::headed::{Table, is_text, is_units};
 use super::headings::{Heading, in_context};
-use super::layout::{Table, is_text, is_units};
 use super::numbers::looks_numeric;
 use super::titles::states_a_base;
 use crate::sheet::{Row, Sheet};

@@ -4,7 +4,8 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::inverter_control::InverterControl;
-use super::{BusRef, is_default};
+use super::is_default;
+pub use super::voltmeter::{Pick, Voltmeter};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
@@ -30,29 +31,6 @@ pub enum Preset {
 pub struct BranchEnd {
     pub branch: usize,
     pub terminal: usize,
-}
-
-/// Which reading a relay acts on, when it has one for each of several phases.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Pick {
-    /// Counted from 0.
-    Phase(usize),
-    Highest,
-    Lowest,
-    Mean,
-}
-
-/// Voltage transformers at one bus.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Voltmeter {
-    pub bus: BusRef,
-    /// The two nodes of each phase.
-    pub across: Vec<[u8; 2]>,
-    pub pick: Pick,
-    /// The relay's volts for one per unit.
-    pub volts_per_pu: f64,
 }
 
 /// A tap changer. Volts are those at its relay.

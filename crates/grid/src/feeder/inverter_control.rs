@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::controls::{Pick, Voltmeter};
+use super::voltmeter::{Pick, Voltmeter};
 use super::{Curve, is_default};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

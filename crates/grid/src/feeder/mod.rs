@@ -11,6 +11,7 @@ pub mod inverter;
 pub mod inverter_control;
 mod response;
 pub mod schedule;
+mod voltmeter;
 
 pub use controls::Control;
 pub use curve::Curve;

@@ -1,8 +1,7 @@
 //! What a statement could change, judged from its tokens, so that one that cannot be parsed or
 //! evaluated can be passed over safely.
 
-use super::lexer::{Kind, Token};
-use super::parser::{CLOSERS, MAX_NESTING};
+use super::lexer::{CLOSERS, Kind, MAX_NESTING, Token};
 
 const OPENERS: [&str; 6] = ["if", "for", "parfor", "while", "switch", "try"];
 /// Words after which a new statement may start on the same line.

@@ -2,6 +2,10 @@
 
 use super::Fault;
 
+pub(super) const MAX_NESTING: usize = 40;
+pub(super) const CLOSERS: [&str; 7] =
+    ["end", "endif", "endfor", "endwhile", "endfunction", "endswitch", "end_try_catch"];
+
 /// Enough for the tables of a case with 100,000 buses.
 const MAX_TOKENS: usize = 6_000_000;
 const MAX_NAME: usize = 200;

@@ -2,12 +2,8 @@
 
 use super::Fault;
 use super::effects::{Effects, extent};
-use super::lexer::{Kind, Token, tokens};
+use super::lexer::{CLOSERS, Kind, MAX_NESTING, Token, tokens};
 use super::syntax::{Block, Exit, Expr, Function, Place, Program, Statement, Step};
-
-pub(super) const MAX_NESTING: usize = 40;
-pub(super) const CLOSERS: [&str; 7] =
-    ["end", "endif", "endfor", "endwhile", "endfunction", "endswitch", "end_try_catch"];
 
 pub(super) fn parse(source: &str) -> Result<Program, Fault> {
     let mut parser = Parser { tokens: tokens(source)?, at: 0, depth: 0 };

@@ -85,7 +85,9 @@ impl Element for ExpControl {
             assembly.warn(object, remark);
         }
         if self.drifts {
-            assembly.warn_at_any_hour(object, "its Vreg does not drift over the earlier hours");
+            assembly
+                .schedule
+                .warn_at_any_hour(object, "its Vreg does not drift over the earlier hours");
         }
         let stepping = Stepping {
             var_step: Some(self.step),

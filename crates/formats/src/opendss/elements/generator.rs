@@ -58,9 +58,12 @@ impl Generator {
         }
         if options.period == Some(Period::Yearly) && shapes.has_only_daily() {
             let remark = "as in OpenDSS's yearly mode, it does not follow its daily shape";
-            return assembly.warn_at_any_hour(object, remark);
+            return assembly.schedule.warn_at_any_hour(object, remark);
         }
-        let Some(shape) = assembly.follow(object, "LoadShape", shapes) else { return };
+        let Some(shape) = assembly.schedule.follow(assembly.circuit, object, "LoadShape", shapes)
+        else {
+            return;
+        };
         let output = if shape.actual {
             Complex64::new(1.0, f64::from(shape.has_kvar))
         } else {

@@ -294,7 +294,7 @@ impl InvControl {
         let is_dynamic = matches!(self.mode, "dynamicreaccurr" | "vv_drc");
         if is_dynamic || self.averages_voltage || self.has_hysteresis {
             let remark = "it acts as in a snapshot, with no memory of the earlier hours' voltages";
-            assembly.warn_at_any_hour(object, remark);
+            assembly.schedule.warn_at_any_hour(object, remark);
         }
     }
 }

@@ -157,7 +157,7 @@ impl Inverter {
             if generating.min(absorbing) < kvar && kvar < generating.max(absorbing) {
                 assembly.warn(object, remark);
             } else {
-                assembly.warn_at_any_hour(object, remark);
+                assembly.schedule.warn_at_any_hour(object, remark);
             }
         }
         let position = assembly.feeder.inverters.len();

@@ -124,12 +124,12 @@ impl Load {
         let loses_exemption = self.status == 'e' && is_yearly && options.load_multiplier != 1.0;
         let names = &self.hookup.shapes;
         let names = if is_yearly { &names.with_first_daily() } else { names };
-        let shape = assembly.follow(object, "LoadShape", names);
+        let shape = assembly.schedule.follow(assembly.circuit, object, "LoadShape", names);
         if shape.is_none() && !loses_exemption {
             return Ok(());
         }
         if self.has_cvr_curve && self.model == 4 {
-            assembly.warn_at_any_hour(object, "its CVR curve is not modelled");
+            assembly.schedule.warn_at_any_hour(object, "its CVR curve is not modelled");
         }
         let (demand, kvar_per_kw) = match shape.filter(|shape| shape.actual) {
             Some(shape) => (

@@ -150,6 +150,7 @@ impl Element for Protection {
     /// It has acted already, as the script ran.
     fn add_to(&self, assembly: &mut Assembly, object: &Object) -> Outcome {
         assembly
+            .schedule
             .warn_at_any_hour(object, "whether it would trip is checked at the rated loads only");
         Ok(())
     }

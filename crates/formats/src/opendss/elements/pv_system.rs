@@ -79,11 +79,17 @@ impl Element for PvSystem {
         let Some(inverter) = self.inverter.add_to(assembly, object, self.backing(circuit)?)? else {
             return Ok(());
         };
-        let irradiance = assembly.follow(object, "LoadShape", &self.inverter.hookup.shapes);
+        let irradiance = assembly.schedule.follow(
+            assembly.circuit,
+            object,
+            "LoadShape",
+            &self.inverter.hookup.shapes,
+        );
         let irradiance = irradiance.map(|shape| shape.position);
         let (mut dc_kw, mut temperature) = (self.dc_kw(circuit)?, None);
         if let Some(curve) = self.temperature_curve
-            && let Some(shape) = assembly.follow(object, "TShape", &self.temperatures)
+            && let Some(shape) =
+                assembly.schedule.follow(assembly.circuit, object, "TShape", &self.temperatures)
         {
             dc_kw = self.peak_kw * self.irradiance;
             temperature = Some((shape.position, Curve::of(curve, circuit)?));

@@ -128,7 +128,12 @@ impl Element for Storage {
             return Ok(());
         };
         if self.follows_shape {
-            let shape = assembly.follow(object, "LoadShape", &self.inverter.hookup.shapes);
+            let shape = assembly.schedule.follow(
+                assembly.circuit,
+                object,
+                "LoadShape",
+                &self.inverter.hookup.shapes,
+            );
             let shape = shape.map(|shape| shape.position);
             assembly.schedule.followers.push(Follower::Battery { inverter, shape });
             if !matches!(self.state, State::Idling) {
@@ -139,7 +144,7 @@ impl Element for Storage {
         }
         let remark =
             "it holds the energy that the script gives it, whatever the earlier hours took";
-        assembly.warn_at_any_hour(object, remark);
+        assembly.schedule.warn_at_any_hour(object, remark);
         Ok(())
     }
 }

@@ -233,7 +233,9 @@ impl Element for Vsource {
         };
         let voltage_pu = voltages(size_pu);
         // A shape takes the place of the setting: in per unit, or as actual kV across each phase.
-        if let Some(shape) = assembly.follow(object, "LoadShape", &self.shapes) {
+        if let Some(shape) =
+            assembly.schedule.follow(assembly.circuit, object, "LoadShape", &self.shapes)
+        {
             let volts = if shape.actual { 1e3 } else { self.phase_volts() };
             assembly.schedule.followers.push(Follower::Source {
                 source: assembly.feeder.sources.len(),
