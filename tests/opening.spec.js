@@ -182,3 +182,24 @@ test("a unit at a bus that nothing supplies is left out with a message", async (
   await planner.press("Dismiss");
   await expect(planner.notice).toHaveCount(0);
 });
+
+test("an hour takes the loads along their shape, and survives a reload", async ({
+  planner,
+  page,
+}) => {
+  const script = `New Circuit.day basekv=11 bus1=grid
+    New Line.lane bus1=grid bus2=mill length=3 units=km
+    New Loadshape.day npts=2 interval=12 mult=[0.5 1.5]
+    New Load.mill bus1=mill kv=11 kw=400 pf=1 daily=day
+    Set voltagebases=[11] mode=daily
+    CalcVoltageBases`;
+  await planner.open();
+  await planner.pick(upload("day.dss", script));
+  await planner.press("Got it");
+  await planner.tab("Model");
+  await planner.fill("Hour", "24");
+  await planner.tab("Feeder");
+  await expect(planner.fact("Load")).toContainText(/^600/);
+  await page.reload();
+  await expect(planner.fact("Load")).toContainText(/^600/);
+});
