@@ -39,6 +39,7 @@ test("MATPOWER's own case33bw.m gives the optimum for 8 units", async ({ planner
   await planner.open();
   await drop(page, "case33bw.m", readFileSync(path, "utf8"));
   await expect(planner.feeder).toContainText("case33bw.m");
+  await planner.askAsInPaper();
   await planner.fill("Number of units", "8");
   await planner.expectObjective(648_172.9);
   await expect(planner.badge).toHaveText("Proven optimal");
@@ -48,6 +49,7 @@ test("a folder of OpenDSS files opens in three phases, and takes units", async (
   await planner.open();
   await planner.pick(fixture("village"), "Choose a folder");
   await expect(planner.fact("Network")).toHaveText("Three-phase, radial");
+  await planner.askAsInPaper();
   await planner.fill("Number of units", "2");
   await expect(planner.sites).toHaveText(["mill", "square"]);
   await planner.expectObjective(13_091_549, 1e-3);
@@ -162,4 +164,42 @@ test("a first visit by a damaged link still shows a feeder", async ({ planner, p
   await page.goto(`${planner.url}#v1.abcdef`);
   await expect(planner.notice).toContainText("damaged");
   await expect(planner.badge).toHaveText("Proven optimal");
+});
+
+test("a unit at a bus that nothing supplies is left out with a message", async ({ planner }) => {
+  const feeder = {
+    name: "outage",
+    buses: ["grid", "mill", "barn"].map((name) => ({ name, kv: 11 })),
+    sources: [{ terminal: { bus: 0 }, voltage_pu: [[1, 0]] }],
+    branches: [
+      { terminals: [{ bus: 0 }, { bus: 1 }], model: { pi: { impedance_pu: [[0.003, 0.004]] } } },
+    ],
+    legs: [{ bus: 1, demand_mva: [0.4, 0.15] }],
+  };
+  await planner.open({ feeder, placement: ["mill", "barn"] });
+  await expect(planner.sites).toHaveText(["mill"]);
+  await expect(planner.notice).toContainText("no source supplies: barn");
+  await planner.press("Dismiss");
+  await expect(planner.notice).toHaveCount(0);
+});
+
+test("an hour takes the loads along their shape, and survives a reload", async ({
+  planner,
+  page,
+}) => {
+  const script = `New Circuit.day basekv=11 bus1=grid
+    New Line.lane bus1=grid bus2=mill length=3 units=km
+    New Loadshape.day npts=2 interval=12 mult=[0.5 1.5]
+    New Load.mill bus1=mill kv=11 kw=400 pf=1 daily=day
+    Set voltagebases=[11] mode=daily
+    CalcVoltageBases`;
+  await planner.open();
+  await planner.pick(upload("day.dss", script));
+  await planner.press("Got it");
+  await planner.tab("Model");
+  await planner.fill("Hour", "24");
+  await planner.tab("Feeder");
+  await expect(planner.fact("Load")).toContainText(/^600/);
+  await page.reload();
+  await expect(planner.fact("Load")).toContainText(/^600/);
 });

@@ -7,14 +7,14 @@ use std::f64::consts::TAU;
 
 use pmuplan_engine::reports::Overview;
 
-use super::Point;
 use super::camera::{Camera, Projection};
 use super::labels::{Room, Use};
 use super::layout::Layout;
 use super::legend::{self, Legend};
-use super::marks::{Mark, Marks};
+use super::marks::{Mark, Marks, clamp};
 use super::palette::Palette;
 use super::svg::{self, At, Escaped, Px, put};
+use super::{Point, distance};
 
 /// Steps of a colour ramp; the one after the last is for buses without a value.
 const SHADES: usize = 33;
@@ -29,6 +29,8 @@ pub struct Paint {
     /// For each bus, the level on the legend of each of its nodes that has a value.
     pub levels: Vec<Vec<f64>>,
     pub marks: Vec<Marks>,
+    /// The circuits that new units read: a bus, and its neighbour or `None` for its own load.
+    pub clamps: Vec<(usize, Option<usize>)>,
     /// Buses that a list beside the diagram refers to, each with its number there.
     pub badges: Vec<(usize, String)>,
     pub legend: Legend,
@@ -73,13 +75,15 @@ impl Diagram<'_> {
         let foot = height + 72.0;
         svg::text(&mut body, [24.0, foot], muted, "", &self.paint.legend.title);
         self.paint.legend.draw(&mut body, [4.0, foot + 6.0], self.palette);
+        let columns = (((width - legend::SIZE[0] - 50.0) / 150.0) as usize).max(1);
+        let rows = self.paint.marks_in_use().count().div_ceil(columns).max(2);
         for (index, mark) in self.paint.marks_in_use().enumerate() {
-            let x = legend::SIZE[0] + 50.0 + 160.0 * (index / 2) as f64;
-            let y = foot + 14.0 + 24.0 * (index % 2) as f64;
+            let x = legend::SIZE[0] + 50.0 + 150.0 * (index / rows) as f64;
+            let y = foot + 14.0 + 24.0 * (index % rows) as f64;
             mark.draw(&mut body, [x, y], 7.5, self.palette.neutral, self.palette);
             svg::text(&mut body, [x + 16.0, y + 4.0], ink, "", mark.name());
         }
-        svg::document([width, foot + 66.0], &self.title(), paper, &body)
+        svg::document([width, foot + 18.0 + 24.0 * rows as f64], &self.title(), paper, &body)
     }
 
     fn title(self) -> String {
@@ -89,7 +93,26 @@ impl Diagram<'_> {
 
 impl Paint {
     pub fn marks_in_use(&self) -> impl Iterator<Item = Mark> {
-        Mark::ALL.into_iter().filter(|&mark| self.marks.iter().any(|marks| marks.has(mark)))
+        Mark::ALL.into_iter().filter(|&mark| match mark {
+            Mark::Clamp => !self.clamps.is_empty(),
+            _ => self.marks.iter().any(|marks| marks.has(mark)),
+        })
+    }
+
+    /// Gives each host the worst colour of what is folded into it, and its load.
+    pub fn fold(&mut self, hosts: &[usize]) {
+        for (bus, &host) in hosts.iter().enumerate().filter(|(bus, host)| bus != *host) {
+            if !self.marks[bus].has(Mark::ZeroInjection) {
+                self.marks[host].remove(Mark::ZeroInjection);
+            }
+            self.marks[bus].remove(Mark::ZeroInjection);
+            let worst = |levels: &[f64]| levels.iter().copied().reduce(f64::max);
+            if let Some(level) =
+                worst(&self.levels[bus]).filter(|&level| Some(level) > worst(&self.levels[host]))
+            {
+                self.levels[host] = vec![level];
+            }
+        }
     }
 }
 
@@ -111,17 +134,21 @@ impl<'a> Canvas<'a> {
         let Diagram { layout, paint, palette, .. } = diagram;
         let pixels: Vec<Point> = layout.points.iter().map(|&at| view.to_screen(at)).collect();
         let shade = |step| palette.shade(paint.legend.ramp, step as f64 / (SHADES - 1) as f64);
+        // The symbols of a folded bus stand on its host.
+        let is_drawn = |bus| layout.shows(bus) || paint.marks[bus] != Marks::default();
         let dot_radius = (view.scale * 0.22).clamp(1.7, 9.0);
         Self {
             diagram,
             view,
             svg: String::new(),
             room: Room::new(view.size),
-            visible: (0..pixels.len()).filter(|&bus| view.shows(pixels[bus], 20.0)).collect(),
+            visible: (0..pixels.len())
+                .filter(|&bus| is_drawn(bus) && view.shows(pixels[bus], 20.0))
+                .collect(),
             pixels,
             colours: (0..SHADES).map(shade).chain([palette.neutral.into()]).collect(),
             dot_radius,
-            symbol_radius: (dot_radius * 1.4 + 2.0).max(7.0),
+            symbol_radius: (dot_radius * 1.4 + 2.0).max(8.0),
         }
     }
 
@@ -129,6 +156,7 @@ impl<'a> Canvas<'a> {
         self.ties();
         self.lines();
         self.buses();
+        self.clamps();
         self.symbols();
         self.badges();
         self.names();
@@ -144,9 +172,7 @@ impl<'a> Canvas<'a> {
     fn ties(&mut self) {
         let Diagram { overview, layout, palette, .. } = self.diagram;
         let open = r#"stroke-dasharray="2 6" opacity="0.6""#;
-        for (ties, width, style) in
-            [(&overview.open_ties, 1.2, open), (&layout.tree.chords, 2.0, "")]
-        {
+        for (ties, width, style) in [(&overview.open_ties, 1.2, open), (&layout.chords, 2.0, "")] {
             let mut path = String::new();
             for ends in ties {
                 let [from, to] = ends.map(|bus| self.pixels[bus]);
@@ -163,7 +189,7 @@ impl<'a> Canvas<'a> {
         let Diagram { overview, layout, .. } = self.diagram;
         let mut paths = vec![[String::new(), String::new()]; SHADES + 1];
         let mut route = Vec::new();
-        for (bus, parent) in layout.tree.parent.iter().enumerate() {
+        for (bus, parent) in layout.parent.iter().enumerate() {
             let Some(parent) = *parent else { continue };
             route.clear();
             route.push(self.pixels[parent]);
@@ -191,18 +217,22 @@ impl<'a> Canvas<'a> {
     }
 
     fn buses(&mut self) {
-        let Diagram { paint, palette, .. } = self.diagram;
+        let Diagram { layout, paint, palette, .. } = self.diagram;
         let mut dots = vec![String::new(); SHADES + 1];
         let mut holes = String::new();
         for index in 0..self.visible.len() {
             let bus = self.visible[index];
             let at = self.pixels[bus];
+            if !layout.shows(bus) {
+                continue;
+            }
             if self.visible.len() <= MOST_SEPARATE_BUSES {
                 self.separate_bus(bus);
             } else {
                 put!(&mut dots[self.shade(bus)], "M{}h0", At(at));
             }
-            if paint.marks[bus].has(Mark::ZeroInjection) {
+            // In the smallest dots a hole would only break up the line.
+            if paint.marks[bus].has(Mark::ZeroInjection) && self.dot_radius > 2.0 {
                 put!(&mut holes, "M{}h0", At(at));
             }
             self.room.take_around(at, self.dot_radius - 1.0, Use::Wiring);
@@ -240,6 +270,24 @@ impl<'a> Canvas<'a> {
         }
     }
 
+    /// A load, or a folded secondary, has no line, so its clamp points aside.
+    fn clamps(&mut self) {
+        let Diagram { layout, paint, palette, .. } = self.diagram;
+        let (reach, half_bar) = (self.symbol_radius * 1.5 + 3.0, self.symbol_radius * 0.3 + 2.0);
+        put!(&mut self.svg, "<g {UNCLICKABLE}>");
+        for &(bus, neighbour) in &paint.clamps {
+            let from = self.pixels[bus];
+            let turn = neighbour.map(|far| self.view.to_screen(layout.first_turn(bus, far)));
+            let line = turn.filter(|&to| distance(from, to) > 0.0);
+            let to = line.unwrap_or([from[0] + 1.0, from[1] + 1.0]);
+            let direction = [0, 1].map(|i| (to[i] - from[i]) / distance(from, to));
+            clamp(&mut self.svg, from, direction, reach, half_bar, palette);
+            let end = [0, 1].map(|i| from[i] + direction[i] * reach);
+            self.room.take_around(end, half_bar, Use::Symbol);
+        }
+        self.svg += "</g>";
+    }
+
     fn symbols(&mut self) {
         let Diagram { paint, palette, .. } = self.diagram;
         put!(&mut self.svg, "<g {UNCLICKABLE}>");
@@ -251,9 +299,16 @@ impl<'a> Canvas<'a> {
                 let (at, size) = match mark {
                     Mark::ZeroInjection => continue,
                     // It stands under the bus, which may have a unit as well.
-                    Mark::Scada => ([x, y + self.radius(marks) + small * 0.9], small),
+                    Mark::Scada | Mark::Meter => ([x, y + self.radius(marks) + small * 0.9], small),
+                    Mark::Worst => ([x, y], self.radius(marks) / 1.1),
                     Mark::Forbidden => ([x, y], (self.dot_radius * 1.2).max(4.5)),
-                    Mark::Installed if marks.has(Mark::Source) => ([x, y - 2.3 * small], small),
+                    Mark::Installed
+                        if marks.has(Mark::Source)
+                            || marks.has(Mark::Unit)
+                            || marks.has(Mark::NewMeter) =>
+                    {
+                        ([x, y - 2.3 * small], small)
+                    }
                     _ => ([x, y], self.symbol_radius),
                 };
                 mark.draw(&mut self.svg, at, size, shade, palette);
@@ -294,13 +349,26 @@ impl<'a> Canvas<'a> {
         );
         for bus in landmarks.into_iter().chain(others) {
             let (name, marks) = (overview.buses[bus].title(), paint.marks[bus]);
-            let (gap, width) = (self.radius(marks) + 4.0, svg::text_width(name));
-            let mut place = |over| self.room.place(self.pixels[bus], gap, width, over);
+            let weight = if marks.is_landmark() { 1.15 } else { 1.0 };
+            let (gap, width) = (self.radius(marks) + 4.0, svg::text_width(name) * weight);
+            let mut place =
+                |further: f64, over| self.room.place(self.pixels[bus], gap + further, width, over);
             if marks.is_landmark() {
-                if let Some(at) = place(Use::Free).or_else(|| place(Use::Wiring)) {
-                    svg::text(&mut self.svg, at, ink, r#"font-weight="700""#, name);
+                // A long name may fit only beyond those of its neighbours.
+                let tries = [(0.0, Use::Free), (0.0, Use::Wiring), (15.0, Use::Wiring)];
+                if let Some([x, y]) =
+                    tries.into_iter().find_map(|(further, over)| place(further, over))
+                {
+                    // Fonts differ in width, so the end nearest to the symbol is the one to fix.
+                    let (x, anchor) = match self.pixels[bus][0] - x {
+                        ..0.0 => (x, "start"),
+                        offset if offset > width => (x + width, "end"),
+                        _ => (x + width / 2.0, "middle"),
+                    };
+                    let style = format!(r#"font-weight="700" text-anchor="{anchor}""#);
+                    svg::text(&mut self.svg, [x, y], ink, &style, name);
                 }
-            } else if let Some(at) = place(Use::Free) {
+            } else if let Some(at) = place(0.0, Use::Free) {
                 svg::text(&mut self.svg, at, muted, r#"font-size="11.5""#, name);
             }
         }
@@ -308,7 +376,12 @@ impl<'a> Canvas<'a> {
     }
 
     fn radius(&self, marks: Marks) -> f64 {
-        if marks.is_landmark() { self.symbol_radius * 1.15 } else { self.dot_radius }
+        match (marks.is_covered(), marks.has(Mark::Worst)) {
+            (true, true) => self.symbol_radius * 1.25 + 4.0,
+            (true, false) => self.symbol_radius * 1.15,
+            (false, true) => (self.dot_radius + 5.0).max(8.5),
+            (false, false) => self.dot_radius,
+        }
     }
 }
 

@@ -6,8 +6,9 @@ mod task;
 
 use js_sys::{Array, Promise};
 use pmuplan_engine::formats::{OpenOptions, Opened};
-use pmuplan_engine::scenario::{Conditions, FeederChoice};
-use pmuplan_page::protocol::{Reply, Request};
+use pmuplan_engine::scenario::{Conditions, Criterion, FeederChoice, Method, Preset};
+use pmuplan_page::assumptions::preset;
+use pmuplan_page::protocol::{FIRST_FEEDER, Reply, Request};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::JsValue;
 use wasm_bindgen_futures::JsFuture;
@@ -15,6 +16,7 @@ use wasm_bindgen_futures::JsFuture;
 use crate::browser::files::Upload;
 use lane::Attachment;
 pub use lane::Lane;
+use program::Program;
 pub use task::Task;
 
 /// A request, with the feeder and the conditions that it is about.
@@ -27,8 +29,42 @@ pub struct Job {
 
 impl Job {
     fn message(&self) -> (String, Attachment) {
+        self.least_program().require();
         let order = serde_json::to_string(&(&self.conditions, &self.request));
         (order.expect("an order has only text for keys"), Attachment::Feeder(self.feeder.clone()))
+    }
+
+    fn least_program(&self) -> Program {
+        let (method, survive_loss) = match &self.request {
+            // Its lane has a worker of its own.
+            Request::Experiment(..) => return Program::Starter,
+            Request::Place(question, settings)
+            | Request::Sweep(question, settings, _)
+            | Request::Rollout(_, question, settings) => (settings.method, question.survive_loss),
+            _ => (Method::Auto, false),
+        };
+        let needs_cone = match self.conditions.criterion {
+            Criterion::Eigenvalue => false,
+            Criterion::Worst => matches!(method, Method::Relaxation | Method::Benders),
+            _ => true,
+        };
+        let is_basic = matches!(
+            self.request,
+            Request::Survey
+                | Request::Appraise(..)
+                | Request::Admit { .. }
+                | Request::Place(..)
+                | Request::Sweep(..)
+        );
+        // The paper's question on the first visit's feeder takes a moment, even in a slow build.
+        let is_quick = self.feeder == FIRST_FEEDER.into()
+            && preset(&self.conditions) == Preset::Paper
+            && (method, survive_loss) == (Method::Auto, false);
+        match (needs_cone, is_basic && is_quick) {
+            (true, _) => Program::Experimenter,
+            (false, true) => Program::Starter,
+            (false, false) => Program::Solver,
+        }
     }
 
     /// Runs it once. For an answer that follows the scenario, see [`Task`].
@@ -37,7 +73,7 @@ impl Job {
     }
 }
 
-/// Starts the workers that the first placement needs.
+/// Starts the workers that a first visit needs.
 pub fn warm_up() {
     Lane::Quick.start();
     Lane::Search.start();
@@ -48,6 +84,7 @@ pub async fn read(files: &[Upload], options: &OpenOptions) -> Result<Opened, Str
     let paths: Vec<&str> = files.iter().map(|file| file.path.as_str()).collect();
     let order = serde_json::to_string(&(paths, options)).expect("topics are text");
     let blobs: Array = files.iter().map(|file| &file.content).collect();
+    Program::Solver.require();
     Lane::Reader.cancel_all();
     let json = finish(Lane::Reader, (order, Attachment::Files(blobs))).await?;
     serde_json::from_str(&json.as_string().unwrap_or_default()).map_err(|error| error.to_string())

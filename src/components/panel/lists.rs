@@ -5,10 +5,10 @@ use std::ops::RangeInclusive;
 
 use leptos::prelude::*;
 use pmuplan_engine::name_list::{quoted, split};
-use pmuplan_engine::scenario::Scenario;
+use pmuplan_engine::scenario::{KvRange, Scenario};
 
-use crate::components::fields::{Field, parse_number, plain};
-use crate::state::{App, Grid, Tool};
+use crate::components::fields::{Field, field, parse_number, plain};
+use crate::state::{App, Change, Grid, Tool};
 
 const UNCLOSED: &str = "A double quote is not closed.";
 
@@ -25,6 +25,49 @@ pub(super) fn bus_list(app: App, field: Field, tool: Tool) -> AnyView {
         Ok(())
     };
     field.text("list", Signal::derive(listed), Callback::new(accept))
+}
+
+/// Existing meters of any kind, as the engine writes them.
+pub(super) fn meter_list(app: App) -> AnyView {
+    let help = "Besides any at the head. Write bus/circuit@device, as in 6/7@power-1; a circuit is a neighbouring bus, or load.";
+    field("Existing meters", "", help).checked(
+        app,
+        |_, scenario| {
+            scenario
+                .conditions
+                .meters
+                .iter()
+                .map(|meter| quoted(meter))
+                .collect::<Vec<_>>()
+                .join(", ")
+        },
+        |_, text| {
+            let mut meters = split(text, |_| false).map_err(|_| UNCLOSED)?;
+            meters.retain(|meter| !meter.trim().is_empty());
+            Ok(setting(meters, |s| &mut s.conditions.meters))
+        },
+    )
+}
+
+pub(super) fn setting<T: Clone + 'static>(value: T, part: fn(&mut Scenario) -> &mut T) -> Change {
+    Box::new(move |scenario| *part(scenario) = value.clone())
+}
+
+/// Nothing stands for every level.
+pub(super) fn parse_levels(text: &str) -> Result<Option<KvRange>, String> {
+    let text = text.trim().to_ascii_lowercase();
+    match text.trim_end_matches("kv").trim() {
+        "" | "all" => Ok(None),
+        range => range.parse().map(Some).map_err(|error: pmuplan_engine::Error| error.to_string()),
+    }
+}
+
+pub(super) fn show_buses(app: App, names: &[String]) -> String {
+    app.bus_titles(names).iter().map(|title| quoted(title)).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn show_levels(range: Option<KvRange>) -> String {
+    range.map(String::from).unwrap_or_default()
 }
 
 /// Names go between commas, or between semicolons or spaces where that is not ambiguous.

@@ -22,7 +22,7 @@ pub(crate) use device::{PAPER, SCADA};
 pub use limits::Limits;
 use pmuplan_grid::builtin;
 pub use pmuplan_grid::powerflow::Regulators;
-pub use preset::Preset;
+pub use preset::{Preset, Primary};
 pub use question::{Goal, Method, Question, SearchSettings};
 pub use range::KvRange;
 use serde::de::value::MapAccessDeserializer;
