@@ -2,13 +2,15 @@
 
 use anyhow::Result;
 use clap::Args;
+use pmuplan_engine::Study;
 use pmuplan_engine::scenario::{
-    Criterion, Device, Goal, KvRange, Limits, Noise, Preset, Quantity, Regulators, Scenario,
-    ZibMethod,
+    Criterion, Device, Goal, KvRange, Limits, Noise, OperatingState, Preset, Quantity, Regulators,
+    Scenario, ZibMethod,
 };
 use serde::de::{DeserializeOwned, IntoDeserializer};
 
 use crate::lists::{Buses, Values, buses, values};
+use crate::output::warn;
 
 #[derive(Args)]
 #[group(multiple = false)]
@@ -159,6 +161,22 @@ pub struct ConditionFlags {
     /// Only the buses at these nominal voltages; "all" for any
     #[arg(long, value_name = "LOW..HIGH", allow_hyphen_values = true, help_heading = JUDGED)]
     watch_kv: Option<Levels>,
+    /// Another state, as NAME:load=0.4,generation=8,hour=12,open=6/7+28/29,close=21/8. A placement
+    /// counts as in its worst
+    #[arg(long, value_name = "STATE", help_heading = STATES)]
+    state: Vec<OperatingState>,
+    /// A state for each open tie: closed, with a branch of its loop opened
+    #[arg(long, help_heading = STATES)]
+    after_faults: bool,
+    /// Branches that are open in the normal state, each FROM/TO
+    #[arg(long, value_name = "BRANCHES", help_heading = STATES)]
+    open: Vec<Buses>,
+    /// Ties that are closed in it
+    #[arg(long, value_name = "BRANCHES", help_heading = STATES)]
+    close: Vec<Buses>,
+    /// What a bus consumes, in place of the file's figures
+    #[arg(long, value_name = "BUS=MW/MVAR", value_parser = load, help_heading = STATES)]
+    load: Vec<(String, [f64; 2])>,
 }
 
 impl ConditionFlags {
@@ -202,11 +220,32 @@ impl ConditionFlags {
         set(&mut conditions.pmu_sigma, self.pmu_sigma);
         set(&mut conditions.regulators, self.regulators);
         conditions.hour = self.hour.or(conditions.hour);
+        set(&mut conditions.open, buses(&self.open));
+        set(&mut conditions.close, buses(&self.close));
+        conditions.loads.extend(self.load.iter().cloned());
+        set(&mut conditions.states, Some(self.state.clone()).filter(|states| !states.is_empty()));
+        if self.after_faults {
+            let study = Study::new(&*scenario.load_feeder()?, &scenario.conditions)?;
+            let (proposals, states) = (study.after_faults(), &mut scenario.conditions.states);
+            warn(&proposals.warnings);
+            states.retain(|old| proposals.states.iter().all(|new| new.name != old.name));
+            states.extend(proposals.states);
+        }
         Ok(scenario)
     }
 }
 
 const JUDGED: &str = "What is judged";
+const STATES: &str = "Operating states";
+
+fn load(text: &str) -> Result<(String, [f64; 2]), &'static str> {
+    let read = || {
+        let (bus, figures) = text.rsplit_once('=')?;
+        let (mw, mvar) = figures.split_once('/')?;
+        Some((bus.trim().to_owned(), [mw.trim().parse().ok()?, mvar.trim().parse().ok()?]))
+    };
+    read().ok_or("write a bus, its MW and its Mvar, as in 18=0.09/0.04")
+}
 
 /// `None` for all of them, which undoes a preset's or a file's range.
 #[derive(Clone, Copy)]

@@ -57,6 +57,13 @@ pub fn study(scenario: &Scenario) -> Result<Study> {
     Ok(study)
 }
 
+/// For a command that looks at one operating point.
+pub fn warn_of_states(scenario: &Scenario) {
+    if !scenario.conditions.states.is_empty() {
+        warn(&["This is the normal state alone; change it with --open, --close or --hour.".into()]);
+    }
+}
+
 /// The time limit, and the time reported, count from `started`.
 pub fn search(study: &Study, scenario: &Scenario, started: Instant) -> Result<Outcome> {
     let (mut settings, set_up_s) = (scenario.search, started.elapsed().as_secs_f64());

@@ -1,6 +1,8 @@
 //! The pieces of the short tables that a person reads.
 
-use pmuplan_engine::reports::{Evaluation, Judged, Outcome, Status, StoppedBy, Unit, written};
+use pmuplan_engine::reports::{
+    Evaluation, Judged, Outcome, StateError, Status, StoppedBy, Unit, written,
+};
 use pmuplan_engine::scenario::{Conditions, Criterion, Quantity};
 
 /// Aligns the columns, each to the left.
@@ -80,9 +82,25 @@ pub fn status(outcome: &Outcome) -> &'static str {
     }
 }
 
-/// Lines for the first few errors that are outside their limits.
-pub fn outside_limits(evaluation: &Evaluation, conditions: &Conditions) -> String {
-    let is_outside = |judged: &&Judged| judged.error > 1.0 + 1e-9 && !conditions.within.is_empty();
+/// Lines for the error in each operating state, and for what is outside a limit.
+pub fn findings(evaluation: &Evaluation, conditions: &Conditions) -> String {
+    let line = |own: &StateError| {
+        let state = conditions.states.iter().find(|state| state.name == own.name);
+        let worst = if own.is_worst { "the worst" } else { "" };
+        [
+            state.map_or(own.name.clone(), ToString::to_string),
+            error(own.worst_error, conditions),
+            worst.into(),
+        ]
+    };
+    let states = columns(["State", "Error", ""], evaluation.states.iter().map(line));
+    let states =
+        if evaluation.states.is_empty() { "" } else { &format!("\n\n{}", states.trim_end()) };
+    outside_limits(evaluation, conditions) + states
+}
+
+fn outside_limits(evaluation: &Evaluation, conditions: &Conditions) -> String {
+    let is_outside = |judged: &&Judged| judged.is_outside() && !conditions.within.is_empty();
     let outside: Vec<_> = evaluation.judged.iter().filter(is_outside).collect();
     let line = |judged: &&Judged| {
         let what = format!("{:?}", judged.quantity).to_lowercase();

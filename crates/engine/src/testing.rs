@@ -1,13 +1,16 @@
 //! Random networks and conditions for property tests.
 
-use pmuplan_grid::feeder::Rating;
+use std::iter::successors;
+
+use num_complex::Complex64;
+use pmuplan_grid::feeder::{Branch, BranchModel, BusRef, Rating};
 pub(crate) use pmuplan_grid::testing::Kind;
 use pmuplan_grid::testing::feeder;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
-use crate::scenario::{Conditions, Criterion, Noise, Quantity, Question};
+use crate::scenario::{Conditions, Criterion, Noise, OperatingState, Quantity, Question};
 use crate::{Feeder, Study};
 
 /// A feeder whose buses are named 0, 1, …, with meters on it.
@@ -72,6 +75,54 @@ impl Case {
         }
         case.conditions.meters = case.some_units(0.1);
         case
+    }
+
+    /// Other loads, branch exchanges, loops and outages, and at times a normal state that is switched.
+    pub fn add_states(&mut self) {
+        let Self { feeder, conditions, random } = self;
+        let name = |branch: &Branch| {
+            format!("{}/{}", branch.terminals[0].bus.0, branch.terminals[1].bus.0)
+        };
+        let mut ties = Vec::new();
+        for _ in 0..2 {
+            let mut tie = feeder.branches.choose(random).unwrap().clone();
+            let wired = feeder.branches.iter().map(|branch| &branch.terminals[1]);
+            let alike: Vec<_> = wired.filter(|end| end.nodes == tie.terminals[1].nodes).collect();
+            tie.terminals[0] = (*alike.choose(random).unwrap()).clone();
+            let size = tie.terminals[0].nodes.len();
+            let entry = |at: usize| Complex64::new(0.01, 0.02) * f64::from(at % (size + 1) == 0);
+            let impedance_pu = (0..size * size).map(entry).collect();
+            tie.model = BranchModel::Pi { impedance_pu, charging_pu: Vec::new() };
+            let joins = |branch: &Branch| {
+                branch
+                    .terminals
+                    .iter()
+                    .all(|end| tie.terminals.iter().any(|own| own.bus == end.bus))
+            };
+            let mut all = feeder.branches.iter().chain(feeder.ties.iter().map(|tie| &tie.branch));
+            if tie.terminals[0].bus != tie.terminals[1].bus && !all.any(joins) {
+                ties.push(name(&tie));
+                feeder.add_tie(tie, None);
+            }
+        }
+        // The way to the last bus stays closed, so that the normal state has something to judge.
+        let parent = |bus| feeder.branches.iter().find(|own| own.terminals[1].bus == bus);
+        let last = parent(BusRef(feeder.buses.len() - 1));
+        let needed: Vec<_> = successors(last, |branch| parent(branch.terminals[0].bus)).collect();
+        let spare: Vec<_> = feeder.branches.iter().filter(|own| !needed.contains(own)).collect();
+        if random.random_bool(0.25) {
+            conditions.open.extend(spare.choose(random).map(|branch| name(branch)));
+        }
+        for number in 0..random.random_range(1..=3) {
+            let mut state = OperatingState::named(&format!("s{number}"));
+            state.load = *[1.0, 1.0, 0.4, 1.2].choose(random).unwrap();
+            state.generation = *[1.0, 0.0, 3.0].choose(random).unwrap();
+            state.close.extend(ties.get(number).cloned());
+            if random.random_bool(0.7) {
+                state.open.push(name(feeder.branches.choose(random).unwrap()));
+            }
+            conditions.states.push(state);
+        }
     }
 
     /// At each bus with this probability, one of the units that could be bought.

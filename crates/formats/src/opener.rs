@@ -188,6 +188,7 @@ impl<'a> Opener<'a> {
     }
 }
 
-fn named(feeder: Feeder, path: &str) -> Opened {
+fn named(mut feeder: Feeder, path: &str) -> Opened {
+    feeder.forget_unsound_ties();
     Opened::Feeder(Box::new(Feeder { name: files::file_name(path).to_owned(), ..feeder }))
 }

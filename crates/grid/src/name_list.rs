@@ -24,6 +24,17 @@ pub fn split(text: &str, is_known: impl Fn(&str) -> bool) -> Result<Vec<String>,
     Ok(items)
 }
 
+/// Splits at each `sign` that is not within double quotes, and keeps the quotes.
+#[doc(hidden)]
+pub fn outside_quotes(text: &str, sign: char) -> impl Iterator<Item = &str> {
+    let mut is_quoted = false;
+    let parts = text.split(move |found| {
+        is_quoted ^= found == '"';
+        found == sign && !is_quoted
+    });
+    parts.map(str::trim).filter(|part| !part.is_empty())
+}
+
 /// As [`split`] reads it back.
 pub fn quoted(name: &str) -> String {
     match name.contains([',', ';']) || name.starts_with('"') {

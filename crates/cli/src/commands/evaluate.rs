@@ -10,7 +10,7 @@ use pmuplan_engine::scenario::{Conditions, Criterion};
 use crate::lists::{Buses, buses};
 use crate::output::{Output, write_file};
 use crate::setting::{Setting, study};
-use crate::tables::{assumed, columns, error_line, figure, outside_limits, percent, sites};
+use crate::tables::{assumed, columns, error_line, figure, findings, percent, sites};
 
 #[derive(Args)]
 pub struct Flags {
@@ -50,6 +50,6 @@ fn table(evaluation: &Evaluation, conditions: &Conditions) -> String {
         error_line(evaluation.worst_error, conditions),
         if is_at_one { format!(", at {}", evaluation.worst_node) } else { String::new() },
         figure(evaluation.objective),
-        outside_limits(evaluation, conditions) + &assumed(&evaluation.assumptions)
+        findings(evaluation, conditions) + &assumed(&evaluation.assumptions)
     )
 }

@@ -5,13 +5,14 @@ use pmuplan_engine::reports::{Flow, Overview};
 use pmuplan_engine::survey;
 
 use crate::output::{Output, warn};
-use crate::setting::Setting;
+use crate::setting::{Setting, warn_of_states};
 use crate::tables::{columns, figure};
 
 pub fn run(setting: &Setting, output: Output) -> Result<()> {
     let scenario = setting.scenario()?;
     let (overview, flow) = survey(&*scenario.load_feeder()?, &scenario.conditions)?;
     warn(&flow.warnings);
+    warn_of_states(&scenario);
     output.show(&flow, |flow| table(&overview, flow))?;
     setting.save(&scenario)
 }

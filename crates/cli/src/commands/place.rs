@@ -6,12 +6,12 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::Args;
 use pmuplan_engine::reports::{Outcome, Status, written};
-use pmuplan_engine::scenario::{Goal, Method, Scenario};
+use pmuplan_engine::scenario::{Conditions, Goal, Method, Scenario};
 
 use crate::flags::{GoalFlags, SearchFlags, named, set};
 use crate::output::{Output, write_file};
 use crate::setting::{Setting, search, study};
-use crate::tables::{assumed, error_line, figure, gap, outside_limits, sites, status};
+use crate::tables::{assumed, error_line, figure, findings, gap, sites, status};
 
 const METHODS: &str = "auto (default), tree, benders, benders-classic, cutting-plane, branch-and-bound, greedy, relaxation or enumerate";
 
@@ -38,12 +38,13 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
     let study = study(&scenario)?;
     let outcome = search(&study, &scenario, started)?;
     let placement = written(&outcome.units);
-    let outside = match scenario.conditions.within.is_empty() {
+    let Conditions { within, states, .. } = &scenario.conditions;
+    let details = match within.is_empty() && states.is_empty() {
         true => String::new(),
-        false => outside_limits(&study.evaluate(&placement)?, &scenario.conditions),
+        false => findings(&study.evaluate(&placement)?, &scenario.conditions),
     };
     output.show(&outcome, |outcome| {
-        table(outcome, &scenario) + &outside + &assumed(&outcome.assumptions)
+        table(outcome, &scenario) + &details + &assumed(&outcome.assumptions)
     })?;
     if let Some(path) = &flags.csv {
         write_file(path, &study.work_order(&placement, &scenario.question)?.to_csv())?;

@@ -1,6 +1,6 @@
 //! A-optimality: 1 over the mean variance of the outputs.
 
-use super::{Assessment, Objective};
+use super::Objective;
 use crate::lmi::{Cut, Inverse, Lmi};
 
 pub(super) struct Average;
@@ -12,12 +12,11 @@ impl Objective for Average {
 
     /// For any `U`, and so for `U = M⁻¹Lᵀ` at this placement, every placement has
     /// `tr(L M⁻¹ Lᵀ) ≥ tr(LU)² / tr(UᵀMU)`.
-    fn assess(&mut self, lmi: &mut Lmi, _: f64) -> Assessment {
+    fn assess(&mut self, lmi: &mut Lmi, _: f64) -> (f64, Cut) {
         let (count, total) = (lmi.model.outline.outputs as f64, total_variance(lmi));
         let (traces, scale) = (Inverse::new(lmi).curvature(None), count / (total * total));
         let gains = traces.candidates.iter().map(|trace| trace * scale).collect();
-        let cut = Cut { base: traces.information * scale, gains };
-        Assessment { objective: count / total, cut, lost: None }
+        (count / total, Cut { base: traces.information * scale, gains })
     }
 }
 

@@ -1,7 +1,7 @@
 //! The paper's criterion, E-optimality: 1 over the largest eigenvalue of the covariance (eq. 10).
 
-use super::{Assessment, Objective};
-use crate::lmi::Lmi;
+use super::Objective;
+use crate::lmi::{Cut, Lmi};
 
 pub(super) struct Eigenvalue;
 
@@ -10,8 +10,8 @@ impl Objective for Eigenvalue {
         lmi.is_feasible_at(target)
     }
 
-    fn assess(&mut self, lmi: &mut Lmi, floor: f64) -> Assessment {
+    fn assess(&mut self, lmi: &mut Lmi, floor: f64) -> (f64, Cut) {
         let mode = lmi.mode_above(floor);
-        Assessment { objective: mode.objective, cut: lmi.cut(&mode.errors), lost: None }
+        (mode.objective, lmi.cut(&mode.errors))
     }
 }

@@ -7,6 +7,5 @@ mod evaluator;
 mod objective;
 mod worst;
 
-pub(crate) use evaluator::Evaluator;
-pub(crate) use objective::Assessment;
+pub(crate) use evaluator::{Assessment, Evaluator};
 use objective::Objective;

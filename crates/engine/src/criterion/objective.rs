@@ -9,13 +9,14 @@ pub(crate) trait Objective {
     /// Whether the inequalities that a target implies are feasible.
     fn exceeds(&mut self, lmi: &mut Lmi, target: f64) -> bool;
 
-    /// `floor` is an objective that the placement is thought to reach, which may save time.
-    fn assess(&mut self, lmi: &mut Lmi, floor: f64) -> Assessment;
+    /// The objective, and a cut that meets it. `floor` is an objective that the placement is
+    /// thought to reach, which may save time.
+    fn assess(&mut self, lmi: &mut Lmi, floor: f64) -> (f64, Cut);
 
     /// One for each of the figures whose least is the objective, as far as they are known to matter.
     #[cfg(feature = "cone")]
     fn cuts(&mut self, lmi: &mut Lmi) -> Vec<Cut> {
-        vec![self.assess(lmi, 0.0).cut]
+        vec![self.assess(lmi, 0.0).1]
     }
 
     /// Lowers bounds on the objective with one more candidate, if it knows better than a cut.
@@ -25,14 +26,4 @@ pub(crate) trait Objective {
     fn mode(&mut self, lmi: &mut Lmi) -> Mode {
         lmi.mode()
     }
-}
-
-/// The answer to the subproblem (eq. 17).
-#[derive(Clone, Debug)]
-pub(crate) struct Assessment {
-    pub objective: f64,
-    /// Meets the objective at this placement.
-    pub cut: Cut,
-    /// The unit without which the placement was assessed, if it must survive a loss.
-    pub lost: Option<CandidateId>,
 }

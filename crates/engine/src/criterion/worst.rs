@@ -1,7 +1,7 @@
 //! M-optimality: 1 over the largest variance of an output.
 
-use super::{Assessment, Objective};
-use crate::lmi::{Lmi, Mode};
+use super::Objective;
+use crate::lmi::{Cut, Lmi, Mode};
 use crate::model::{CandidateId, OutputId};
 
 const MAX_SUSPECTS: usize = 48;
@@ -34,13 +34,13 @@ impl Objective for Worst {
         self.worst(lmi).1 * target < 1.0
     }
 
-    fn assess(&mut self, lmi: &mut Lmi, _: f64) -> Assessment {
+    fn assess(&mut self, lmi: &mut Lmi, _: f64) -> (f64, Cut) {
         let mode = self.mode(lmi);
-        Assessment { objective: mode.objective, cut: lmi.cut(&mode.errors), lost: None }
+        (mode.objective, lmi.cut(&mode.errors))
     }
 
     #[cfg(feature = "cone")]
-    fn cuts(&mut self, lmi: &mut Lmi) -> Vec<crate::lmi::Cut> {
+    fn cuts(&mut self, lmi: &mut Lmi) -> Vec<Cut> {
         self.worst(lmi);
         let cut = |&output: &OutputId| {
             let mode = lmi.output_mode(output);
@@ -50,6 +50,9 @@ impl Objective for Worst {
     }
 
     fn lower_ceilings(&mut self, lmi: &mut Lmi, ceilings: &mut [(CandidateId, f64)]) {
+        if self.suspects.is_empty() {
+            return;
+        }
         let options: Vec<_> = ceilings.iter().map(|option| option.0).collect();
         let margin = 1.0 + 100.0 * lmi.model.rounding;
         lmi.variances_with_each(&self.suspects, &options, |index, variances| {

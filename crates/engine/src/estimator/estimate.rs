@@ -39,7 +39,7 @@ impl Study {
         }
         let (mut model, none) = (self.solved.unmetered_model(&self.prior)?, self.units(Vec::new()));
         sensors::install(&mut model, &sensors);
-        let mut estimator = Estimator::new(self, &sensors, Lmi::new(&model, &none.candidates))?;
+        let mut estimator = Estimator::new(self, &sensors, Lmi::new(&model, &none.candidates[0]))?;
         let fit = estimator.fit(&readings_pu);
 
         let residuals = estimator.residuals(&fit);

@@ -46,7 +46,7 @@ impl Study {
         let units = self.units(self.new_meters(placement)?);
         let mut world = World::new(self, &units.meters.raw, seed)?;
         let sensors: Vec<_> = world.meters.iter().flat_map(|meter| meter.1.clone()).collect();
-        let mut estimator = Estimator::new(self, &sensors, self.evaluator(&units).lmi)?;
+        let mut estimator = Estimator::new(self, &sensors, self.lmi(&units))?;
         let predicted = self.deviations(&mut estimator.lmi);
         let mut squares: Vec<_> = predicted.iter().map(|&(node, _)| (node, [0.0; 2])).collect();
         let (mut solved, mut unsolved) = (0, 0);

@@ -34,9 +34,12 @@ impl Study {
         }
         let (units, prices) = self.offer(question)?;
         let problem = self.problem(&units, &prices, question)?;
-        if problem.criterion != Criterion::Eigenvalue || problem.has_rivals() {
-            let cause = "it takes only the criterion eigenvalue, and one device that reads every \
-                         circuit or none";
+        if problem.criterion != Criterion::Eigenvalue
+            || problem.has_rivals()
+            || problem.states.len() > 1
+        {
+            let cause = "it takes only the criterion eigenvalue, one operating state, and one \
+                         device that reads every circuit or none";
             return Err(Error::setting("export", cause));
         }
         let sites = problem.affordable(&[]);
@@ -60,8 +63,10 @@ impl Study {
         matrices.add_triangle("0 0", &gramian);
         for (variable, &site) in (1..).zip(&sites) {
             let mut readings = Triangle::new();
-            for term in
-                units.candidates.list[site].terms.iter().map(|&term| &units.candidates.terms[term])
+            for term in problem.candidates.list[site]
+                .terms
+                .iter()
+                .map(|&term| &problem.candidates.terms[term])
             {
                 let mut squares = vec![0.0; form::len(self.model.nodes[term.node].size)];
                 form::add_squares(&mut squares, &term.rows, 1.0);

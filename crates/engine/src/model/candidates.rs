@@ -3,10 +3,18 @@
 use index_vec::IndexVec;
 use pmuplan_grid::network::BusId;
 
+use super::Model;
 use crate::algebra::Rows;
 
 index_vec::define_index_type! { pub(crate) struct CandidateId = u32; }
 index_vec::define_index_type! { pub(crate) struct TermId = u32; }
+
+/// One operating state. Each has the same candidates, with terms of its own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct State<'a> {
+    pub model: &'a Model,
+    pub candidates: &'a Candidates,
+}
 
 #[derive(Debug)]
 pub(crate) struct Candidates {

@@ -13,7 +13,7 @@ mod outline;
 mod prior;
 mod upward;
 
-pub(crate) use candidates::{Candidate, CandidateId, Candidates, Term, TermId};
+pub(crate) use candidates::{Candidate, CandidateId, Candidates, State, Term, TermId};
 pub(crate) use channel::{Channel, ChannelId, OutputId, Phasor};
 use index_vec::{IndexVec, index_vec};
 use num_complex::Complex64;
@@ -142,6 +142,19 @@ impl Model {
         let total_mva = flow.demands_pu.iter().map(|demand| demand.norm()).sum::<f64>()
             * network.mva_per_unit();
         Ok(Self { outline: Outline::new(&nodes), nodes, channels_of, total_mva, rounding: 1e-10 })
+    }
+
+    /// Whether any output has an error.
+    pub fn is_uncertain(&self) -> bool {
+        self.nodes.iter().flat_map(|node| &node.gramian).map(|x| x.abs()).sum::<f64>().is_normal()
+    }
+
+    /// Whether its tree joins the same buses in the same order.
+    pub fn is_shaped_like(&self, other: &Self) -> bool {
+        let shape = |node: &TreeNode| {
+            (node.buses.clone(), [0, 1].map(|slot| node.inputs.get(slot).map(|input| input.node)))
+        };
+        self.nodes.iter().map(shape).eq(other.nodes.iter().map(shape))
     }
 
     pub fn channel(&self, id: ChannelId) -> &Channel {

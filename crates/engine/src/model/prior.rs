@@ -94,7 +94,7 @@ impl Prior {
 fn condensed(columns: Vec<f64>, size: usize) -> DMatrix<f64> {
     let height = size + 2;
     let mut kept = DMatrix::zeros(height, 0);
-    for batch in columns.chunks(height * size) {
+    for batch in columns.chunks(height * size.max(1)) {
         let all = kept.iter().chain(batch).copied().collect::<Vec<_>>();
         kept = DMatrix::from_vec(height, all.len() / height, all);
         if kept.ncols() > size {

@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use nalgebra::DMatrix;
 use pmuplan_grid::double_double::DoubleDouble;
+use pmuplan_grid::network::BusId;
 
 use super::Grid;
 use super::prior::{BusErrors, COMMON_ERRORS, Prior};
@@ -25,7 +26,9 @@ pub(super) struct Part {
     /// The current that each outgoing error injects there.
     pub outgoing: DMatrix<f64>,
     pub common: Common,
-    /// The clusters in it, to keep the joins balanced.
+    /// The buses of its boundary, and the clusters in it, to keep the joins balanced. Unlike its
+    /// places, they are the same in every operating state.
+    buses: Vec<BusId>,
     weight: usize,
 }
 
@@ -58,15 +61,13 @@ pub(super) fn parts(grid: &Grid, prior: &Prior) -> Vec<Part> {
 /// The narrowest and smallest first, since a join costs the product of its sides.
 fn join_all(parts: &mut Vec<Part>, members: impl IntoIterator<Item = usize>) -> Option<usize> {
     let rank = |parts: &[Part], index: usize| {
-        Reverse((parts[index].boundary.len(), parts[index].weight, index))
+        Reverse((parts[index].buses.len(), parts[index].weight, index))
     };
     let mut queue: BinaryHeap<_> = members.into_iter().map(|index| rank(parts, index)).collect();
     loop {
         let Reverse((.., first)) = queue.pop()?;
         let Some(Reverse((.., second))) = queue.pop() else { return Some(first) };
-        let mut boundary = [parts[first].boundary.as_slice(), &parts[second].boundary].concat();
-        boundary.sort_unstable();
-        boundary.dedup();
+        let boundary = union(&parts[first].boundary, &parts[second].boundary);
         let injected = gather(
             &boundary,
             [first, second].iter().map(|&input| (&*parts[input].boundary, &parts[input].outgoing)),
@@ -75,12 +76,20 @@ fn join_all(parts: &mut Vec<Part>, members: impl IntoIterator<Item = usize>) -> 
         let common = common(&boundary, &[&parts[first], &parts[second]], &[]);
         parts.push(Part {
             inputs: vec![first, second],
+            buses: union(&parts[first].buses, &parts[second].buses),
             weight,
             common,
             ..Part::sending(boundary, injected)
         });
         queue.push(rank(parts, parts.len() - 1));
     }
+}
+
+fn union<T: Copy + Ord>(first: &[T], second: &[T]) -> Vec<T> {
+    let mut all = [first, second].concat();
+    all.sort_unstable();
+    all.dedup();
+    all
 }
 
 fn extend(
@@ -115,6 +124,7 @@ fn extend(
         cluster: Some(cluster),
         own,
         within,
+        buses: grid.clusters.list[cluster].boundary.clone(),
         weight,
         common,
         ..Part::sending(boundary, passed)
@@ -169,6 +179,7 @@ impl Part {
             boundary,
             outgoing,
             common: Common::default(),
+            buses: Vec::new(),
             weight: 0,
         }
     }

@@ -7,7 +7,7 @@ pub use estimation::{Estimate, Simulation};
 use serde::{Deserialize, Serialize};
 pub use spreadsheet::{OrderLine, WorkOrder, placement_csv, text_cell};
 
-use crate::scenario::{Method, Quantity};
+use crate::scenario::{Method, OperatingState, Quantity};
 
 /// What was understood of a feeder, and its shape.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -58,7 +58,7 @@ pub struct BusOverview {
     pub kv: f64,
     /// East and north, if the file gives them.
     pub position: Option<[f64; 2]>,
-    /// Its node numbers: `[1]` in a balanced model.
+    /// Its node numbers: `[1]` in a balanced model, and none while it is switched off.
     pub nodes: Vec<u8>,
     /// The solved magnitude at each node.
     pub voltages_pu: Vec<f64>,
@@ -129,6 +129,12 @@ pub struct Evaluation {
     pub objective: f64,
     /// `1/√objective`, in p.u.; for angles, in radians.
     pub worst_error: f64,
+    /// With several operating states, the error in each. `objective` is that of the worst.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub states: Vec<StateError>,
+    /// The one of them that the fields below describe.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub state: Option<String>,
     /// The watched node whose judged error is largest, as `errors` names it, and its bus.
     #[serde(default)]
     pub worst_node: String,
@@ -139,6 +145,25 @@ pub struct Evaluation {
     pub judged: Vec<Judged>,
     /// Standard deviations of magnitude and angle, at each node that is not a source.
     pub errors: ByNode,
+}
+
+/// How a placement does in one operating state.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StateError {
+    pub name: String,
+    pub objective: f64,
+    pub worst_error: f64,
+    pub is_worst: bool,
+}
+
+/// Operating states that a planner may want to add.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Proposals {
+    pub states: Vec<OperatingState>,
+    /// Why there are no more.
+    pub warnings: Vec<String>,
 }
 
 /// The largest error of one quantity at a bus, or in one of its branches.
@@ -152,6 +177,13 @@ pub struct Judged {
     pub toward: Option<String>,
     /// As a share of its limit, so that above 1 it is outside; without limits, of the rating.
     pub error: f64,
+}
+
+impl Judged {
+    /// Whether it exceeds its limit by more than rounding. It means nothing without limits.
+    pub fn is_outside(&self) -> bool {
+        self.error > 1.0 + 1e-9
+    }
 }
 
 /// How far a search got.

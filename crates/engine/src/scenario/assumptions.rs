@@ -17,6 +17,7 @@ pub(crate) fn assumptions(conditions: &Conditions, question: Option<&Question>) 
     let is_papers = conditions.devices == [PAPER]
         && conditions.defined.is_empty()
         && conditions.within.is_empty()
+        && conditions.states.is_empty()
         && conditions.meters.is_empty()
         && conditions.head_meter.is_none()
         && conditions.load_correlation == 0.0
@@ -53,6 +54,17 @@ pub(crate) fn assumptions_in_words(conditions: &Conditions, question: Option<&Qu
             percent(conditions.confidence)
         ),
     };
+    if !conditions.states.is_empty() {
+        let names = listed(conditions.states.iter().map(|state| &state.name));
+        text += &format!(" A placement counts as in the worst of these states: normal, {names}.");
+    }
+    for (buses, change) in [
+        (listed(&conditions.open), "Opened"),
+        (listed(&conditions.close), "Closed"),
+        (listed(conditions.loads.keys()), "Loads are edited at"),
+    ] {
+        text.extend((!buses.is_empty()).then(|| format!(" {change} {buses}.")));
+    }
     if let Some(Question { only, site_kv, site_phases, .. }) = question {
         let sites = buses(only, *site_kv, *site_phases);
         text += &format!(" A new unit is a {}, at any of {sites}.", devices.join(" or a "));

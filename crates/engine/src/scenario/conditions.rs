@@ -3,11 +3,12 @@
 
 use std::collections::BTreeMap;
 
+use pmuplan_grid::feeder::is_default;
 use pmuplan_grid::powerflow::Regulators;
 use serde::{Deserialize, Serialize};
 
 use super::device::{PAPER, SCADA};
-use super::{Device, KvRange, Limits, Reads};
+use super::{Device, KvRange, Limits, OperatingState, Reads};
 use crate::{Error, Result};
 
 /// Buses go by the feeder's own names, in any letter case.
@@ -75,10 +76,18 @@ pub struct Conditions {
     /// For the branches that the feeder does not rate.
     #[serde(skip_serializing_if = "is_default")]
     pub rating_mva: Option<f64>,
-}
-
-pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
+    /// Branches that are open in the normal state though not in the feeder, each as `FROM/TO`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub open: Vec<String>,
+    /// Ties that are closed in it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub close: Vec<String>,
+    /// The MW and Mvar that a bus consumes, in place of the feeder's figures.
+    #[serde(skip_serializing_if = "is_default")]
+    pub loads: BTreeMap<String, [f64; 2]>,
+    /// Besides the normal one. A placement counts as in its worst state.
+    #[serde(skip_serializing_if = "is_default")]
+    pub states: Vec<OperatingState>,
 }
 
 const USUAL_CONFIDENCE: f64 = 0.95;
@@ -118,6 +127,10 @@ impl Default for Conditions {
             within: Limits::default(),
             confidence: USUAL_CONFIDENCE,
             rating_mva: None,
+            open: Vec::new(),
+            close: Vec::new(),
+            loads: BTreeMap::new(),
+            states: Vec::new(),
         }
     }
 }
@@ -126,6 +139,10 @@ impl Conditions {
     /// The criterion in force: with limits, `worst`.
     pub fn judged_by(&self) -> Criterion {
         if self.within.is_empty() { self.criterion } else { Criterion::Worst }
+    }
+
+    pub(super) fn uses_hours(&self) -> bool {
+        self.hour.is_some() || self.states.iter().any(|state| state.hour.is_some())
     }
 
     /// Every device that can be named: those defined, the catalogue, then `paper` and `scada`.
@@ -141,9 +158,10 @@ impl Conditions {
 
     /// The one of this name, in any letter case; the error lists the names that there are.
     pub fn device(&self, name: &str) -> Result<Device> {
-        let devices = self.catalogue();
-        let found = devices.iter().find(|device| device.name.eq_ignore_ascii_case(name.trim()));
-        found.cloned().ok_or_else(|| {
+        let is_it = |device: &Device| device.name.eq_ignore_ascii_case(name.trim());
+        let mut all = self.defined.iter().cloned().chain(self.papers_devices());
+        all.find(is_it).or_else(|| Device::catalogue().into_iter().find(is_it)).ok_or_else(|| {
+            let devices = self.catalogue();
             let names = devices.iter().map(|device| &*device.name).collect::<Vec<_>>().join(", ");
             Error::setting("device", format!("there is no '{name}'; choose from {names}"))
         })

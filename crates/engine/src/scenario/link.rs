@@ -24,9 +24,7 @@ impl Scenario {
         }
         // Shapes are long, so a link holds them only if it uses them.
         let lighter = match &self.feeder {
-            FeederChoice::Own(feeder) if self.conditions.hour.is_none() => {
-                feeder.without_schedule()
-            }
+            FeederChoice::Own(feeder) if !self.conditions.uses_hours() => feeder.without_schedule(),
             _ => None,
         };
         let lighter = lighter.map(|feeder| FeederChoice::Own(feeder.into()));

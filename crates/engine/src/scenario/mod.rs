@@ -10,6 +10,7 @@ mod link;
 mod preset;
 mod question;
 mod range;
+mod state;
 mod view;
 
 use std::fmt;
@@ -28,6 +29,7 @@ pub use range::KvRange;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
+pub use state::OperatingState;
 pub use view::{Explanation, Screen, Stopped, Tab, View};
 
 use crate::{Feeder, Result};

@@ -1,5 +1,6 @@
 //! The paper's question and a planner's, as bundles of settings.
 
+use pmuplan_grid::feeder::Terminal;
 use serde::{Deserialize, Serialize};
 
 use super::{Conditions, Criterion, KvRange, Quantity, Question, Scenario, SearchSettings};
@@ -24,9 +25,22 @@ pub struct Primary {
 }
 
 impl Primary {
+    /// The primary, if it has a bus besides a source's, and the most phases of a bus to be watched.
     pub fn of(feeder: &Feeder) -> Self {
-        let (levels, phases) = primary(feeder);
-        Self { levels, phases }
+        let terminals = || {
+            let all = feeder.branches.iter().flat_map(|branch| &branch.terminals);
+            all.filter(|end| feeder.sources.iter().all(|source| source.terminal.bus != end.bus))
+        };
+        let is_primary = |end: &Terminal| {
+            feeder.buses.get(end.bus.0).is_some_and(|bus| KvRange::PRIMARY.contains(bus.kv))
+        };
+        let levels = terminals().any(is_primary).then_some(KvRange::PRIMARY);
+        let watched = terminals().filter(|end| levels.is_none() || is_primary(end));
+        let phases = watched.map(|end| (1..=3).filter(|phase| end.nodes.contains(phase)).count());
+        Self {
+            levels,
+            phases: if feeder.three_phase { phases.max().unwrap_or(1).max(1) } else { 3 },
+        }
     }
 }
 
@@ -58,19 +72,4 @@ impl Scenario {
         (own.watch_kv, self.question.site_kv) = (conditions.watch_kv, conditions.watch_kv);
         self.question.site_phases = question.site_phases;
     }
-}
-
-/// The primary, if it has a bus besides a source's, and the most phases of a bus to be watched.
-fn primary(feeder: &Feeder) -> (Option<KvRange>, usize) {
-    let terminals = || {
-        let all = feeder.branches.iter().flat_map(|branch| &branch.terminals);
-        all.filter(|end| feeder.sources.iter().all(|source| source.terminal.bus != end.bus))
-    };
-    let is_primary = |end: &&pmuplan_grid::feeder::Terminal| {
-        feeder.buses.get(end.bus.0).is_some_and(|bus| KvRange::PRIMARY.contains(bus.kv))
-    };
-    let range = terminals().any(|end| is_primary(&end)).then_some(KvRange::PRIMARY);
-    let watched = terminals().filter(|end| range.is_none() || is_primary(end));
-    let phases = watched.map(|end| (1..=3).filter(|phase| end.nodes.contains(phase)).count());
-    (range, if feeder.three_phase { phases.max().unwrap_or(1).max(1) } else { 3 })
 }

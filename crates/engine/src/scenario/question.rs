@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use pmuplan_grid::feeder::is_default;
 use serde::{Deserialize, Serialize};
 
 use super::KvRange;
-use super::conditions::is_default;
 
 /// A planning question.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,7 +48,7 @@ impl Default for Question {
     }
 }
 
-fn is_one<T: From<u8> + PartialEq>(value: &T) -> bool {
+pub(super) fn is_one<T: From<u8> + PartialEq>(value: &T) -> bool {
     *value == T::from(1)
 }
 

@@ -22,6 +22,9 @@ pub struct View {
     /// Draw each secondary as part of its transformer; `None` leaves that to the feeder's size.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fold: Option<bool>,
+    /// The operating state that is drawn; `None` follows the worst.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub state: Option<String>,
     /// A second placement, shown beside the first.
     pub compare: Option<Vec<String>>,
     /// Stands in for a search that ended early, so that a link does not start it again.

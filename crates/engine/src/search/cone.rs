@@ -30,12 +30,12 @@ pub(super) fn relax(state: &mut SearchState) -> Vec<CandidateId> {
     let shares = sites().flat_map(|site| vec![even.min(1.0 / site.len() as f64); site.len()]);
     let mut shares: Vec<_> = shares.map(|share| share.max(LEAST_SHARE)).collect();
     let (mut evaluator, mut bound) =
-        (Evaluator::new(problem.lmi(), problem.criterion, false), f64::INFINITY);
+        (Evaluator::new(&problem.states, problem.criterion, false), f64::INFINITY);
     for _ in (0..MAX_STEPS).take_while({
         let clock = state.clock;
         move |_| !clock.is_up()
     }) {
-        options.iter().zip(&shares).for_each(|(&id, &share)| evaluator.lmi.weigh(id, share));
+        options.iter().zip(&shares).for_each(|(&id, &share)| evaluator.weigh(id, share));
         let cuts = evaluator.cuts();
         let Some(step) = Step::new(problem, &options, &shares, &cuts) else { break };
         let mut blend = Cut { base: 0.0, gains: index_vec::index_vec![0.0; problem.costs.len()] };

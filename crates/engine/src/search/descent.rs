@@ -5,6 +5,7 @@
 //! lowers a p-norm of their variances, since one unit often cannot lower the largest alone.
 
 use super::{HAS_ALL, SearchState};
+use crate::criterion::Evaluator;
 use crate::lmi::Lmi;
 use crate::model::{CandidateId, OutputId};
 use crate::scenario::Criterion;
@@ -16,18 +17,23 @@ const SAMPLE: usize = 150;
 /// A step must lower the norm by this share.
 const LEAST_GAIN: f64 = 2e-4;
 
-/// Starts from the incumbent, and returns the outputs that it looked at.
-pub(super) fn descend(state: &mut SearchState) -> Vec<OutputId> {
+/// Starts from the incumbent, and returns the outputs that it looked at in each operating state.
+pub(super) fn descend(state: &mut SearchState) -> Vec<Vec<OutputId>> {
     if !HAS_ALL {
         return Vec::new();
     }
-    let (mut lmi, placement) = (state.problem.lmi(), state.placement().to_vec());
-    lmi.place(&placement);
-    let (outputs, exponents) = match state.problem.criterion {
-        Criterion::Worst => (vec![lmi.worst_output().0], EXPONENTS),
-        _ => (sample(&mut lmi), &[1][..]),
+    let (problem, placement) = (state.problem, state.placement().to_vec());
+    let (mut evaluator, mut outputs) =
+        (problem.evaluator(), vec![Vec::new(); problem.states.len()]);
+    evaluator.place(&placement);
+    let exponents = if problem.criterion == Criterion::Worst {
+        EXPONENTS
+    } else {
+        (0..).zip(&mut outputs).for_each(|(at, outputs)| *outputs = sample(evaluator.lmi(at)));
+        &[1]
     };
-    let mut descent = Descent { state, lmi, placement, outputs, exponent: 1 };
+    let mut descent = Descent { state, evaluator, placement, outputs, exponent: 1 };
+    descent.learn();
     for &exponent in exponents {
         descent.exponent = exponent;
         let (mut slot, mut unimproved) = (0, 0);
@@ -49,9 +55,9 @@ fn sample(lmi: &mut Lmi) -> Vec<OutputId> {
 
 struct Descent<'s, 'a> {
     state: &'s mut SearchState<'a>,
-    lmi: Lmi<'a>,
+    evaluator: Evaluator<'a>,
     placement: Vec<CandidateId>,
-    outputs: Vec<OutputId>,
+    outputs: Vec<Vec<OutputId>>,
     exponent: i32,
 }
 
@@ -62,9 +68,9 @@ impl Descent<'_, '_> {
         let removed = slot.map(|slot| placement.remove(slot));
         let options = self.state.problem.affordable(&placement);
         while !options.is_empty() && !self.state.is_over() {
-            self.lmi.place(&placement);
+            self.evaluator.place(&placement);
             let Some(best) = self.best_of(&options, removed) else { break };
-            self.lmi.set(best, true);
+            self.evaluator.set(best, true);
             if self.learn() && removed.is_some() {
                 continue;
             }
@@ -81,9 +87,11 @@ impl Descent<'_, '_> {
         if self.state.problem.criterion != Criterion::Worst {
             return false;
         }
-        let (worst, variance) = self.lmi.worst_output();
-        let is_new = self.outputs.iter().all(|&known| self.lmi.variance(known) * 1.001 < variance);
-        self.outputs.extend(is_new.then_some(worst));
+        let (state, worst, variance) = self.evaluator.worst_output();
+        let is_new = self.outputs.iter().enumerate().all(|(state, known)| {
+            known.iter().all(|&known| self.evaluator.lmi(state).variance(known) * 1.001 < variance)
+        });
+        self.outputs[state].extend(is_new.then_some(worst));
         is_new
     }
 
@@ -93,11 +101,8 @@ impl Descent<'_, '_> {
         options: &[CandidateId],
         rival: Option<CandidateId>,
     ) -> Option<CandidateId> {
-        let (mut norms, exponent) = (Vec::new(), self.exponent);
-        let present = self.lmi.variances_with_each(&self.outputs, options, |place, variances| {
-            norms.push((options[place], norm(variances, exponent)));
-        });
-        let (present, weights) = (norm(&present, exponent), &self.state.problem.weights);
+        let (present, norms) = self.norms(options);
+        let weights = &self.state.problem.weights;
         let Some(rival) = rival else {
             let value =
                 |&(id, norm): &(CandidateId, f64)| (present / norm).ln() / weights[id].max(0.5);
@@ -106,6 +111,28 @@ impl Descent<'_, '_> {
         let to_beat = norms.iter().find(|option| option.0 == rival)?.1 * (1.0 - LEAST_GAIN);
         let best = norms.into_iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
         (best.1 < to_beat).then_some(best.0)
+    }
+
+    /// The present norm, and that with each option.
+    fn norms(&mut self, options: &[CandidateId]) -> (f64, Vec<(CandidateId, f64)>) {
+        // The states' averages are not averaged: the worst of them counts.
+        let (within, across) =
+            (self.exponent, if self.exponent == 1 { 128 } else { self.exponent });
+        let (mut present, mut norms) = (0.0, vec![0.0; options.len()]);
+        for (state, outputs) in self.outputs.iter().enumerate().filter(|own| !own.1.is_empty()) {
+            let mut own = vec![None; options.len()];
+            let visit =
+                |place: usize, variances: &[f64]| own[place] = Some(norm(variances, within));
+            let without = norm(
+                &self.evaluator.lmi(state).variances_with_each(outputs, options, visit),
+                within,
+            );
+            present = norm(&[present, without], across);
+            for (sum, own) in norms.iter_mut().zip(own) {
+                *sum = norm(&[*sum, own.unwrap_or(without)], across);
+            }
+        }
+        (present, options.iter().copied().zip(norms).collect())
     }
 }
 

@@ -85,9 +85,9 @@ impl Walk<'_, '_> {
             rest -= site.most;
             for &option in site.options.iter().filter(|&&option| costs[option] <= left) {
                 self.placement.push(option);
-                self.evaluator.lmi.set(option, true);
+                self.evaluator.set(option, true);
                 let complete = self.extend(&sites[index + 1..], left - costs[option], rest, passed);
-                self.evaluator.lmi.set(option, false);
+                self.evaluator.set(option, false);
                 self.placement.pop();
                 if !complete {
                     return false;

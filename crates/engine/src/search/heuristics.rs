@@ -69,7 +69,7 @@ pub(crate) fn best_addition(
     options: Vec<CandidateId>,
     clock: Clock,
 ) -> Option<CandidateId> {
-    present.lost.iter().for_each(|&unit| evaluator.lmi.set(unit, false));
+    present.lost.iter().for_each(|&unit| evaluator.set(unit, false));
     let mut options = evaluator.ceilings(present, options);
     let mut best = (options.last()?.0, present.objective);
     while let Some((option, ceiling)) = options.pop() {
@@ -100,7 +100,7 @@ pub(super) fn exchange(state: &mut SearchState) {
 fn move_unit(state: &mut SearchState, evaluator: &mut Evaluator, slot: usize) -> bool {
     let (mut placement, target) = (state.placement().to_vec(), state.objective() * (1.0 + 1e-5));
     placement.swap_remove(slot);
-    evaluator.lmi.place(&placement);
+    evaluator.place(&placement);
     for option in state.problem.affordable(&placement) {
         placement.push(option);
         if evaluator.toggled(option, |with| with.shortfall(&placement, target).is_none()) {

@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 use index_vec::{IndexVec, index_vec};
 use pmuplan_grid::network::BusId;
 
-use crate::algebra::{Rows, form};
-use crate::model::{CandidateId, Candidates, Model, TermId, TreeNode};
+use super::views::{StateTerm, View, views};
+use crate::algebra::form;
+use crate::model::{CandidateId, Model, State, TreeNode};
 use crate::money::Cost;
 
 /// Each site on a boundary multiplies the fronts, and each variable thickens them.
@@ -30,6 +31,8 @@ pub(super) struct Plan {
     /// The other nodes by their height; those of one height are independent.
     pub heights: Vec<Vec<usize>>,
     pub at_bus: IndexVec<BusId, Vec<CandidateId>>,
+    /// In order.
+    pub terms_of: IndexVec<CandidateId, Vec<StateTerm>>,
 }
 
 #[derive(Debug, Default)]
@@ -40,16 +43,16 @@ pub(super) struct Junction {
     pub settings: usize,
     pub choices: Vec<Choice>,
     /// The sets of its own terms that the choices need. The first has them all.
-    pub term_sets: Vec<Vec<TermId>>,
-    /// One for each port.
-    pub views: Vec<View>,
+    pub term_sets: Vec<Vec<StateTerm>>,
+    /// For each operating state, one for each port.
+    pub views: Vec<Vec<View>>,
 }
 
 /// A bus with candidates, as a boundary divides their readings.
 #[derive(Debug)]
 struct Site {
     bus: BusId,
-    within: Vec<TermId>,
+    within: Vec<StateTerm>,
     /// For each candidate there. Setting 0 reads nothing within, as with no unit.
     setting_of: Vec<usize>,
     settings: usize,
@@ -78,78 +81,72 @@ pub(super) struct Loss {
     pub is_open: [bool; 3],
 }
 
-/// The node in variables that start with those of one port.
-#[derive(Debug)]
-pub(super) struct View {
-    pub size: usize,
-    pub kept: usize,
-    /// The other ports, each with the rows that give its variables.
-    pub others: Vec<(usize, Rows)>,
-    pub outputs: Rows,
-    gramian: Vec<f64>,
-    /// For each set of terms in turn.
-    information: Vec<f64>,
-}
-
-impl View {
-    /// Adds the node's own part of `M(t)` with one set of its terms.
-    pub fn add_local(&self, sum: &mut [f64], term_set: usize, target: f64) {
-        let own = self.gramian.iter().zip(&self.information[term_set * self.gramian.len()..]);
-        sum.iter_mut()
-            .zip(own)
-            .for_each(|(sum, (gramian, information))| *sum += information - target * gramian);
-    }
-}
-
 impl Plan {
     /// Whether loops interlock so much that even a coarse pass is slower than the heuristics.
     pub fn is_wide(&self) -> bool {
         self.junctions.iter().filter(|junction| junction.open.len() > 2).count() > 8
     }
 
+    /// `None` if there are too many loops, those of all states together.
     pub fn new(
-        model: &Model,
-        candidates: &Candidates,
+        states: &[State],
         costs: &IndexVec<CandidateId, Cost>,
         survive_loss: bool,
     ) -> Option<Self> {
+        let State { model, candidates } = states[0];
+        if !states[1..].iter().all(|state| state.model.is_shaped_like(model)) {
+            return None;
+        }
         let mut at_bus = index_vec![Vec::new(); model.channels_of.len()];
         candidates
             .list
             .iter_enumerated()
             .for_each(|(id, candidate)| at_bus[candidate.bus].push(id));
-        let builder = Builder { candidates, costs, at_bus, survive_loss };
+        let terms_of = costs
+            .indices()
+            .map(|id| StateTerm::gather(states, |state| &state.candidates.list[id].terms));
+        let builder = Builder { states, terms_of: terms_of.collect(), costs, at_bus, survive_loss };
         let (mut junctions, mut bytes) = (Vec::with_capacity(model.nodes.len()), 0);
         let mut is_fixed: Vec<bool> = Vec::with_capacity(model.nodes.len());
-        for (node, terms) in model.nodes.iter().zip(&candidates.terms_at) {
+        for (at, node) in model.nodes.iter().enumerate() {
+            let terms = StateTerm::gather(states, |state| &state.candidates.terms_at[at]);
             is_fixed.push(
                 terms.is_empty()
                     && node.parent.is_some()
                     && node.buses.iter().all(|&bus| builder.at_bus[bus].is_empty())
                     && node.inputs.iter().all(|input| is_fixed[input.node]),
             );
-            if is_fixed[junctions.len()] {
+            if is_fixed[at] {
                 junctions.push(Junction { settings: 1, ..Junction::default() });
                 continue;
             }
-            if node.shared > MAX_SHARED || node.buses.len() > 1 {
+            let is_wide = |state: &State| state.model.nodes[at].shared > MAX_SHARED;
+            if states.iter().any(is_wide) || node.buses.len() > 1 {
                 return None;
             }
-            let junction = builder.junction(node, terms, &junctions)?;
-            bytes +=
-                8 * junction.views.len() * (junction.term_sets.len() + 3) * form::len(node.size);
+            let mut junction = builder.junction(node, &terms, &junctions)?;
+            junction.views = views(states, at, &junction.term_sets);
+            let views = states.len() * (1 + node.inputs.len());
+            bytes += 8 * views * (junction.term_sets.len() + 3) * form::len(node.size);
             if bytes > MAX_BYTES {
                 return None;
             }
             junctions.push(junction);
         }
         let heights = heights(model, &is_fixed);
-        Some(Self { junctions, is_fixed, heights, at_bus: builder.at_bus })
+        Some(Self {
+            junctions,
+            is_fixed,
+            heights,
+            at_bus: builder.at_bus,
+            terms_of: builder.terms_of,
+        })
     }
 }
 
 struct Builder<'a> {
-    candidates: &'a Candidates,
+    states: &'a [State<'a>],
+    terms_of: IndexVec<CandidateId, Vec<StateTerm>>,
     costs: &'a IndexVec<CandidateId, Cost>,
     at_bus: IndexVec<BusId, Vec<CandidateId>>,
     survive_loss: bool,
@@ -157,19 +154,22 @@ struct Builder<'a> {
 
 /// What a node can tell of the unit at one bus: its setting at each port, its terms in the node,
 /// and its cost if the bus is the node's own.
-type Part = ([usize; 3], Vec<TermId>, Option<Cost>);
+type Part = ([usize; 3], Vec<StateTerm>, Option<Cost>);
 
 impl Builder<'_> {
-    fn junction(&self, node: &TreeNode, terms: &[TermId], below: &[Junction]) -> Option<Junction> {
+    fn junction(
+        &self,
+        node: &TreeNode,
+        terms: &[StateTerm],
+        below: &[Junction],
+    ) -> Option<Junction> {
         let input =
             |slot: usize| node.inputs.get(slot).map_or(&[][..], |input| &below[input.node].open);
-        let mut touched: BTreeMap<BusId, Vec<TermId>> = BTreeMap::new();
+        let mut touched: BTreeMap<BusId, Vec<StateTerm>> = BTreeMap::new();
         for site in input(0).iter().chain(input(1)) {
             touched.entry(site.bus).or_default().extend(&site.within);
         }
-        terms
-            .iter()
-            .for_each(|&term| touched.entry(self.candidates.bus_of(term)).or_default().push(term));
+        terms.iter().for_each(|&term| touched.entry(term.bus(self.states)).or_default().push(term));
         let own = node.buses.iter().copied().find(|&bus| !self.at_bus[bus].is_empty());
         touched.retain(|&bus, _| Some(bus) != own);
         let open: Vec<_> =
@@ -191,17 +191,14 @@ impl Builder<'_> {
         }
         let mut term_sets = vec![terms.to_vec()];
         let choices = combinations.iter().map(|parts| self.choice(parts, &mut term_sets)).collect();
-        let views = (0..=node.inputs.len())
-            .map(|port| view(node, port, self.candidates, &term_sets))
-            .collect();
-        Some(Junction { open, settings, choices, term_sets, views })
+        Some(Junction { open, settings, choices, term_sets, views: Vec::new() })
     }
 
     /// Two candidates have the same setting if what they read within can be completed, by
     /// readings without and a cost, in the same ways.
-    fn site(&self, bus: BusId, within: Vec<TermId>) -> Site {
+    fn site(&self, bus: BusId, within: Vec<StateTerm>) -> Site {
         let divided = |&id: &CandidateId| {
-            let terms = self.candidates.list[id].terms.iter().copied();
+            let terms = self.terms_of[id].iter().copied();
             let (inner, outer): (Vec<_>, Vec<_>) = terms.partition(|term| within.contains(term));
             (inner, (outer, self.costs[id]))
         };
@@ -221,7 +218,7 @@ impl Builder<'_> {
         &self,
         bus: BusId,
         ports: [&[Site]; 3],
-        terms: &[TermId],
+        terms: &[StateTerm],
         is_own: bool,
     ) -> impl Iterator<Item = Part> + use<> {
         let part = |(index, &id): (usize, &CandidateId)| {
@@ -231,8 +228,7 @@ impl Builder<'_> {
                 sites[place].setting_of[index]
                     * sites[..place].iter().map(|site| site.settings).product::<usize>()
             });
-            let own_terms =
-                self.candidates.list[id].terms.iter().filter(|term| terms.contains(term));
+            let own_terms = self.terms_of[id].iter().filter(|term| terms.contains(term));
             (settings, own_terms.copied().collect(), is_own.then_some(self.costs[id]))
         };
         let mut parts: Vec<Part> = self.at_bus[bus].iter().enumerate().map(part).collect();
@@ -242,7 +238,7 @@ impl Builder<'_> {
         parts.into_iter()
     }
 
-    fn choice(&self, parts: &[(BusId, Part)], term_sets: &mut Vec<Vec<TermId>>) -> Choice {
+    fn choice(&self, parts: &[(BusId, Part)], term_sets: &mut Vec<Vec<StateTerm>>) -> Choice {
         let mut terms_without = |lost: Option<BusId>| {
             let kept = parts.iter().filter(|part| Some(part.0) != lost);
             let mut terms: Vec<_> = kept.flat_map(|(_, (_, terms, _))| terms).copied().collect();
@@ -269,45 +265,6 @@ fn position_or_push<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
         list.push(item);
         list.len() - 1
     })
-}
-
-fn view(node: &TreeNode, port: usize, candidates: &Candidates, term_sets: &[Vec<TermId>]) -> View {
-    let identity = Rows::from(&nalgebra::DMatrix::identity(node.size, node.size));
-    let ports: Vec<_> = std::iter::once((&identity, node.shared))
-        .chain(node.inputs.iter().map(|input| (&input.basis, input.shared)))
-        .collect();
-    let (basis, kept) = ports[port];
-    let others = (0..ports.len()).filter(|&other| other != port);
-    let others = others
-        .map(|other| (other, ports[other].0.truncated(ports[other].1).in_basis(basis)))
-        .collect();
-
-    let squares = |rows: &Rows| {
-        let mut sum = vec![0.0; form::len(node.size)];
-        form::add_squares(&mut sum, &rows.in_basis(basis), 1.0);
-        sum
-    };
-    let mut existing = vec![0.0; form::len(node.size)];
-    form::add_mapped(
-        &mut existing,
-        node.size,
-        &node.information,
-        node.size,
-        identity.in_basis(basis).leading(node.size),
-        &mut Vec::new(),
-    );
-    let mut information = existing.repeat(term_sets.len());
-    for term in &term_sets[0] {
-        let readings = squares(&candidates.terms[*term].rows);
-        for set in (0..term_sets.len()).filter(|&set| term_sets[set].contains(term)) {
-            information[set * existing.len()..]
-                .iter_mut()
-                .zip(&readings)
-                .for_each(|(sum, reading)| *sum += reading);
-        }
-    }
-    let outputs = node.outputs.in_basis(basis);
-    View { size: node.size, kept, others, outputs, gramian: squares(&node.outputs), information }
 }
 
 fn heights(model: &Model, is_fixed: &[bool]) -> Vec<Vec<usize>> {

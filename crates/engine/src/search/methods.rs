@@ -35,6 +35,9 @@ pub(crate) fn check_takes(method: Method, problem: &Problem) -> Result<()> {
         Method::BranchAndBound | Method::Relaxation if is_papers && problem.has_rivals() => {
             "cannot choose among devices or circuits for the criterion eigenvalue"
         }
+        Method::BranchAndBound | Method::Relaxation if is_papers && problem.states.len() > 1 => {
+            "takes only one operating state for the criterion eigenvalue"
+        }
         _ => return Ok(()),
     };
     let others = "auto, tree, benders, benders-classic, greedy or enumerate";
@@ -53,7 +56,8 @@ pub(crate) fn run(method: Method, state: &mut SearchState) -> Result<()> {
         }
     }
     let is_basic = matches!(method, Method::Tree | Method::Benders)
-        && (problem.criterion, problem.survive_loss) == (Criterion::Eigenvalue, false);
+        && (problem.criterion, problem.survive_loss) == (Criterion::Eigenvalue, false)
+        && problem.states.len() == 1;
     match method {
         _ if !HAS_ALL && !is_basic => {
             return Err(Error::setting("method", "this build lacks that search"));

@@ -17,6 +17,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod views;
 
 pub(crate) use heuristics::best_addition;
 pub(crate) use methods::{check_takes, chosen, gives_proof, run};

@@ -8,12 +8,14 @@ use pmuplan_grid::network::BusId;
 use super::junctions::Plan;
 use crate::criterion::Evaluator;
 use crate::lmi::{Cut, Lmi};
-use crate::model::{CandidateId, Candidates, Model};
+use crate::model::{CandidateId, Candidates, Model, State};
 use crate::money::Cost;
 use crate::scenario::Criterion;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Problem<'a> {
+    pub states: Vec<State<'a>>,
+    /// Those of the normal state, which comes first.
     pub model: &'a Model,
     pub candidates: &'a Candidates,
     /// In units of their greatest common divisor.
@@ -35,8 +37,7 @@ struct Shared {
 
 impl<'a> Problem<'a> {
     pub fn new(
-        model: &'a Model,
-        candidates: &'a Candidates,
+        states: Vec<State<'a>>,
         costs: &[Cost],
         budget: Cost,
         criterion: Criterion,
@@ -49,8 +50,9 @@ impl<'a> Problem<'a> {
         let costs: IndexVec<_, _> = costs.iter().map(whole).collect();
         let weights = costs.iter().map(|&cost| cost as f64).collect();
         Self {
-            model,
-            candidates,
+            model: states[0].model,
+            candidates: states[0].candidates,
+            states,
             costs,
             weights,
             budget: whole_budget,
@@ -113,26 +115,27 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// Of the normal state.
     pub fn lmi(&self) -> Lmi<'a> {
         Lmi::new(self.model, self.candidates)
     }
 
     pub fn evaluator(&self) -> Evaluator<'a> {
-        Evaluator::new(self.lmi(), self.criterion, self.survive_loss)
+        Evaluator::new(&self.states, self.criterion, self.survive_loss)
     }
 
     /// The objective with the readings of every candidate, none lost.
     pub fn ceiling(&self) -> f64 {
         *self.shared.ceiling.get_or_init(|| {
             let mut evaluator = self.evaluator();
-            evaluator.lmi.place(&self.candidates.ids());
+            evaluator.place(&self.candidates.ids());
             evaluator.assess_whole(0.0).objective
         })
     }
 
     /// `None` if the network has too many loops for the tree search.
     pub(super) fn plan(&self) -> Option<&Plan> {
-        let plan = || Plan::new(self.model, self.candidates, &self.costs, self.survive_loss);
+        let plan = || Plan::new(&self.states, &self.costs, self.survive_loss);
         self.shared.plan.get_or_init(plan).as_ref()
     }
 

@@ -97,6 +97,11 @@ impl<'a> SearchState<'a> {
         &self.assessment.cut
     }
 
+    /// The operating state in which the incumbent does worst.
+    pub fn worst_state(&self) -> usize {
+        self.assessment.state
+    }
+
     pub fn gap(&self) -> f64 {
         self.gap
     }
@@ -133,7 +138,7 @@ impl<'a> SearchState<'a> {
 
     /// Keeps the placement if it is the best so far.
     pub fn offer(&mut self, placement: &[CandidateId]) -> bool {
-        self.evaluator.lmi.place(placement);
+        self.evaluator.place(placement);
         self.evaluator.exceeds(self.objective() * (1.0 + LEAST_IMPROVEMENT))
             && self.consider(placement, self.objective() * (1.0 + 0.5 * LEAST_IMPROVEMENT))
     }
@@ -145,12 +150,11 @@ impl<'a> SearchState<'a> {
 
     /// Gives up at the time limit, unless there is no incumbent yet to report.
     fn consider(&mut self, placement: &[CandidateId], least: f64) -> bool {
-        self.evaluator.lmi.clock =
-            Some(self.clock).filter(|_| !self.incumbent.placement.is_empty());
+        self.evaluator.set_clock(Some(self.clock).filter(|_| !self.incumbent.placement.is_empty()));
         let assessment = self.evaluator.assess(placement, self.incumbent.objective);
-        self.dropped_one |= self.evaluator.lmi.was_hurried;
-        let is_taken =
-            !std::mem::take(&mut self.evaluator.lmi.was_hurried) && assessment.objective >= least;
+        let was_hurried = self.evaluator.take_hurried();
+        self.dropped_one |= was_hurried;
+        let is_taken = !was_hurried && assessment.objective >= least;
         if is_taken {
             self.assessment = assessment;
             self.enter(placement);

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use index_vec::{IndexVec, index_vec};
 use num_complex::Complex64;
 use pmuplan_grid::feeder::{Feeder, GROUND, LoadConnection};
-use pmuplan_grid::network::{BusId, LoadConnectionId, Names, Network};
+use pmuplan_grid::network::{self, BusId, LoadConnectionId, Names, Network};
 use pmuplan_grid::powerflow;
 
-use super::{Solved, meters};
+use super::{Solved, meters, states};
 use crate::model::Prior;
 use crate::scenario::{Conditions, ZibMethod};
 use crate::{Error, Result};
@@ -18,17 +18,46 @@ const SUBSTITUTE_PU: Complex64 = Complex64::new(1e-6, 1e-6);
 const SUBSTITUTE_SIGMA: f64 = 0.01;
 
 impl Solved {
-    pub fn new(feeder: &Feeder, conditions: &Conditions) -> Result<Self> {
+    /// The normal state, then the others.
+    pub fn each_state(feeder: &Feeder, conditions: &Conditions) -> Result<Vec<Self>> {
         check(conditions)?;
-        let mut feeder = feeder.clone();
-        if let Some(hour) = conditions.hour {
-            feeder.set_hour(hour)?;
+        let (mut all, feeders) = (Vec::new(), states::feeders(feeder, conditions)?);
+        // Buses and circuits that the normal state switches off can still be named.
+        let mut as_filed = feeders.as_filed.as_ref().map(Network::new).transpose()?;
+        for (name, feeder) in feeders.states {
+            let is_normal = all.is_empty();
+            let blame = |error| if is_normal { error } else { states::blamed(name, &error) };
+            all.push(Self::new(name, feeder, conditions).map_err(blame)?);
         }
+        if all.len() > 1 || as_filed.is_some() {
+            let each = all.iter_mut().map(|solved| &mut solved.network);
+            let mut networks: Vec<_> = each.chain(&mut as_filed).collect();
+            network::number_alike(&mut networks);
+            network::order_alike(&mut networks[..=conditions.states.len()]);
+            for solved in &mut all {
+                solved.names = Names::new(&solved.feeder, &solved.network);
+            }
+        }
+        let networks = all.iter().map(|solved| (&solved.network, Some(&solved.flow)));
+        let circuits = meters::circuits(networks.chain(as_filed.iter().map(|own| (own, None))));
+        for solved in &mut all {
+            solved.circuits.clone_from(&circuits);
+            (solved.offered, solved.watched) = (solved.offered()?, solved.watched_buses()?);
+            let warnings = solved.implausible_voltages();
+            solved.network.warnings.extend(warnings);
+        }
+        let idle = all[0].idle_conditions();
+        all[0].network.warnings.extend(idle);
+        Ok(all)
+    }
+
+    fn new(name: &str, mut feeder: Feeder, conditions: &Conditions) -> Result<Self> {
         let first_substitute = empty_buses(&mut feeder, conditions)?;
         let (network, flow) = powerflow::settle(&feeder, conditions.regulators)?;
-        let names = Names::new(&feeder, &network);
-        let mut solved = Self {
-            circuits: meters::circuits(&network, &flow),
+        Ok(Self {
+            name: name.to_owned(),
+            names: Names::new(&feeder, &network),
+            circuits: IndexVec::new(),
             conditions: conditions.clone(),
             offered: Vec::new(),
             watched: IndexVec::new(),
@@ -38,13 +67,8 @@ impl Solved {
             feeder,
             first_substitute,
             network,
-            names,
             flow,
-        };
-        (solved.offered, solved.watched) = (solved.offered()?, solved.watched_buses()?);
-        let warnings = solved.implausible_voltages().chain(solved.idle_conditions());
-        solved.network.warnings.extend(warnings);
-        Ok(solved)
+        })
     }
 
     fn is_substitute(&self, connection: LoadConnectionId) -> bool {
@@ -53,7 +77,9 @@ impl Solved {
 
     pub fn is_zero_injection(&self, bus: BusId) -> bool {
         let bus = &self.network.buses[bus];
-        !bus.is_source && bus.connections.iter().all(|&connection| self.is_substitute(connection))
+        !bus.is_source
+            && !bus.nodes.is_empty()
+            && bus.connections.iter().all(|&connection| self.is_substitute(connection))
     }
 
     /// A name in `load_sigma_at` is a bus's if it can be, else a load's, else a label.

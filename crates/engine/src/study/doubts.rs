@@ -36,8 +36,7 @@ impl Solved {
     }
 
     pub(super) fn doubts(&self, model: &Model) -> Result<Vec<String>> {
-        let gramian = model.nodes.iter().flat_map(|node| &node.gramian);
-        if !gramian.map(|x| x.abs()).sum::<f64>().is_normal() {
+        if !model.is_uncertain() {
             let is_whole = self.conditions.watch.is_empty() && self.conditions.watch_kv.is_none();
             let cause = format!(
                 "no {}voltage is uncertain, so there is nothing to measure: it has no load or \

@@ -8,33 +8,59 @@ use super::{Solved, Study, Units};
 use crate::Result;
 use crate::algebra::{Rows, dot};
 use crate::criterion::Evaluator;
-use crate::lmi::Lmi;
+use crate::lmi::{Lmi, Mode};
 use crate::model::{Channel, OutputId, Phasor};
-use crate::reports::{Cause, Evaluation, Judged, WorstPattern, worst_error};
+use crate::reports::{Cause, Evaluation, Judged, StateError, WorstPattern, worst_error};
 use crate::scenario::{Quantity, assumptions};
 use crate::sensors::Circuit;
 
 impl Study {
     /// With these new units, each `BUS` or `BUS/CIRCUIT+CIRCUIT@DEVICE`, besides the meters that exist.
+    /// The errors are those of the placement's worst operating state.
     pub fn evaluate(&self, placement: &[String]) -> Result<Evaluation> {
+        self.evaluate_in(placement, None)
+    }
+
+    /// The same, with the errors of the operating state of this name, or else of the worst.
+    pub fn evaluate_in(&self, placement: &[String], state: Option<&str>) -> Result<Evaluation> {
         let units = self.units(self.new_meters(placement)?);
-        let mut evaluator = self.evaluator(&units);
-        let errors = self.solved.by_node(self.deviations(&mut evaluator.lmi));
-        let objective = evaluator.assess_whole(0.0).objective;
-        let Solved { network, names, conditions, .. } = &self.solved;
-        let mut variances = evaluator.lmi.variances();
+        let criterion = self.solved.conditions.judged_by();
+        let alone = |state| {
+            let mut evaluator = Evaluator::new(&[state], criterion, false);
+            evaluator.place(&units.ids());
+            (evaluator.assess_whole(0.0).objective, evaluator)
+        };
+        let mut each: Vec<_> = self.with_units(&units).into_iter().map(alone).collect();
+        let is_worse = |worst: usize, at: usize| each[at].0 < each[worst].0 * (1.0 - 1e-9);
+        let worst =
+            (0..each.len()).fold(0, |worst, at| if is_worse(worst, at) { at } else { worst });
+        let shown = state.map_or(Ok(worst), |name| self.state_number(name))?;
+        let states = self.states().zip(&each).enumerate().filter(|_| each.len() > 1);
+        let states = states.map(|(at, (state, &(objective, _)))| StateError {
+            name: state.solved.name.clone(),
+            objective,
+            worst_error: worst_error(objective),
+            is_worst: at == worst,
+        });
+        let (states, objective) = (states.collect::<Vec<_>>(), each[worst].0);
+
+        let (study, lmi) = (self.numbered(shown), each[shown].1.lmi(0));
+        let Solved { network, names, conditions, name, .. } = &study.solved;
+        let mut variances = lmi.variances();
         variances.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let (worst, _) = self.solved.output(&self.model, variances[0].0);
+        let (worst, _) = study.solved.output(&study.model, variances[0].0);
         Ok(Evaluation {
             placement: self.buses_of(&units.meters),
             units: self.described(&units.meters),
             assumptions: assumptions(conditions, None),
+            state: (!states.is_empty()).then(|| name.clone()),
+            states,
             worst_node: names.of_node(network, worst.node).next().unwrap_or_default(),
-            judged: self.judged(&variances),
+            judged: study.judged(&variances),
             worst_bus: names.of(worst.bus).to_owned(),
             objective,
             worst_error: worst_error(objective),
-            errors,
+            errors: study.solved.by_node(study.deviations(lmi)),
         })
     }
 
@@ -58,10 +84,16 @@ impl Study {
         variances.iter().filter_map(judged).collect()
     }
 
-    /// The combination of voltage errors that the placement sees least well, and its causes.
+    /// The combination of voltage errors that the placement sees least well, and its causes, in
+    /// its worst operating state.
     pub fn worst_pattern(&self, placement: &[String]) -> Result<WorstPattern> {
         let units = self.units(self.new_meters(placement)?);
-        let mode = self.evaluator(&units).mode();
+        let mut evaluator = self.evaluator(&units);
+        let state = if self.others.is_empty() { 0 } else { evaluator.assess_whole(0.0).state };
+        Ok(self.numbered(state).pattern(&evaluator.mode(state)))
+    }
+
+    fn pattern(&self, mode: &Mode) -> WorstPattern {
         let loads = || {
             let nodes = self.model.nodes.iter().enumerate();
             nodes
@@ -93,17 +125,20 @@ impl Study {
         });
         let mut causes: Vec<_> = causes.filter(|cause| cause.share > 1e-12).collect();
         causes.sort_by(|a, b| b.share.total_cmp(&a.share));
-        Ok(WorstPattern {
-            errors: self.solved.by_node(voltages),
-            causes,
-            common_share: common / total,
-        })
+        WorstPattern { errors: self.solved.by_node(voltages), causes, common_share: common / total }
+    }
+
+    /// The normal state with all of these units in place.
+    pub(crate) fn lmi<'a>(&'a self, units: &'a Units) -> Lmi<'a> {
+        let mut lmi = Lmi::new(&self.model, &units.candidates[0]);
+        lmi.place(&units.ids());
+        lmi
     }
 
     /// With all of these units in place, and none to be lost.
     pub(crate) fn evaluator<'a>(&'a self, units: &'a Units) -> Evaluator<'a> {
         let mut evaluator = self.bare_evaluator(units, false);
-        evaluator.lmi.place(&units.candidates.ids());
+        evaluator.place(&units.ids());
         evaluator
     }
 
@@ -113,8 +148,7 @@ impl Study {
         units: &'a Units,
         survive_loss: bool,
     ) -> Evaluator<'a> {
-        let lmi = Lmi::new(&self.model, &units.candidates);
-        Evaluator::new(lmi, self.solved.conditions.judged_by(), survive_loss)
+        Evaluator::new(&self.with_units(units), self.solved.conditions.judged_by(), survive_loss)
     }
 
     /// Of each node's magnitude in p.u. and its angle in degrees.

@@ -61,7 +61,7 @@ impl Study {
         watch: &mut Watch,
     ) -> Result<Vec<Stage>> {
         let (units, clock) = (self.units(self.new_meters(placement)?), watch.clock(f64::INFINITY));
-        let (mut waiting, mut bought, mut order) = (units.candidates.ids(), Vec::new(), Vec::new());
+        let (mut waiting, mut bought, mut order) = (units.ids(), Vec::new(), Vec::new());
         let mut evaluator = self.bare_evaluator(&units, question.survive_loss);
         let mut present = evaluator.assess(&bought, 0.0);
         while let Some(unit) = best_addition(&mut evaluator, &present, waiting.clone(), clock) {
@@ -119,7 +119,7 @@ impl Study {
                 continue;
             }
             placement.push(option);
-            evaluator.lmi.place(&placement);
+            evaluator.place(&placement);
             // Most sites of a large feeder change nothing that shows, and one test tells.
             let objective = match evaluator.exceeds(present.objective * (1.0 + 1e-7)) {
                 true => evaluator.assess(&placement, present.objective).objective,

@@ -12,18 +12,23 @@ use crate::scenario::{KvRange, Noise, PAPER};
 use crate::sensors::{Circuit, Instrument, Meter};
 use crate::{Error, Result};
 
-/// Those of each bus, in order.
-pub(super) fn circuits(network: &Network, flow: &Solution) -> IndexVec<BusId, Vec<Circuit>> {
-    let mut circuits: IndexVec<BusId, Vec<_>> = index_vec![Vec::new(); network.buses.len()];
-    for element in &network.elements {
-        for &bus in &element.buses {
-            let far = element.buses.iter().copied().find(|&other| other != bus);
-            circuits[bus].extend(far.map(Circuit::Toward));
+/// Those of each bus in any of these networks, in order. They must be numbered alike.
+pub(super) fn circuits<'a>(
+    networks: impl Iterator<Item = (&'a Network, Option<&'a Solution>)>,
+) -> IndexVec<BusId, Vec<Circuit>> {
+    let mut circuits: IndexVec<BusId, Vec<_>> = IndexVec::new();
+    for (network, flow) in networks {
+        circuits.resize(network.buses.len(), Vec::new());
+        for element in &network.elements {
+            for &bus in &element.buses {
+                let far = element.buses.iter().copied().find(|&other| other != bus);
+                circuits[bus].extend(far.map(Circuit::Toward));
+            }
         }
-    }
-    for (id, connection) in network.connections.iter_enumerated() {
-        circuits[connection.bus]
-            .extend((flow.demands_pu[id].norm() > 0.0).then_some(Circuit::Load));
+        for (id, connection) in network.connections.iter_enumerated() {
+            let draws = flow.is_none_or(|flow| flow.demands_pu[id].norm() > 0.0);
+            circuits[connection.bus].extend(draws.then_some(Circuit::Load));
+        }
     }
     for list in &mut circuits {
         list.sort_unstable();

@@ -1,5 +1,7 @@
 //! A study: one feeder under one set of conditions, built once to answer many questions.
 
+mod after_faults;
+mod carry_over;
 mod conditions;
 mod doubts;
 mod evaluate;
@@ -12,6 +14,7 @@ mod overview;
 mod place;
 mod plausibility;
 mod selection;
+mod states;
 #[cfg(test)]
 mod tests;
 mod units;
@@ -33,16 +36,21 @@ use crate::sensors::{self, Circuit, Instrument, Meter, Sensor};
 /// A feeder with its power flow solved and its error model set up.
 #[derive(Debug)]
 pub struct Study {
+    /// This and the next three are of the normal state.
     pub(crate) solved: Solved,
     pub(crate) prior: Prior,
     /// Those that exist.
     pub(crate) meters: Vec<Meter>,
     pub(crate) model: Model,
+    /// One for each further operating state. All have the same buses.
+    others: Vec<Study>,
 }
 
 /// A feeder at its operating point.
 #[derive(Debug)]
 pub(crate) struct Solved {
+    /// The name of its operating state.
+    pub name: String,
     /// With the loads as the conditions leave them.
     pub feeder: Feeder,
     /// The feeder's connections from here on are the tiny loads of `ZibMethod::Substitute`.
@@ -51,6 +59,7 @@ pub(crate) struct Solved {
     pub network: Network,
     pub names: Names,
     pub flow: Solution,
+    /// Those that any state closes.
     pub circuits: IndexVec<BusId, Vec<Circuit>>,
     /// The devices that may be bought; there is at least one.
     pub offered: Vec<Arc<Instrument>>,
@@ -64,16 +73,34 @@ pub(crate) struct Solved {
 impl Study {
     /// Takes time and memory in proportion to the size of a radial feeder.
     pub fn new(feeder: &Feeder, conditions: &Conditions) -> Result<Self> {
-        let mut solved = Solved::new(feeder, conditions)?;
+        let mut states = Solved::each_state(feeder, conditions)?;
+        let mut study = Self::in_state(states.remove(0), false)?.expect("it is not optional");
+        for solved in states {
+            let name = solved.name.clone();
+            match Self::in_state(solved, true).map_err(|error| states::blamed(&name, &error))? {
+                Some(other) => study.add_state(other),
+                None => study.solved.network.warnings.push(format!(
+                    "State '{name}' is left out, as nothing that is judged is uncertain in it."
+                )),
+            }
+        }
+        Ok(study)
+    }
+
+    /// `None` if the state `is_optional` and has nothing to judge.
+    fn in_state(mut solved: Solved, is_optional: bool) -> Result<Option<Self>> {
         let (prior, meters) = (solved.prior()?, solved.existing_meters()?);
         let mut model = solved.unmetered_model(&prior)?;
+        if is_optional && !model.is_uncertain() {
+            return Ok(None);
+        }
         let existing: Vec<Sensor> =
             meters.iter().flat_map(|meter| meter.sensors(&model, &solved.network)).collect();
         sensors::install(&mut model, &existing);
         model.rounding = solved.rounding(&model);
         solved.network.warnings.extend(solved.rating_doubts(&model)?);
         solved.network.warnings.extend(solved.doubts(&model)?);
-        Ok(Self { solved, prior, meters, model })
+        Ok(Some(Self { solved, prior, meters, model, others: Vec::new() }))
     }
 }
 

@@ -13,7 +13,7 @@ use crate::sensors::Meter;
 
 /// The power flow alone. Unlike a [`Study`], it needs no load to be uncertain.
 pub fn survey(feeder: &Feeder, conditions: &Conditions) -> Result<(Overview, Flow)> {
-    let solved = Solved::new(feeder, conditions)?;
+    let solved = Solved::each_state(feeder, conditions)?.swap_remove(0);
     Ok((solved.overview(&solved.existing_meters().unwrap_or_default()), solved.voltages()))
 }
 
@@ -21,6 +21,11 @@ impl Study {
     /// What was understood of the feeder.
     pub fn overview(&self) -> Overview {
         self.solved.overview(&self.meters)
+    }
+
+    /// The same in the operating state of this name. Every state lists the same buses.
+    pub fn overview_in(&self, state: &str) -> Result<Overview> {
+        Ok(self.numbered(self.state_number(state)?).overview())
     }
 
     /// What was merged, left out, ignored or assumed, a sentence each.
@@ -100,7 +105,8 @@ impl Solved {
         let lowest = phases
             .map(|(node, _)| (node, flow.voltage_pu(node).norm()))
             .min_by(|a, b| a.1.total_cmp(&b.1));
-        let unsupplied = feeder.buses.iter().zip(&network.bus_of).filter(|(_, id)| id.is_none());
+        let is_dead = |id: &Option<BusId>| id.is_none_or(|id| network.buses[id].nodes.is_empty());
+        let unsupplied = feeder.buses.iter().zip(&network.bus_of).filter(|(_, id)| is_dead(id));
         Overview {
             name: feeder.name.clone(),
             credit: feeder.credit.clone(),

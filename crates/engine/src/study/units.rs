@@ -6,7 +6,7 @@ use pmuplan_grid::network::BusId;
 
 use super::Study;
 use crate::algebra::Rows;
-use crate::model::{Candidate, CandidateId, Candidates, Term, TermId};
+use crate::model::{Candidate, CandidateId, Candidates, State, Term, TermId};
 use crate::money::{Cost, Decimal, Prices};
 use crate::reports::Unit;
 use crate::scenario::{Goal, PAPER, Question};
@@ -19,7 +19,14 @@ const MAX_CANDIDATES: usize = 300_000;
 /// Possible new units: what each is, and what the searches see of it.
 pub(crate) struct Units {
     pub meters: IndexVec<CandidateId, Meter>,
-    pub candidates: Candidates,
+    /// In each operating state.
+    pub candidates: Vec<Candidates>,
+}
+
+impl Units {
+    pub fn ids(&self) -> Vec<CandidateId> {
+        self.meters.indices().collect()
+    }
 }
 
 impl Study {
@@ -48,7 +55,9 @@ impl Study {
     /// unused is never better, so none is listed.
     pub(crate) fn allowed_meters(&self, question: &Question) -> Result<Vec<Meter>> {
         let (solved, mut meters) = (&self.solved, Vec::new());
-        for bus in solved.sites(question)? {
+        let is_supplied =
+            |&bus: &BusId| self.states().any(|own| !own.solved.network.buses[bus].nodes.is_empty());
+        for bus in solved.sites(question)?.into_iter().filter(is_supplied) {
             let circuits = &solved.circuits[bus];
             for instrument in &solved.offered {
                 let inputs = instrument.device.circuits.unwrap_or(usize::MAX).min(circuits.len());
@@ -68,8 +77,19 @@ impl Study {
         Ok(meters)
     }
 
-    /// Neighbours in the list with the same bus and device share the readings that they have in common.
     pub(crate) fn units(&self, meters: Vec<Meter>) -> Units {
+        let candidates = self.states().map(|state| state.candidates(&meters)).collect();
+        Units { meters: meters.into(), candidates }
+    }
+
+    /// Each operating state as the searches see it.
+    pub(super) fn with_units<'a>(&'a self, units: &'a Units) -> Vec<State<'a>> {
+        let each = self.states().zip(&units.candidates);
+        each.map(|(state, candidates)| State { model: &state.model, candidates }).collect()
+    }
+
+    /// Neighbours in the list with the same bus and device share the readings that they have in common.
+    fn candidates(&self, meters: &[Meter]) -> Candidates {
         let (model, network) = (&self.model, &self.solved.network);
         let (mut list, mut terms) =
             (IndexVec::<CandidateId, _>::new(), IndexVec::<TermId, Term>::new());
@@ -100,7 +120,7 @@ impl Study {
                 }
             }
         }
-        Units { meters: meters.into(), candidates: Candidates { list, terms, terms_at } }
+        Candidates { list, terms, terms_at }
     }
 
     pub(crate) fn prices(&self, meters: &[Meter], question: &Question) -> Result<Prices> {
@@ -156,7 +176,7 @@ impl Study {
             }
         };
         let (criterion, survive_loss) = (self.solved.conditions.judged_by(), question.survive_loss);
-        Ok(Problem::new(&self.model, &units.candidates, costs, budget, criterion, survive_loss))
+        Ok(Problem::new(self.with_units(units), costs, budget, criterion, survive_loss))
     }
 
     pub(crate) fn described<'m>(&self, meters: impl IntoIterator<Item = &'m Meter>) -> Vec<Unit> {

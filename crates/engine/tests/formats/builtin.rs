@@ -39,8 +39,15 @@ fn synthetic_feeders_are_radial_and_realistically_loaded_at_any_size() {
 /// Links name these feeders, so a change to one would change what people have shared.
 #[test]
 fn built_in_feeders_never_change() {
-    let checksum =
-        |name| rawzip::crc32(&serde_json::to_vec(&builtin::feeder(name).unwrap()).unwrap());
+    let checksum = |name| {
+        // The figures of open ties matter only to a link that closes one.
+        let mut feeder = (*builtin::feeder(name).unwrap()).clone();
+        feeder.ties.clear();
+        rawzip::crc32(&serde_json::to_vec(&feeder).unwrap())
+    };
+    let of_ties =
+        |name| rawzip::crc32(&serde_json::to_vec(&builtin::feeder(name).unwrap().ties).unwrap());
+    assert_eq!(["ieee33", "ieee123"].map(of_ties), [2535079959, 440223667]);
     let names = ["ieee33", "ieee69", "ieee123-balanced", "synthetic-446", "synthetic-6000-7"];
     assert_eq!(["ieee13", "ieee123"].map(checksum), [1186493140, 3329634081]);
     assert_eq!(names.map(checksum), [3803816044, 1229130263, 632310906, 1651372519, 1015670454]);

@@ -177,8 +177,7 @@ impl Builder {
     fn add_branches(&mut self, table: &Table) -> Result<()> {
         for (at, row) in table.parse(BranchRow::parse)?.into_iter().enumerate() {
             let ends = [self.bus(row.from, table, at)?, self.bus(row.to, table, at)?];
-            if !row.in_service || ends.iter().any(|end| self.rows[end.0].kind == BusKind::Isolated)
-            {
+            if ends.iter().any(|end| self.rows[end.0].kind == BusKind::Isolated) {
                 self.feeder.open_ties.push(ends);
                 continue;
             }
@@ -186,7 +185,11 @@ impl Builder {
             let mut branch = Branch::balanced(ends, row.impedance_pu / self.base_mva, charging_pu);
             branch.terminals[0].tap = row.tap;
             branch.rate(|_| Rating::stated(row.rating_mva));
-            self.feeder.branches.push(branch);
+            if row.in_service {
+                self.feeder.branches.push(branch);
+            } else {
+                self.feeder.add_tie(branch, None);
+            }
         }
         Ok(())
     }

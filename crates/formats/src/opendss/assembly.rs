@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use indexmap::{IndexMap, IndexSet};
 use pmuplan_grid::Feeder;
 use pmuplan_grid::feeder::{
-    Branch, BranchModel, Bus, BusRef, Control, GROUND, Rating, Shunt, Terminal,
+    Branch, BranchModel, Bus, BusRef, Control, GROUND, Rating, Shunt, Terminal, Tie,
 };
 
 use super::Outcome;
@@ -151,9 +151,10 @@ impl<'a> Assembly<'a> {
         amperes: Option<f64>,
         add: impl FnOnce(&mut Self) -> Outcome,
     ) -> Outcome {
-        let before = self.feeder.branches.len();
+        let before = [self.feeder.branches.len(), self.feeder.ties.len()];
         add(self)?;
-        for branch in &mut self.feeder.branches[before..] {
+        let ties = self.feeder.ties[before[1]..].iter_mut().map(|tie| &mut tie.branch);
+        for branch in self.feeder.branches[before[0]..].iter_mut().chain(ties) {
             branch.rate(|bus| {
                 let rating = Rating::from_amperes(amperes.unwrap_or(400.0), self.base_kv[bus.0])?;
                 Some(amperes.map_or(Rating::DefaultPu(rating.current_pu()), |_| rating))
@@ -166,10 +167,15 @@ impl<'a> Assembly<'a> {
     pub fn add_line(&mut self, object: &Object, ohms: &Matrix, charging: &Matrix) -> Outcome {
         let phases = ohms.nrows();
         self.circuit.budget.spend(2 * phases * phases)?;
-        let [from, mut to] =
-            [0, 1].map(|end| self.terminal(object.connection(end), phases, phases));
-        let is_zero = |matrix: &Matrix| matrix.iter().all(|entry| entry.l1_norm() == 0.0);
-        if !object.wiring.is_all_closed() {
+        let ends = [0, 1].map(|end| self.terminal(object.connection(end), phases, phases));
+        let closed = self.pi_section(ends.clone(), ohms, charging);
+        if object.enabled && object.wiring.is_all_closed() {
+            let Branch { terminals, model, .. } = closed?;
+            self.add_branch(object, terminals, model);
+            return Ok(());
+        }
+        let (ties, shunts) = (self.feeder.open_ties.len(), self.feeder.shunts.len());
+        if object.enabled {
             // An ideal switch has no admittance; any will do to find what an open one leaves.
             let ohms = if is_zero(ohms) { &matrix::diagonal(phases, 1e-6.into()) } else { ohms };
             let mut siemens = matrix::in_series(&matrix::inverse(ohms)?);
@@ -177,8 +183,26 @@ impl<'a> Assembly<'a> {
                 siemens[(i, j)] += charging[(i, j)] / 2.0;
                 siemens[(phases + i, phases + j)] += charging[(i, j)] / 2.0;
             }
-            return self.add_admittance(object, vec![from, to], siemens);
+            self.add_admittance(object, ends.to_vec(), siemens)?;
         }
+        // A bus that no source reaches has no base, so a line to it has no figures in per unit.
+        let is_tie = (!object.enabled || self.feeder.open_ties.len() > ties)
+            && ends.iter().all(|end| self.base_kv[end.bus.0] > 0.0);
+        if let (Ok(branch), true) = (closed, is_tie) {
+            let dangling = (shunts..self.feeder.shunts.len()).next();
+            self.feeder
+                .ties
+                .push(Tie { branch: Branch { name: object.title(), ..branch }, dangling });
+        }
+        Ok(())
+    }
+
+    fn pi_section(
+        &self,
+        [from, mut to]: [Terminal; 2],
+        ohms: &Matrix,
+        charging: &Matrix,
+    ) -> Outcome<Branch> {
         if !is_zero(ohms) {
             matrix::inverse(ohms)?;
         }
@@ -192,8 +216,14 @@ impl<'a> Assembly<'a> {
                 matrix::row_by_row(charging, base_ohms)?
             },
         };
-        self.add_branch(object, vec![from, to], model);
-        Ok(())
+        Ok(Branch { name: String::new(), terminals: vec![from, to], model })
+    }
+
+    /// A disabled line is a tie. Nothing about it is worth an error or a warning.
+    pub fn add_disabled_line(&mut self, object: &Object, line: &dyn Element) {
+        let notes = std::mem::take(&mut self.notes);
+        line.add_to(self, object).ok();
+        self.notes = notes;
     }
 
     /// A primitive admittance matrix, over the conductors of each terminal in turn.
@@ -317,4 +347,8 @@ impl<'a> Assembly<'a> {
         let siemens = if ohms.l1_norm() == 0.0 { 1e6.into() } else { ohms.inv() };
         self.add_shunt(object, Terminal::new(bus, vec![node]), &matrix::diagonal(1, siemens))
     }
+}
+
+fn is_zero(matrix: &Matrix) -> bool {
+    matrix.iter().all(|entry| entry.l1_norm() == 0.0)
 }

@@ -72,6 +72,9 @@ fn add(assembly: &mut Assembly, object: &Object) -> Outcome {
             [0, 1].map(|end| assembly.find_bus(&object.connection(end).bus))
     {
         assembly.add_open_tie(from, to);
+        if object.class.name == "Line" {
+            assembly.add_disabled_line(object, elements::of(object)?);
+        }
     }
     Ok(())
 }

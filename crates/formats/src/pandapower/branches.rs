@@ -74,10 +74,23 @@ impl Builder<'_> {
     pub(super) fn add_line(&mut self, row: Row) -> Result<()> {
         let ends = [self.bus(row, "from_bus")?, self.bus(row, "to_bus")?];
         let open = ends.map(|end| self.is_open("l", row, end));
-        if !row.in_service()? || self.neglects(&open) {
-            self.feeder.open_ties.push(ends);
-            return Ok(());
-        }
+        let is_out = !row.in_service()? || self.neglects(&open);
+        let section = match self.line_section(row, ends) {
+            // A line that is out of service may lack its figures.
+            Err(_) if is_out => {
+                self.feeder.open_ties.push(ends);
+                return Ok(());
+            }
+            section => section?,
+        };
+        let closed = [0, 1].map(|end| self.live[ends[end].0] && !open[end] && !is_out);
+        let amperes = 1e3 * rated(row, "max_i_ka") * parallel(row)?;
+        let ratings = ends.map(|end| Rating::from_amperes(amperes, self.kv(end)));
+        self.connect(row, ends, closed, section, ratings);
+        Ok(())
+    }
+
+    fn line_section(&self, row: Row, ends: [BusRef; 2]) -> Result<Section> {
         let base_ohm = self.kv(ends[0]).powi(2);
         let (length_km, parallel) = (row.number("length_km")?, parallel(row)?);
         let hertz = self.net.figure("f_hz").unwrap_or(50.0);
@@ -86,20 +99,10 @@ impl Builder<'_> {
             TAU * hertz * row.or("c_nf_per_km", 0.0)? * 1e-9,
         );
         let ohms = row.complex("r_ohm_per_km", "x_ohm_per_km")? * length_km / parallel;
-        let section = Section {
+        Ok(Section {
             shunts_pu: [siemens_per_km * (length_km * parallel * base_ohm / 2.0); 2],
             ..Section::series(ohms / base_ohm)
-        };
-        let closed = [0, 1].map(|end| self.live[ends[end].0] && !open[end]);
-        let amperes = 1e3 * rated(row, "max_i_ka") * parallel;
-        self.connect(
-            row,
-            ends,
-            closed,
-            section,
-            ends.map(|end| Rating::from_amperes(amperes, self.kv(end))),
-        );
-        Ok(())
+        })
     }
 
     pub(super) fn add_impedance(&mut self, row: Row) -> Result<()> {
@@ -132,13 +135,6 @@ impl Builder<'_> {
         section: Section,
         ratings: [Option<Rating>; 2],
     ) {
-        if closed != [true; 2] {
-            self.feeder.open_ties.push(ends);
-            if let Some(end) = closed.iter().position(|&closed| closed) {
-                self.add_shunt(ends[end], section.dangling_from(end));
-            }
-            return;
-        }
         let [first, second] = section.shunts_pu;
         let mut branch = Branch::balanced(ends, section.impedance_pu, first + second);
         branch.terminals[0].tap = section.tap;
@@ -147,7 +143,18 @@ impl Builder<'_> {
             let untapped = Section { tap: Complex64::ONE, ..section };
             branch.model = BranchModel::AdmittancePu(untapped.matrix().concat());
         }
-        self.feeder.branches.push(Branch { name: row.title(), ..branch });
+        branch.name = row.title();
+        if closed == [true; 2] {
+            return self.feeder.branches.push(branch);
+        }
+        let shunts = self.feeder.shunts.len();
+        if let Some(end) = closed.iter().position(|&closed| closed) {
+            self.add_shunt(ends[end], section.dangling_from(end));
+        }
+        match ends.iter().all(|end| self.live[end.0]) {
+            true => self.feeder.add_tie(branch, (shunts..self.feeder.shunts.len()).next()),
+            false => self.feeder.open_ties.push(ends),
+        }
     }
 
     pub(super) fn add_matrix(

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use pmuplan_grid::feeder::Branch;
+use pmuplan_grid::feeder::{Branch, BusRef};
 
 use super::bases::Bases;
 use super::builder::Builder;
@@ -136,21 +136,11 @@ impl Lines {
                     .into());
             }
             let stated = self.status.map_or(Ok(None), |status| status.is_closed(columns, row))?;
-            if stated.unwrap_or(!are_ties) {
-                let impedance_pu = Complex64::new(
-                    self.per_unit(columns, row, self.resistance)?,
-                    self.per_unit(columns, row, self.reactance)?,
-                );
-                let charging = self.charging.filter(|charging| !row.is_blank(charging.column));
-                let charging =
-                    charging.map_or(Ok(0.0), |charging| self.per_unit(columns, row, charging))?;
-                let circuits = self.circuits(columns, row)?;
-                let charging_pu = Complex64::new(0.0, charging * circuits);
-                let mut branch = Branch::balanced(ends, impedance_pu / circuits, charging_pu);
-                branch.rate(|_| self.ratings?.of(columns, row, circuits));
-                builder.feeder.branches.push(branch);
-            } else {
-                builder.feeder.open_ties.push(ends);
+            match (stated.unwrap_or(!are_ties), self.branch(columns, row, ends)) {
+                (true, branch) => builder.feeder.branches.push(branch?),
+                (false, Ok(branch)) => builder.feeder.add_tie(branch, None),
+                // A table may leave an open line's figures out.
+                (false, Err(_)) => builder.feeder.open_ties.push(ends),
             }
         }
         if self.status.is_none() && builder.feeder.branches.len() >= builder.feeder.buses.len() {
@@ -158,6 +148,21 @@ impl Lines {
                 .warn("The lines form loops. If some are open ties, add a Status column.".into());
         }
         Ok(())
+    }
+
+    fn branch(&self, columns: &Columns, row: &Row, ends: [BusRef; 2]) -> Reading<Branch> {
+        let impedance_pu = Complex64::new(
+            self.per_unit(columns, row, self.resistance)?,
+            self.per_unit(columns, row, self.reactance)?,
+        );
+        let charging = self.charging.filter(|charging| !row.is_blank(charging.column));
+        let charging =
+            charging.map_or(Ok(0.0), |charging| self.per_unit(columns, row, charging))?;
+        let circuits = self.circuits(columns, row)?;
+        let charging_pu = Complex64::new(0.0, charging * circuits);
+        let mut branch = Branch::balanced(ends, impedance_pu / circuits, charging_pu);
+        branch.rate(|_| self.ratings?.of(columns, row, circuits));
+        Ok(branch)
     }
 
     fn circuits(&self, columns: &Columns, row: &Row) -> Reading<f64> {

@@ -9,8 +9,10 @@ pub mod controls;
 mod curve;
 pub mod inverter;
 pub mod inverter_control;
+mod loading;
 mod response;
 pub mod schedule;
+mod switching;
 mod voltmeter;
 
 pub use controls::Control;
@@ -20,6 +22,7 @@ use num_complex::Complex64;
 pub use response::{Beyond, Law, Limits, Response};
 use schedule::Schedule;
 use serde::{Deserialize, Serialize};
+pub use switching::{Switch, Switchgear, Tie};
 
 /// The node number of the earth, at any bus.
 pub const GROUND: u8 = 0;
@@ -68,6 +71,10 @@ pub struct Feeder {
     #[serde(skip_serializing_if = "is_default")]
     #[doc(hidden)]
     pub open_ties: Vec<[BusRef; 2]>,
+    /// Those of them that can be closed, since the file gives their figures.
+    #[serde(skip_serializing_if = "is_default")]
+    #[doc(hidden)]
+    pub ties: Vec<Tie>,
     /// What the reader ignored or assumed, a sentence each.
     #[serde(skip_serializing_if = "is_default")]
     #[doc(hidden)]
@@ -78,19 +85,6 @@ impl Feeder {
     /// The name of its file, or of the built-in feeder.
     pub fn name(&self) -> &str {
         &self.name
-    }
-
-    /// Takes all load and generation off some buses. Their connections stay, drawing nothing, so
-    /// that names and positions hold.
-    #[doc(hidden)]
-    pub fn empty_buses(&mut self, is_emptied: impl Fn(BusRef) -> bool) {
-        for connection in self.connections.iter_mut().filter(|found| is_emptied(found.bus)) {
-            (connection.demand_mva, connection.holds) = (Complex64::ZERO, None);
-        }
-        for inverter in &mut self.inverters {
-            let bus = |at: usize| Some(self.connections.get(at)?.bus);
-            inverter.connections.retain(|&at| !bus(at).is_some_and(&is_emptied));
-        }
     }
 }
 
@@ -218,6 +212,9 @@ pub enum BranchModel {
     /// The same, with a further row for the far end of each phase of the series winding. Those
     /// meet the second terminal's first conductors, but lie behind the first terminal's tap.
     AutotransformerPu(Vec<Complex64>),
+    /// Opened by a study. It keeps its place, by which controls know the branches.
+    #[serde(skip)]
+    Open,
 }
 
 /// An admittance among the nodes of one bus and the ground.

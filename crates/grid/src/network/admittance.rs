@@ -9,20 +9,15 @@ use crate::feeder::{Branch, BranchModel, Terminal};
 /// Even 32 digits cancel to nothing below this, and no voltage can tell the difference.
 const LEAST_IMPEDANCE_PU: f64 = 1e-18;
 
-/// Whether the branch makes its two buses one.
-pub(super) fn is_tie(branch: &Branch) -> bool {
-    matches!(&branch.model, BranchModel::Pi { impedance_pu, .. }
-        if impedance_pu.iter().all(|&z| z == Complex64::ZERO))
-}
-
 /// Over the conductors of every terminal in turn; `None` if the impedance has no inverse.
 pub(super) fn of_branch(branch: &Branch) -> Option<DMatrix<DoubleDouble>> {
     let primitive = match &branch.model {
+        BranchModel::Open => return None,
         BranchModel::AdmittancePu(matrix) => square(matrix),
         BranchModel::AutotransformerPu(matrix) => {
             return Some(of_autotransformer(square(matrix), &branch.terminals));
         }
-        BranchModel::Pi { impedance_pu, charging_pu } if is_tie(branch) => pi(
+        BranchModel::Pi { impedance_pu, charging_pu } if branch.merges_buses() => pi(
             DMatrix::zeros(2 * impedance_pu.len().isqrt(), 2 * impedance_pu.len().isqrt()),
             charging_pu,
         ),

@@ -9,7 +9,7 @@ use petgraph::unionfind::UnionFind;
 use super::names::listed;
 use super::supply::{Key, Primitive, supplied};
 use super::validate::MAX_NODES;
-use super::{Bus, BusId, LoadConnection, Network, Node, NodeId, admittance, validate};
+use super::{Bus, BusId, LoadConnection, Network, Node, NodeId, admittance};
 use crate::feeder::{Branch, BranchModel, BusRef, Feeder, GROUND, Terminal};
 use crate::{Error, Result};
 
@@ -21,7 +21,8 @@ struct Builder<'a> {
 
 impl Network {
     pub fn new(feeder: &Feeder) -> Result<Self> {
-        let built = validate::check(feeder).and_then(|()| Builder::new(feeder)?.build());
+        feeder.check()?;
+        let built = Builder::new(feeder).and_then(|builder| builder.build());
         built.map_err(|cause| Error::network(&feeder.name, cause))
     }
 }
@@ -30,7 +31,7 @@ impl<'a> Builder<'a> {
     fn new(feeder: &'a Feeder) -> Result<Self, String> {
         let count = feeder.buses.len() + feeder.sources.len();
         let mut tied = UnionFind::new(count);
-        for tie in feeder.branches.iter().filter(|branch| admittance::is_tie(branch)) {
+        for tie in feeder.branches.iter().filter(|branch| branch.merges_buses()) {
             let (from, to) = (&tie.terminals[0], &tie.terminals[1]);
             if from.nodes != to.nodes || from.tap != to.tap {
                 let name = describe(feeder, tie);
@@ -106,7 +107,9 @@ impl<'a> Builder<'a> {
         };
         let mut primitives = Vec::new();
         for (index, branch) in self.feeder.branches.iter().enumerate() {
-            primitives.push(of_branch(Some(index), branch)?);
+            if branch.model != BranchModel::Open {
+                primitives.push(of_branch(Some(index), branch)?);
+            }
         }
         for (index, source) in self.feeder.sources.iter().enumerate() {
             if let Some(impedance_pu) = source.impedance_pu.clone() {
@@ -193,6 +196,7 @@ impl<'a> Builder<'a> {
             elements: IndexVec::new(),
             connections: IndexVec::new(),
             bus_of,
+            closed_elsewhere: Vec::new(),
             warnings: self.feeder.warnings.clone(),
         })
     }

@@ -91,10 +91,9 @@ impl Clusters {
 
 fn neighbours(network: &Network) -> IndexVec<BusId, BTreeSet<BusId>> {
     let mut neighbours = index_vec![BTreeSet::new(); network.buses.len()];
-    for element in &network.elements {
-        for &bus in &element.buses {
-            neighbours[bus].extend(element.buses.iter().filter(|&&other| other != bus));
-        }
+    for [near, far] in network.pairs().chain(network.closed_elsewhere.iter().copied()) {
+        neighbours[near].insert(far);
+        neighbours[far].insert(near);
     }
     neighbours
 }

@@ -3,6 +3,7 @@
 //! A vector over nodes is real, with the real and imaginary part of each node in turn.
 
 mod admittance;
+mod align;
 mod build;
 mod clusters;
 mod earthing;
@@ -13,6 +14,7 @@ mod validate;
 
 use std::ops::Range;
 
+pub use align::{number_alike, order_alike};
 pub use clusters::{Cluster, Clusters};
 pub use factor::{Blocks, Factor, Pivot};
 use index_vec::IndexVec;
@@ -39,6 +41,8 @@ pub struct Network {
     pub connections: IndexVec<LoadConnectionId, LoadConnection>,
     /// For each bus of the feeder; `None` if no source supplies it.
     pub bus_of: Vec<Option<BusId>>,
+    /// Pairs of buses that only other operating states join. The order of elimination allows for them.
+    pub closed_elsewhere: Vec<[BusId; 2]>,
     pub warnings: Vec<String>,
 }
 
@@ -46,6 +50,7 @@ pub struct Network {
 pub struct Bus {
     /// The feeder's buses that it stands for: several if merged, none behind a source impedance.
     pub members: Vec<BusRef>,
+    /// Empty if it is supplied only in another operating state.
     pub nodes: Range<NodeId>,
     pub connections: Vec<LoadConnectionId>,
     /// Its voltage is given.
@@ -107,6 +112,14 @@ impl LoadConnection {
 }
 
 impl Network {
+    /// Each two buses that a branch joins, the lower first.
+    pub fn pairs(&self) -> impl Iterator<Item = [BusId; 2]> {
+        self.elements.iter().flat_map(|Element { buses, .. }| {
+            (1..buses.len())
+                .flat_map(move |far| (0..far).map(move |near| [buses[near], buses[far]]))
+        })
+    }
+
     /// The power of a connection in MVA, for each unit of its power in p.u.
     pub fn mva_per_unit(&self) -> f64 {
         if self.three_phase { 1.0 / 3.0 } else { 1.0 }

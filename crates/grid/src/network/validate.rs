@@ -13,7 +13,21 @@ const MAX_MAGNITUDE: f64 = 1e30;
 
 type Check = Result<(), String>;
 
-pub(super) fn check(feeder: &Feeder) -> Check {
+impl Feeder {
+    /// For a reader: a fault in the figures of an open branch must not keep the file from opening.
+    #[doc(hidden)]
+    pub fn forget_unsound_ties(&mut self) {
+        let mut ties = std::mem::take(&mut self.ties);
+        ties.retain(|tie| branch(self, &tie.branch).is_ok());
+        self.ties = ties;
+    }
+
+    pub(crate) fn check(&self) -> crate::Result<()> {
+        check(self).map_err(|cause| crate::Error::network(&self.name, cause))
+    }
+}
+
+fn check(feeder: &Feeder) -> Check {
     if feeder.buses.len() > MAX_NODES {
         return Err(format!("it has {} buses; the limit is {MAX_NODES}", feeder.buses.len()));
     }
@@ -40,6 +54,9 @@ pub(super) fn check(feeder: &Feeder) -> Check {
     }
     for (index, element) in feeder.branches.iter().enumerate() {
         branch(feeder, element).map_err(|cause| about("branch", &element.name, index)(cause))?;
+    }
+    for (index, tie) in feeder.ties.iter().enumerate() {
+        branch(feeder, &tie.branch).map_err(about("tie", &tie.branch.name, index))?;
     }
     for (index, shunt) in feeder.shunts.iter().enumerate() {
         terminal(feeder, &shunt.terminal)
@@ -70,6 +87,7 @@ fn branch(feeder: &Feeder, branch: &Branch) -> Check {
     let conductors: usize = branch.terminals.iter().map(|end| end.nodes.len()).sum();
     require((1..=MAX_CONDUCTORS).contains(&conductors), "has no conductors, or too many")?;
     match (&branch.model, branch.terminals.as_slice()) {
+        (BranchModel::Open, _) => Ok(()),
         (BranchModel::AdmittancePu(matrix), _) => sized(matrix, conductors * conductors),
         (BranchModel::AutotransformerPu(matrix), [_, common, ..]) => {
             sized(matrix, (conductors + common.nodes.len() - 1).pow(2))

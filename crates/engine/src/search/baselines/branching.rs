@@ -72,14 +72,14 @@ fn explore<'a>(
         state.offer(&region.taken);
         return None;
     }
-    evaluator.lmi.place(&region.taken);
+    evaluator.place(&region.taken);
     // Every placement here may lose any of the units that are fixed.
     if problem.survive_loss
         && let Some(lost) = evaluator.assess(&region.taken, 0.0).lost
     {
-        evaluator.lmi.set(lost, false);
+        evaluator.set(lost, false);
     }
-    let mut barrier = Barrier::new(problem, &mut evaluator.lmi, &region.free, region.left, 1e-3);
+    let mut barrier = Barrier::new(problem, evaluator.lmi(0), &region.free, region.left, 1e-3);
     while barrier.advance(state.clock) && barrier.bound > state.target() {
         if barrier.value() > state.target() && barrier.bound < barrier.value() * (1.0 + NODE_GAP) {
             break;

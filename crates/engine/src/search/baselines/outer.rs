@@ -47,9 +47,9 @@ fn separate(
     most_modes: usize,
 ) -> Vec<Cut> {
     let problem = state.problem;
-    let Assessment { objective, cut, lost } = evaluator.assess(placement, 0.0);
-    let (lmi, mut cuts) = (&mut evaluator.lmi, vec![cut]);
-    lost.iter().for_each(|&unit| lmi.set(unit, false));
+    let Assessment { objective, cut, lost, state: worst } = evaluator.assess(placement, 0.0);
+    lost.iter().for_each(|&unit| evaluator.set(unit, false));
+    let (lmi, mut cuts) = (evaluator.lmi(worst), vec![cut]);
     let mut modes = Vec::from_iter((most_modes > 1).then(|| lmi.mode_above(objective)));
     while cuts.len() < most_modes && !state.clock.is_up() {
         let Some(mode) = lmi.next_mode(&modes).filter(|mode| mode.objective < state.bound()) else {

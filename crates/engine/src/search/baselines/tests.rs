@@ -97,7 +97,7 @@ fn the_relaxation_closes_its_gap_on_the_123_bus_study() {
     let study = built_in("paper-123");
     let (units, prices) = study.offer(&Question::units(10)).unwrap();
     let (problem, sites) =
-        (study.problem(&units, &prices, &Question::units(10)).unwrap(), units.candidates.ids());
+        (study.problem(&units, &prices, &Question::units(10)).unwrap(), units.ids());
     let (mut lmi, clock) = (problem.lmi(), Watch::default().clock(f64::INFINITY));
     let mut barrier = super::barrier::Barrier::new(&problem, &mut lmi, &sites, 10, 1e-4);
     while barrier.advance(clock) {}

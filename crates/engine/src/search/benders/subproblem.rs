@@ -65,7 +65,7 @@ impl<'a> Subproblem<'a> {
         least: f64,
     ) -> Option<Dual> {
         let mut target = least.max(state.target());
-        self.evaluator.lmi.place(placement);
+        self.evaluator.place(placement);
         let lost = loop {
             if let Some(shortfall) = self.evaluator.shortfall(placement, target) {
                 break shortfall.lost;
@@ -79,8 +79,8 @@ impl<'a> Subproblem<'a> {
             // The second term only ends the loop if rounding blurs the test.
             target = state.target().max(target * (1.0 + self.problem.model.rounding));
         };
-        self.assessor.lmi.place(placement);
-        lost.iter().for_each(|&unit| self.assessor.lmi.set(unit, false));
+        self.assessor.place(placement);
+        lost.iter().for_each(|&unit| self.assessor.set(unit, false));
         let cut = self.assessor.assess_whole(0.0).cut;
         state.rule_out(self.problem.cut_bound(&cut));
         Some(Dual { target, cut, lost })
@@ -94,7 +94,7 @@ impl<'a> Subproblem<'a> {
         &Dual { target, ref cut, lost }: &Dual,
         is_open: impl Fn(CandidateId) -> bool,
     ) -> Vec<Covering> {
-        lost.iter().for_each(|&unit| self.evaluator.lmi.set(unit, false));
+        lost.iter().for_each(|&unit| self.evaluator.set(unit, false));
         let mut rest = self.problem.candidates.ids();
         rest.retain(|&id| Some(id) == lost || !placement.contains(&id));
         // The lost unit goes last. If it joins the failing set, that set still holds the placement.
@@ -120,11 +120,11 @@ impl<'a> Subproblem<'a> {
             return cover.extend(candidates);
         }
         self.tests += 1;
-        candidates.iter().for_each(|&id| self.evaluator.lmi.set(id, true));
+        candidates.iter().for_each(|&id| self.evaluator.set(id, true));
         if !self.evaluator.exceeds(target) {
             return;
         }
-        candidates.iter().for_each(|&id| self.evaluator.lmi.set(id, false));
+        candidates.iter().for_each(|&id| self.evaluator.set(id, false));
         if candidates.len() <= 1 {
             return cover.extend(candidates);
         }

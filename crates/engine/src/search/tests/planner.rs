@@ -44,9 +44,12 @@ pub(in crate::search) fn walk(
     placements.into_iter().map(judged).collect()
 }
 
-fn agree(kind: Kind, seeds: u64) {
+fn agree(kind: Kind, seeds: u64, has_states: bool) {
     for seed in 0..seeds {
         let mut case = Case::planners(kind, seed);
+        if has_states {
+            case.add_states();
+        }
         let (study, label) = (case.study(), format!("{kind:?}, seed {seed}"));
         let (goal, mut budget) =
             [(Goal::Units(3), 3.0), (Goal::Budget(3.4), 3.4), (Goal::Target(1.0), 0.0)]
@@ -82,17 +85,23 @@ fn agree(kind: Kind, seeds: u64) {
 
 #[test]
 fn planners_questions_agree_on_radial_networks() {
-    agree(Kind::RADIAL, 120);
+    agree(Kind::RADIAL, 120, false);
 }
 
 #[test]
 fn planners_questions_agree_on_meshed_networks() {
-    agree(Kind { ties: 1, ..Kind::MESHED }, 48);
+    agree(Kind { ties: 1, ..Kind::MESHED }, 48, false);
 }
 
 #[test]
 fn planners_questions_agree_in_three_phases() {
-    agree(Kind::THREE_PHASE, 24);
+    agree(Kind::THREE_PHASE, 24, false);
+}
+
+#[test]
+fn planners_questions_agree_over_operating_states() {
+    agree(Kind::RADIAL, 72, true);
+    agree(Kind::THREE_PHASE, 12, true);
 }
 
 #[test]

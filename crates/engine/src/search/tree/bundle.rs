@@ -66,19 +66,22 @@ impl Forms {
 }
 
 /// The forms of an opposite entry that make an inequality with one of this case. The first bound
-/// on an outside has only its whole form, which serves for every case.
+/// on an outside has only the whole form of each state, which serves for every case there.
 pub(super) fn counterparts<'a>(
     job: &Job<'a>,
     partner: usize,
     case: Case,
 ) -> impl Iterator<Item = usize> + use<'a> {
     let (opposite, bundle) = (job.opposite(), job.opposite().bundles[partner].clone());
-    let is_alone = bundle.len() == 1;
+    let is_alone = bundle.len() == job.states.len();
     // For `worst`, the information alone is always definite.
     let is_trivial = job.is_by_output() && !case.has_output;
-    bundle
-        .filter(move |&index| !is_trivial || opposite.cases[index].has_output)
-        .filter(move |&index| is_alone || case.pairs_with(opposite.cases[index]))
+    bundle.filter(move |&index| !is_trivial || opposite.cases[index].has_output).filter(
+        move |&index| {
+            let theirs = opposite.cases[index];
+            is_alone && theirs.state == case.state || case.pairs_with(theirs)
+        },
+    )
 }
 
 /// The front being built.
@@ -168,15 +171,16 @@ impl Kept {
     /// Sets `metric` to that of one form of a bundle. The whole form must come first.
     fn measure(&mut self, job: &Job, [forms, anchors]: [&Forms; 2], index: usize, witness: usize) {
         let (size, case, opposite) = (job.view().kept, forms.cases[index], job.opposite());
-        let theirs = opposite.bundles[witness].clone();
+        let (theirs, whole) =
+            (opposite.bundles[witness].clone(), opposite.whole(witness, case.state.into()));
         if !job.is_by_output() {
             let counterpart = counterparts(job, witness, case).next();
             self.metric.clear();
-            let other = opposite.form(counterpart.unwrap_or(theirs.start));
+            let other = opposite.form(counterpart.unwrap_or(whole));
             thin::metric(&mut self.metric, forms.get(index), other, size);
             return;
         }
-        let their_whole = opposite.anchor(theirs.start);
+        let their_whole = opposite.anchor(whole);
         // The forms of each loss start with one that has no output.
         let base = (0..=index).rfind(|&other| !forms.cases[other].has_output).unwrap_or(0);
         if index == 0 || base != self.base {
@@ -187,7 +191,8 @@ impl Kept {
             let own = [anchors.get(self.base), anchors.get(index)];
             self.narrower.narrowed(std::iter::once(own), &mut self.metric);
         } else {
-            let outputs = theirs.filter(|&other| opposite.cases[other] == Case::OUTPUT);
+            let output = Case::whole(case.state.into()).with_output();
+            let outputs = theirs.filter(|&other| opposite.cases[other] == output);
             let pairs = outputs.map(|other| [their_whole, opposite.anchor(other)]);
             self.narrower.narrowed(pairs, &mut self.metric);
         }

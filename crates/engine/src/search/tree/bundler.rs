@@ -1,7 +1,7 @@
-//! Builds a front when a target implies several inequalities: one for each active output of
-//! `worst`, one for the loss of each unit, or one for each pair of those.
+//! Builds a front when a target implies several inequalities: one for each active operating state,
+//! for each active output of `worst`, for the loss of each unit, or for each combination of those.
 //!
-//! An entry is then a *bundle* of forms: the whole one; one without each unit that has readings on
+//! An entry is then a *bundle* of forms. For each state it has the whole one; one without each unit that has readings on
 //! both sides; some without one unit further in; and each of those less the square of some outputs
 //! within. Leaving out a form only makes the entry optimistic, so a proof stays a proof, and few
 //! are kept.
@@ -49,19 +49,19 @@ impl Bundler {
         job.pair(&mut pairings, |side| {
             for entry in 0..side.count {
                 let start = self.mapped[0].count();
-                for own in side.front.bundles[entry].clone() {
-                    for (mapped, form) in self
-                        .mapped
-                        .iter_mut()
-                        .zip([side.front.form(own), side.front.anchor(own)])
-                        .take(kinds)
-                    {
-                        side.add(
-                            mapped.push_zero(side.front.cases[own]),
-                            view.size,
-                            form,
-                            &mut self.scratch,
-                        );
+                for (kind, mapped) in self.mapped.iter_mut().enumerate().take(kinds) {
+                    // With no variables to show, it is the same in every case.
+                    if side.front.stride == 0 {
+                        job.states
+                            .iter()
+                            .for_each(|&state| _ = mapped.push_zero(Case::whole(state)));
+                        continue;
+                    }
+                    for own in side.front.bundles[entry].clone() {
+                        let (front, case) = (side.front, side.front.cases[own]);
+                        let form = if kind == 0 { front.form(own) } else { front.anchor(own) };
+                        let (view, sum) = (job.view_in(case.state.into()), mapped.push_zero(case));
+                        view.add_other(sum, side.slot, form, &mut self.scratch);
                     }
                 }
                 self.mapped_bundles.push(start..self.mapped[0].count());
@@ -115,19 +115,36 @@ impl Bundler {
         entries: [usize; 2],
         is_anchor: bool,
     ) -> Option<()> {
-        let (view, choice) = (job.view(), &job.junction.choices[pairing.choice]);
+        self.joined[usize::from(is_anchor)].truncate(0);
+        job.states
+            .iter()
+            .try_for_each(|&state| self.join_in(state, job, pairing, entries, is_anchor))
+    }
+
+    fn join_in(
+        &mut self,
+        state: usize,
+        job: &Job,
+        pairing: &Pairing,
+        entries: [usize; 2],
+        is_anchor: bool,
+    ) -> Option<()> {
+        let (view, choice) = (job.view_in(state), &job.junction.choices[pairing.choice]);
+        let whole = Case::whole(state);
         let bundles =
             [0, 1].map(|side| self.mapped_bundles[pairing.starts[side] + entries[side]].clone());
         let mapped = &self.mapped[usize::from(is_anchor)];
         let (cases, [forms, anchors]) = (&mapped.cases, &mut self.joined);
         let (joined, lifted) = if is_anchor { (anchors, Some(&*forms)) } else { (forms, None) };
+        let is_without = |case: &Case, lost| (case.state, case.lost) == (whole.state, lost);
+        let has_any = |side: usize, lost| {
+            cases[bundles[side].clone()].iter().any(|case| is_without(case, lost))
+        };
         // A side that has no form without a unit does not depend on it.
         let without = |side: usize, lost: Lost| {
-            let has_any = cases[bundles[side].clone()].iter().any(|case| case.lost == lost);
-            let lost = if has_any { lost } else { Lost::Nothing };
-            bundles[side].clone().filter(move |&index| cases[index].lost == lost)
+            let lost = if has_any(side, lost) { lost } else { Lost::Nothing };
+            bundles[side].clone().filter(move |&index| is_without(&cases[index], lost))
         };
-        joined.truncate(0);
         let mut add = |lost: Lost, term_set: usize, sides: [Lost; 2]| {
             let pairs = without(0, sides[0])
                 .flat_map(|left| without(1, sides[1]).map(move |right| (left, right)));
@@ -137,7 +154,8 @@ impl Bundler {
                     continue;
                 }
                 let own = if on_left || on_right { &[] } else { job.outputs };
-                for output in std::iter::once(None).chain(own.iter().map(Some)) {
+                let own = own.iter().filter(|output| output.1 == state);
+                for output in std::iter::once(None).chain(own.map(|output| Some(output.0))) {
                     let parts = mapped.get(left).iter().zip(mapped.get(right));
                     self.sum.clear();
                     self.sum.extend(parts.map(|(a, b)| a + b));
@@ -150,7 +168,7 @@ impl Bundler {
                         self.sum[..joined.stride].copy_from_slice(lifted?.get(joined.count()));
                     }
                     let has_output = on_left || on_right || output.is_some();
-                    joined.push(Case { lost, has_output }, &self.sum);
+                    joined.push(Case { lost, has_output, ..whole }, &self.sum);
                 }
             }
             Some(())
@@ -167,7 +185,7 @@ impl Bundler {
         for (side, sides) in
             [[Lost::Within, Lost::Nothing], [Lost::Nothing, Lost::Within]].into_iter().enumerate()
         {
-            if cases[bundles[side].clone()].iter().any(|case| case.lost == Lost::Within) {
+            if has_any(side, Lost::Within) {
                 add(Lost::Within, choice.term_set, sides)?;
             }
         }
@@ -177,10 +195,13 @@ impl Bundler {
     fn propose(&mut self, job: &Job, origin: Origin, witness: usize, pairing: usize) {
         let (size, start) = (job.view().kept, self.pending.count());
         self.pending.extend(&self.joined[0], 0..self.joined[0].count());
-        let scores =
-            (start..self.pending.count()).map(|index| thin::score(self.pending.get(index), size));
-        let score =
-            thin::score(self.pending.get(start), size) + scores.fold(f32::INFINITY, f32::min);
+        let (mut wholes, mut least) = (0.0, f32::INFINITY);
+        for (index, case) in self.pending.cases.iter().enumerate().skip(start) {
+            let score = thin::score(self.pending.get(index), size);
+            wholes += if *case == Case::whole(case.state.into()) { score } else { 0.0 };
+            least = least.min(score);
+        }
+        let score = wholes + least;
         self.proposals.push((
             Proposal { score, start: start as u32, origin, witness: witness as u32 },
             self.pending.count(),

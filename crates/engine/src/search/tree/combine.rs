@@ -33,18 +33,14 @@ impl Combiner {
         job.pair(&mut pairings, |side| {
             let start = self.mapped.len();
             self.sum.fill(0.0);
-            if side.is_left {
+            if side.slot == 0 {
                 view.add_local(&mut self.sum, side.term_set, job.gramian_weight);
             }
             for entry in 0..side.count {
                 let place = self.mapped.len();
                 self.mapped.extend_from_slice(&self.sum);
-                side.add(
-                    &mut self.mapped[place..],
-                    view.size,
-                    side.front.form(entry),
-                    &mut self.scratch,
-                );
+                let (sum, own) = (&mut self.mapped[place..], side.front.form(entry));
+                view.add_other(sum, side.slot, own, &mut self.scratch);
             }
             self.work.0 += (side.count * view.size) as u64;
             start

@@ -22,6 +22,8 @@ pub(super) struct Entry {
 /// Which of the inequalities that a target implies a form is part of.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Case {
+    /// The operating state.
+    pub state: u16,
     pub lost: Lost,
     /// For `worst`: the output of the inequality lies on this side.
     pub has_output: bool,
@@ -38,7 +40,14 @@ pub(super) enum Lost {
 }
 
 impl Case {
-    pub const OUTPUT: Self = Self { lost: Lost::Nothing, has_output: true };
+    /// With no unit lost and no output.
+    pub fn whole(state: usize) -> Self {
+        Self { state: state as u16, ..Self::default() }
+    }
+
+    pub fn with_output(self) -> Self {
+        Self { has_output: true, ..self }
+    }
 
     /// Whether a bundle can do without a form of this case, and only be more optimistic.
     pub fn is_optional(self) -> bool {
@@ -47,14 +56,15 @@ impl Case {
 
     /// Whether a form of the `other` case is tested wherever one of this case is, or in a worse place.
     pub fn is_covered_by(self, other: Self) -> bool {
-        (self.has_output || !other.has_output)
+        self.state == other.state
+            && (self.has_output || !other.has_output)
             && (self.lost == other.lost || (self.lost, other.lost) == (Lost::Within, Lost::Nothing))
     }
 
     /// Whether it makes one inequality with a form from the other side of the boundary.
     pub fn pairs_with(self, other: Self) -> bool {
         match (self.lost, other.lost) {
-            _ if self.has_output && other.has_output => false,
+            _ if self.state != other.state || self.has_output && other.has_output => false,
             (Lost::Open(here), Lost::Open(there)) => here == there,
             (Lost::Open(_), _) | (_, Lost::Open(_)) | (Lost::Within, Lost::Within) => false,
             _ => true,
@@ -69,8 +79,8 @@ pub(super) struct ParetoFront {
     /// Cheapest first.
     pub entries: Vec<Entry>,
     pub forms: Vec<f64>,
-    /// With several inequalities, an entry is a bundle of forms. These say which are whose; each
-    /// bundle starts with its whole form.
+    /// With several inequalities, an entry is a bundle of forms. These say which are whose; the
+    /// forms of each state start with its whole one.
     pub bundles: Vec<Range<usize>>,
     pub cases: Vec<Case>,
     /// For each form of a bundle, its *anchor*: what it would be if nothing had been lifted.
@@ -78,16 +88,21 @@ pub(super) struct ParetoFront {
 }
 
 impl ParetoFront {
-    /// One form, at no cost.
-    pub fn free(form: &[f64]) -> Self {
-        Self {
-            stride: form.len(),
-            entries: vec![Entry::default()],
-            forms: form.to_vec(),
-            bundles: std::iter::once(0..1).collect(),
-            cases: vec![Case::default()],
-            anchors: form.to_vec(),
+    /// One entry at no cost, with these whole forms of these states.
+    pub fn free<'f>(wholes: impl IntoIterator<Item = (usize, &'f [f64])>) -> Self {
+        let bundles = std::iter::once(0..0).collect();
+        let mut front = Self { entries: vec![Entry::default()], bundles, ..Self::default() };
+        for (state, form) in wholes {
+            front.stride = form.len();
+            front.extend_bundle(Case::whole(state), form);
         }
+        front
+    }
+
+    /// Where an entry has its whole form of a state.
+    pub fn whole(&self, entry: usize, state: usize) -> usize {
+        let bundle = &self.bundles[entry];
+        bundle.clone().find(|&at| self.cases[at] == Case::whole(state)).unwrap_or(bundle.start)
     }
 
     /// Adds a form to its last entry.

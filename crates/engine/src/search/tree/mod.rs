@@ -64,6 +64,8 @@ struct Search<'l, 'a> {
     thinning: Thinning,
     /// Lifted, at a target no higher than the state's.
     outside: Fronts,
+    /// How many operating states were active when it was begun.
+    states_outside: usize,
     /// A target that this round's tolerance is too coarse to rule out.
     unprovable: f64,
     probing: Probing,
@@ -79,6 +81,7 @@ impl<'l, 'a> Search<'l, 'a> {
             plan,
             thinning: if is_worst { FIRST_BUNDLED_ROUND } else { FIRST_ROUND },
             outside: Vec::new(),
+            states_outside: 0,
             unprovable: 0.0,
             probing: Probing::default(),
             max_bytes,
@@ -101,7 +104,8 @@ impl<'l, 'a> Search<'l, 'a> {
         if self.state.is_over() {
             return Ok(());
         }
-        self.outside = self.proving(self.state.target()).generous_outside()?;
+        self.inequalities.activate_state(self.state.worst_state());
+        self.renew_outside()?;
         let mut is_first = true;
         while self.thinning.tolerance > LEAST_TOLERANCE {
             if !descends {
@@ -117,6 +121,16 @@ impl<'l, 'a> Search<'l, 'a> {
             (is_first, self.unprovable) = (false, 0.0);
         }
         Ok(())
+    }
+
+    /// Begins the outside afresh, if another operating state has become active. True if so.
+    fn renew_outside(&mut self) -> Result<bool, Halt> {
+        let active = self.inequalities.states.len();
+        let is_stale = std::mem::replace(&mut self.states_outside, active) < active;
+        if is_stale {
+            self.outside = self.proving(self.state.target()).generous_outside()?;
+        }
+        Ok(is_stale)
     }
 
     fn proving(&self, target: f64) -> Pass<'_> {
@@ -168,6 +182,7 @@ impl<'l, 'a> Search<'l, 'a> {
                 Ok(_) | Err(Halt::Empty) => missed = target,
                 Err(halt) => return Err(halt),
             }
+            self.renew_outside()?;
             self.probe();
         }
         Ok(())
@@ -190,7 +205,8 @@ impl<'l, 'a> Search<'l, 'a> {
             if is_better && repeats {
                 self.inequalities.activate(descent::descend(self.state));
             }
-            if repeats && (is_new || is_better) && !self.state.is_settled() {
+            let is_stale = self.renew_outside()?;
+            if (is_stale || repeats && (is_new || is_better)) && !self.state.is_settled() {
                 continue;
             }
             let Some(inside) = inside.filter(|_| !self.state.is_settled()) else { return Ok(()) };

@@ -5,11 +5,11 @@ use std::sync::LazyLock;
 
 use super::front::ParetoFront;
 use super::thin::Thinning;
-use crate::algebra::{Rows, form};
 use crate::clock::Clock;
 use crate::model::OutputId;
 use crate::money::Cost;
-use crate::search::junctions::{Junction, View};
+use crate::search::junctions::Junction;
+use crate::search::views::View;
 
 /// Forms handled between two looks at the clock.
 const WORK_PER_LOOK: u64 = 20_000;
@@ -18,7 +18,8 @@ const WORK_PER_LOOK: u64 = 20_000;
 const MAX_PAIRINGS: usize = 1_500_000;
 
 /// What stands at a port with nothing behind it.
-pub(super) static NOTHING: LazyLock<[ParetoFront; 1]> = LazyLock::new(|| [ParetoFront::free(&[])]);
+pub(super) static NOTHING: LazyLock<[ParetoFront; 1]> =
+    LazyLock::new(|| [ParetoFront::free([(0, &[][..])])]);
 
 /// What one pass looks for, and how closely.
 #[derive(Clone, Copy)]
@@ -35,7 +36,8 @@ pub(super) struct Job<'a> {
     pub junction: &'a Junction,
     /// As [`Inequalities`](super::inequalities::Inequalities) gives them for the node.
     pub gramian_weight: f64,
-    pub outputs: &'a [OutputId],
+    pub states: &'a [usize],
+    pub outputs: &'a [(OutputId, usize)],
     /// The fronts at each port, for each setting. A missing input has the empty form.
     pub ports: [&'a [ParetoFront]; 3],
     pub port: usize,
@@ -54,25 +56,20 @@ pub(super) struct Pairing {
 /// The affordable entries at one of the other ports, under one choice.
 pub(super) struct Side<'a> {
     pub term_set: usize,
-    pub is_left: bool,
+    /// Which of the view's other ports it is.
+    pub slot: usize,
     pub front: &'a ParetoFront,
     pub count: usize,
-    map: Option<&'a Rows>,
-}
-
-impl Side<'_> {
-    /// Adds one of its forms to a form in the variables of the view.
-    #[inline]
-    pub fn add(&self, sum: &mut [f64], size: usize, own: &[f64], scratch: &mut Vec<f64>) {
-        if let Some(map) = self.map {
-            form::add_mapped(sum, size, own, map.count(), map.leading(map.count()), scratch);
-        }
-    }
 }
 
 impl<'a> Job<'a> {
+    /// That of the first active state. Its sizes and ports are those of all.
     pub fn view(&self) -> &'a View {
-        &self.junction.views[self.port]
+        self.view_in(self.states[0])
+    }
+
+    pub fn view_in(&self, state: usize) -> &'a View {
+        &self.junction.views[state][self.port]
     }
 
     /// Whether the criterion is `worst`. Only then are the whole forms definite, and anchors kept.
@@ -114,32 +111,28 @@ impl<'a> Job<'a> {
             .filter(|(_, choice)| choice.settings[self.port] == self.setting)
         {
             let [left, right] = [0, 1].map(|slot| match self.view().others.get(slot) {
-                Some((other, map)) => (&self.ports[*other][choice.settings[*other]], Some(map)),
-                None => (&NOTHING[0], None),
+                Some(&(other, _)) => &self.ports[other][choice.settings[other]],
+                None => &NOTHING[0],
             });
-            let (Some(least_left), Some(least_right)) = (left.0.least_cost(), right.0.least_cost())
+            let (Some(least_left), Some(least_right)) = (left.least_cost(), right.least_cost())
             else {
                 continue;
             };
             let Some(spare) = most.checked_sub(choice.cost + least_left + least_right) else {
                 continue;
             };
-            let starts = [(left, least_left, true), (right, least_right, false)].map(
-                |((front, map), least, is_left)| {
+            let starts =
+                [(0, left, least_left), (1, right, least_right)].map(|(slot, front, least)| {
                     prepare(Side {
                         term_set: choice.term_set,
-                        is_left,
+                        slot,
                         front,
                         count: front.within(least + spare),
-                        map,
                     })
-                },
-            );
-            for (left_cost, left_entries) in left.0.levels() {
-                let priced = right
-                    .0
-                    .levels()
-                    .map(|(cost, entries)| (choice.cost + left_cost + cost, entries));
+                });
+            for (left_cost, left_entries) in left.levels() {
+                let priced =
+                    right.levels().map(|(cost, entries)| (choice.cost + left_cost + cost, entries));
                 for (cost, right_entries) in priced.take_while(|level| level.0 <= most) {
                     pairings.push(Pairing {
                         cost,

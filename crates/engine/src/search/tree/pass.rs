@@ -14,9 +14,10 @@ use super::front::{self, Fronts, ParetoFront};
 use super::inequalities::Inequalities;
 use super::pairing::{Aim, Job, NOTHING};
 use crate::algebra::form;
-use crate::model::{CandidateId, TermId};
+use crate::model::CandidateId;
 use crate::money::Cost;
 use crate::search::junctions::{Plan, UP};
+use crate::search::views::StateTerm;
 use crate::search::{HAS_ALL, Problem};
 
 thread_local! {
@@ -134,27 +135,33 @@ impl Pass<'_> {
 
     /// The outside of each node with a unit at every site, free of charge: a first bound on it.
     pub fn generous_outside(&self) -> Result<Fronts, Halt> {
-        let whole = |fronts: &Vec<ParetoFront>| fronts.first().map(|front| front.form(0).to_vec());
+        let (fixed, states) = (self.fixed_fronts()?, &self.inequalities.states);
+        let each = states.iter().map(|&state| self.generous_forms(state, &fixed));
+        let each = each.collect::<Result<Vec<_>, _>>()?;
+        let fronts = self.plan.junctions.iter().enumerate().map(|(node, junction)| {
+            let wholes = each.iter().map(|forms| &*forms[node]);
+            let mut front = ParetoFront::free(states.iter().copied().zip(wholes));
+            // As the anchor of a metric, so rich an outside would let forms be raised too far.
+            front.anchors.fill(0.0);
+            vec![front; junction.settings]
+        });
+        Ok(fronts.collect())
+    }
+
+    fn generous_forms(&self, state: usize, fixed: &Fronts) -> Result<Vec<Vec<f64>>, Halt> {
+        let whole = |front: &ParetoFront| front.form(front.whole(0, state)).to_vec();
         let mut inside: Vec<_> =
-            self.fixed_fronts()?.iter().map(|fronts| whole(fronts).unwrap_or_default()).collect();
+            fixed.iter().map(|fronts| fronts.first().map(whole).unwrap_or_default()).collect();
         let mut outside = vec![Vec::new(); inside.len()];
         let mut scratch = Vec::new();
         let mut generous = |node: usize, port: usize, inside: &[Vec<f64>], outside: &[Vec<f64>]| {
-            let junction = &self.plan.junctions[node];
-            let view = &junction.views[port];
+            let view = &self.plan.junctions[node].views[state][port];
             let mut sum = vec![0.0; form::len(view.size)];
             view.add_local(&mut sum, 0, self.inequalities.gramian_weight(self.aim.target));
-            for (other, map) in &view.others {
+            for (slot, &(other, _)) in view.others.iter().enumerate() {
                 let beyond =
-                    if *other == UP { &outside[node] } else { &inside[self.across(node, *other)] };
-                form::add_mapped(
-                    &mut sum,
-                    view.size,
-                    beyond,
-                    map.count(),
-                    map.leading(map.count()),
-                    &mut scratch,
-                );
+                    if other == UP { &outside[node] } else { &inside[self.across(node, other)] };
+                view.add_other(&mut sum, slot, beyond, &mut scratch);
             }
             let is_definite = form::eliminate(&mut sum, view.size, view.kept);
             sum.truncate(form::len(view.kept));
@@ -168,21 +175,12 @@ impl Pass<'_> {
                 outside[self.across(node, port)] = generous(node, port, &inside, &outside)?;
             }
         }
-        // As the anchor of a metric, so rich an outside would let forms be raised too far.
-        let fronts = outside.iter().zip(&self.plan.junctions);
-        Ok(fronts
-            .map(|(form, junction)| {
-                vec![
-                    ParetoFront { anchors: vec![0.0; form.len()], ..ParetoFront::free(form) };
-                    junction.settings
-                ]
-            })
-            .collect())
+        Ok(outside)
     }
 
     /// The placement behind the cheapest entry at the root.
     pub fn placement(&self, inside: &Fronts) -> Vec<CandidateId> {
-        let (mut bought, mut terms) = (Vec::new(), Vec::<TermId>::new());
+        let (mut bought, mut terms) = (Vec::new(), Vec::<StateTerm>::new());
         let mut pending = vec![(inside.len() - 1, 0, 0)];
         while let Some((node, setting, entry)) = pending.pop() {
             let origin = inside[node][setting].entries[entry].origin;
@@ -196,11 +194,11 @@ impl Pass<'_> {
             }));
         }
         terms.sort_unstable();
-        let Problem { candidates, costs, .. } = self.problem;
+        let Problem { states, costs, .. } = self.problem;
         let candidate = |(bus, cost): (BusId, Cost)| {
             let own: Vec<_> =
-                terms.iter().copied().filter(|&term| candidates.bus_of(term) == bus).collect();
-            let fits = |&id: &CandidateId| costs[id] == cost && candidates.list[id].terms == own;
+                terms.iter().copied().filter(|&term| term.bus(states) == bus).collect();
+            let fits = |&id: &CandidateId| costs[id] == cost && self.plan.terms_of[id] == own;
             self.plan.at_bus[bus]
                 .iter()
                 .copied()
@@ -237,7 +235,8 @@ impl Pass<'_> {
                 aim: &self.aim,
                 junction: &self.plan.junctions[node],
                 gramian_weight: self.inequalities.gramian_weight(self.aim.target),
-                outputs: self.inequalities.active_at(node),
+                states: &self.inequalities.states,
+                outputs: self.inequalities.outputs_at(node),
                 ports: [&outside[node], below(0), below(1)],
                 port,
                 setting,

@@ -27,15 +27,22 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
         if is_planners || seed % 4 == 1 {
             case.conditions.criterion = Criterion::Worst;
         }
-        let (study, units) =
-            (case.study(), case.random.random_range(1..=if is_planners { 2 } else { 4 }));
+        let has_states = seed % 5 < 2 && kind.ties == 0 && !kind.three_phase;
+        if has_states {
+            case.add_states();
+        }
+        let (study, units) = (
+            case.study(),
+            case.random.random_range(1..=if is_planners || has_states { 2 } else { 4 }),
+        );
         let question = Question { survive_loss: seed % 3 == 0, ..Question::units(units) };
         let optimum = best_within(&walk(&study, &question, units), units as f64);
         let (offered, prices) = study.offer(&question).unwrap();
         let problem = study.problem(&offered, &prices, &question).unwrap();
         let mut inequalities = Inequalities::new(&problem, problem.plan().unwrap());
-        inequalities
-            .activate(problem.lmi().variances().into_iter().map(|output| output.0).collect());
+        let mut evaluator = problem.evaluator();
+        let outputs = |state| evaluator.lmi(state).variances().iter().map(|own| own.0).collect();
+        inequalities.activate((0..problem.states.len()).map(outputs).collect());
         let pass = |target, tolerance, width, lift| Pass {
             problem: &problem,
             plan: problem.plan().unwrap(),
@@ -97,6 +104,8 @@ fn a_sweep_with_no_room_for_its_forms_still_finds_and_proves() {
         let mut state = SearchState::new(&problem, &[], 1e-4, clock, &mut listener).deciding(goal);
         let mut search = Search::new(&mut state, problem.plan().unwrap(), usize::MAX);
         search.thinning = Thinning { tolerance: 0.01, width: 100, lift: true };
+        search.inequalities.activate_state(0);
+        search.renew_outside().unwrap();
         let roomy = search.proving(0.9 * optimum.objective);
         let outside = roomy.generous_outside().unwrap();
         search.max_bytes = bytes(&outside) + bytes(&roomy.inside(&outside).unwrap()) * 2 / 3;

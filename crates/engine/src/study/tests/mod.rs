@@ -2,6 +2,7 @@
 
 mod dense;
 mod settings;
+mod states;
 
 use dense::{dense_objective, dense_root};
 use num_complex::Complex64;
