@@ -78,19 +78,20 @@ impl Case {
     }
 
     /// Other loads, branch exchanges, loops and outages, and at times a normal state that is switched.
-    pub fn add_states(&mut self) {
+    pub fn add_states(&mut self, most_ties: usize) {
         let Self { feeder, conditions, random } = self;
         let name = |branch: &Branch| {
             format!("{}/{}", branch.terminals[0].bus.0, branch.terminals[1].bus.0)
         };
         let mut ties = Vec::new();
-        for _ in 0..2 {
+        for _ in 0..most_ties {
             let mut tie = feeder.branches.choose(random).unwrap().clone();
             let wired = feeder.branches.iter().map(|branch| &branch.terminals[1]);
             let alike: Vec<_> = wired.filter(|end| end.nodes == tie.terminals[1].nodes).collect();
             tie.terminals[0] = (*alike.choose(random).unwrap()).clone();
             let size = tie.terminals[0].nodes.len();
-            let entry = |at: usize| Complex64::new(0.01, 0.02) * f64::from(at % (size + 1) == 0);
+            let entry =
+                |at: usize| Complex64::new(0.01, 0.02) * f64::from(at.is_multiple_of(size + 1));
             let impedance_pu = (0..size * size).map(entry).collect();
             tie.model = BranchModel::Pi { impedance_pu, charging_pu: Vec::new() };
             let joins = |branch: &Branch| {
@@ -113,7 +114,7 @@ impl Case {
         if random.random_bool(0.25) {
             conditions.open.extend(spare.choose(random).map(|branch| name(branch)));
         }
-        for number in 0..random.random_range(1..=3) {
+        for number in 0..random.random_range(1..=3) + most_ties.saturating_sub(3) {
             let mut state = OperatingState::named(&format!("s{number}"));
             state.load = *[1.0, 1.0, 0.4, 1.2].choose(random).unwrap();
             state.generation = *[1.0, 0.0, 3.0].choose(random).unwrap();

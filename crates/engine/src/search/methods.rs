@@ -9,7 +9,7 @@ pub(crate) fn chosen(method: Method, problem: &Problem) -> Method {
     match method {
         // A mean of variances is no bundle of small inequalities.
         Method::Auto | Method::Tree if problem.criterion == Criterion::Average => Method::Benders,
-        Method::Auto if problem.plan().is_some() => Method::Tree,
+        Method::Auto if tree::takes(problem) => Method::Tree,
         Method::Auto => Method::Benders,
         named => named,
     }

@@ -67,6 +67,22 @@ impl<'a> Problem<'a> {
         Self { budget: budget.min(self.budget), ..self.clone() }
     }
 
+    /// One for each set of operating states that share a tree, which leaves out the other states.
+    pub fn relaxations(&self) -> Vec<Self> {
+        let mut groups: Vec<Vec<State>> = Vec::new();
+        for &state in &self.states {
+            match groups.iter_mut().find(|group| group[0].model.is_shaped_like(state.model)) {
+                Some(group) => group.push(state),
+                None => groups.push(vec![state]),
+            }
+        }
+        let relaxed = |states: Vec<State<'a>>| {
+            let State { model, candidates } = states[0];
+            Self { states, model, candidates, shared: Arc::default(), ..self.clone() }
+        };
+        groups.into_iter().map(relaxed).collect()
+    }
+
     pub fn bus(&self, candidate: CandidateId) -> BusId {
         self.candidates.list[candidate].bus
     }

@@ -5,6 +5,7 @@ mod fuzz;
 mod hours;
 mod inverters;
 mod opening;
+mod switching;
 mod voltages;
 
 use std::path::{Path, PathBuf};

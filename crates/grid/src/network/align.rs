@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::IndexVec;
 
-use super::{Bus, BusId, Network, NodeId};
+use super::{Bus, BusId, Clusters, Network, NodeId};
 
-/// With more loops than this, no search gains by one order of elimination, and each state is
-/// quicker in its own.
-const MAX_ADDED_LOOPS: usize = 8;
+/// With a wider boundary than this, a search over all states together is slower than over each alone.
+const MAX_BOUNDARY: usize = 2;
+/// If not all can share an order, a search over this many gives a bound soon enough.
+const MAX_PARTIAL: usize = 3;
 
 /// Gives each network the buses of all, so that a [`BusId`] means the same in each. They must merge
 /// the same buses.
@@ -51,14 +52,32 @@ pub fn number_alike(networks: &mut [&mut Network]) {
     }
 }
 
-/// Makes networks that are numbered alike eliminate their buses in one order, unless the later
-/// ones add too many branches to the first.
+/// Makes networks that are numbered alike eliminate their buses in one order. If their loops
+/// together interlock more than those of the first, only a few share the first one's order.
 pub fn order_alike(networks: &mut [&mut Network]) {
     let own: Vec<BTreeSet<_>> = networks.iter().map(|network| network.pairs().collect()).collect();
-    let all: BTreeSet<_> = own.iter().flatten().copied().collect();
-    if all.len() <= own[0].len() + MAX_ADDED_LOOPS {
-        for (network, own) in networks.iter_mut().zip(&own) {
-            network.closed_elsewhere = all.difference(own).copied().collect();
+    let elsewhere = |group: &[usize], member: usize| {
+        let all: BTreeSet<_> = group.iter().flat_map(|&other| &own[other]).copied().collect();
+        all.difference(&own[member]).copied().collect()
+    };
+    let mut widest = |group: &[usize]| {
+        networks[0].closed_elsewhere = elsewhere(group, 0);
+        let clusters = Clusters::new(networks[0], true).map(|clusters| clusters.list);
+        clusters
+            .map_or(usize::MAX, |list| list.iter().map(|own| own.boundary.len()).max().unwrap_or(0))
+    };
+    let allowed = widest(&[0]).max(MAX_BOUNDARY);
+    let mut group: Vec<_> = (0..own.len()).collect();
+    if widest(&group) > allowed {
+        group.truncate(1);
+        for next in 1..own.len() {
+            group.push(next);
+            if group.len() > MAX_PARTIAL || widest(&group) > allowed {
+                group.pop();
+            }
         }
+    }
+    for &member in &group {
+        networks[member].closed_elsewhere = elsewhere(&group, member);
     }
 }

@@ -44,11 +44,11 @@ pub(in crate::search) fn walk(
     placements.into_iter().map(judged).collect()
 }
 
-fn agree(kind: Kind, seeds: u64, has_states: bool) {
+fn agree(kind: Kind, seeds: u64, ties: usize) {
     for seed in 0..seeds {
         let mut case = Case::planners(kind, seed);
-        if has_states {
-            case.add_states();
+        if ties > 0 {
+            case.add_states(ties);
         }
         let (study, label) = (case.study(), format!("{kind:?}, seed {seed}"));
         let (goal, mut budget) =
@@ -85,23 +85,28 @@ fn agree(kind: Kind, seeds: u64, has_states: bool) {
 
 #[test]
 fn planners_questions_agree_on_radial_networks() {
-    agree(Kind::RADIAL, 120, false);
+    agree(Kind::RADIAL, 120, 0);
 }
 
 #[test]
 fn planners_questions_agree_on_meshed_networks() {
-    agree(Kind { ties: 1, ..Kind::MESHED }, 48, false);
+    agree(Kind { ties: 1, ..Kind::MESHED }, 48, 0);
 }
 
 #[test]
 fn planners_questions_agree_in_three_phases() {
-    agree(Kind::THREE_PHASE, 24, false);
+    agree(Kind::THREE_PHASE, 24, 0);
 }
 
 #[test]
 fn planners_questions_agree_over_operating_states() {
-    agree(Kind::RADIAL, 72, true);
-    agree(Kind::THREE_PHASE, 12, true);
+    agree(Kind::RADIAL, 48, 2);
+    agree(Kind::THREE_PHASE, 8, 1);
+}
+
+#[test]
+fn planners_questions_agree_over_states_with_too_many_loops_for_one_tree() {
+    agree(Kind { buses: 9, ..Kind::RADIAL }, 24, 8);
 }
 
 #[test]

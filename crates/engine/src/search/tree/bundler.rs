@@ -12,7 +12,7 @@ use super::bundle::{Forms, Kept, counterparts};
 use super::certificates::Certificates;
 use super::front::{Case, Entry, Lost, Origin, ParetoFront};
 use super::pairing::{Job, Pairing, Partners, Work};
-use super::thin::{self, BATCH, CHEAPER_TRIED, Proposal};
+use super::thin::{self, BATCH, CHEAPER_TRIED, MAX_UNTHINNED, Proposal};
 use crate::algebra::form;
 
 /// Buffers that one thread keeps from front to front.
@@ -36,7 +36,7 @@ pub(super) struct Bundler {
 }
 
 impl Bundler {
-    /// `None` if the clock is up.
+    /// `None` if the clock is up, or a front that keeps all is too large.
     pub fn front(&mut self, job: &Job) -> Option<ParetoFront> {
         let (view, mut pairings) = (job.view(), std::mem::take(&mut self.pairings));
         self.mapped.iter_mut().for_each(|forms| forms.reset(view.size));
@@ -217,9 +217,15 @@ impl Bundler {
             let bundle = proposal.start as usize..end;
             let equal = first..self.kept.entries.len();
             let tolerance = thinning.tolerance_after(equal.len());
-            if !equal.chain((0..first).rev().take(CHEAPER_TRIED)).any(|entry| {
-                self.kept.stands_for(job, entry, entry < first, &self.pending, &bundle)
-            }) {
+            if thinning.keeps_all() && equal.end == MAX_UNTHINNED {
+                return None;
+            }
+            let mut others = equal.chain((0..first).rev().take(CHEAPER_TRIED));
+            if thinning.keeps_all()
+                || !others.any(|entry| {
+                    self.kept.stands_for(job, entry, entry < first, &self.pending, &bundle)
+                })
+            {
                 self.joined[0].truncate(0);
                 self.joined[0].extend(&self.pending, bundle);
                 let Proposal { origin, witness, .. } = proposal;
@@ -234,7 +240,7 @@ impl Bundler {
                 let bundle = [0, usize::from(job.is_by_output())].map(|kind| &self.joined[kind]);
                 self.kept.keep(job, Entry { cost, origin }, bundle, witness as usize, tolerance);
             }
-            self.work.0 += (self.pending.stride * (4 + self.kept.entries.len())) as u64;
+            self.work.0 += (self.pending.stride * (4 + self.kept.entries.len().min(1000))) as u64;
             self.work.look(&job.aim.clock)?;
         }
         self.pending.truncate(0);

@@ -2,7 +2,7 @@
 
 use super::front::{Entry, Origin, ParetoFront};
 use super::pairing::{Job, Pairing, Partners, Work};
-use super::thin::{self, BATCH, Proposal, Thinner};
+use super::thin::{self, BATCH, MAX_UNTHINNED, Proposal, Thinner};
 use crate::algebra::form::{self, unrolled};
 use crate::money::Cost;
 
@@ -23,7 +23,7 @@ pub(super) struct Combiner {
 }
 
 impl Combiner {
-    /// `None` if the clock is up.
+    /// `None` if the clock is up, or a front that keeps all is too large.
     pub fn front(&mut self, job: &Job) -> Option<ParetoFront> {
         let (view, mut pairings) = (job.view(), std::mem::take(&mut self.pairings));
         self.front.reset(form::len(view.kept));
@@ -112,17 +112,18 @@ impl Combiner {
         self.proposals.sort_unstable_by(|a, b| b.score.total_cmp(&a.score));
         for proposal in self.proposals.drain(..) {
             let form = &self.forms[proposal.start as usize..][..self.front.stride];
-            if !self.thinner.absorbs(&mut self.front, form, size, thinning) {
-                self.thinner.keep(
-                    form,
-                    job.opposite().form(proposal.witness as usize),
-                    size,
-                    thinning,
-                );
+            if thinning.keeps_all() || !self.thinner.absorbs(&mut self.front, form, size, thinning)
+            {
+                if !thinning.keeps_all() {
+                    let witness = job.opposite().form(proposal.witness as usize);
+                    self.thinner.keep(form, witness, size, thinning);
+                } else if self.front.len() == MAX_UNTHINNED {
+                    return None;
+                }
                 self.front.forms.extend_from_slice(form);
                 self.front.entries.push(Entry { cost, origin: proposal.origin });
             }
-            self.work.0 += (self.front.stride + self.front.len()) as u64;
+            self.work.0 += (self.front.stride + self.front.len().min(1000)) as u64;
             self.work.look(&job.aim.clock)?;
         }
         self.forms.clear();

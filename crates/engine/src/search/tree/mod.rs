@@ -13,6 +13,7 @@ mod combine;
 mod front;
 mod inequalities;
 mod lift;
+mod listing;
 mod metric;
 mod pairing;
 mod pass;
@@ -24,11 +25,11 @@ use front::Fronts;
 use inequalities::Inequalities;
 use pairing::Aim;
 use pass::{Halt, Pass};
-use thin::Thinning;
+use thin::{Thinning, WIDTH_PER_ROUND};
 
 use super::junctions::Plan;
 use super::probing::Probing;
-use super::{SearchState, benders, descent, heuristics};
+use super::{HAS_ALL, Problem, SearchState, benders, descent, heuristics};
 use crate::model::CandidateId;
 use crate::scenario::Criterion;
 use crate::{Error, Result};
@@ -37,24 +38,38 @@ use crate::{Error, Result};
 const FIRST_ROUND: Thinning = Thinning { tolerance: 0.3, width: 6, lift: true };
 /// Bundles keep to their anchors, so their tolerance does not add up along the tree.
 const FIRST_BUNDLED_ROUND: Thinning = Thinning { tolerance: 1.0, width: 2, lift: true };
-const TOLERANCE_PER_ROUND: f64 = 0.25;
-const WIDTH_PER_ROUND: usize = 2;
 /// Less tolerance than this is lost in rounding.
 const LEAST_TOLERANCE: f64 = 1e-12;
 /// For all the fronts that a search holds at once.
 const MAX_BYTES: usize = 500 << 20;
 
+pub(super) fn takes(problem: &Problem) -> bool {
+    problem.plan().is_some()
+        || problem.states.len() > 1 && problem.relaxations()[0].plan().is_some()
+}
+
 pub(super) fn search(state: &mut SearchState) -> Result<()> {
-    let refusal = || {
-        Error::setting("method", "this network has too many loops for tree; use auto or benders")
+    let Some(plan) = state.problem.plan() else {
+        if !(HAS_ALL && takes(state.problem)) {
+            let cause = "this network has too many loops for tree; use auto or benders";
+            return Err(Error::setting("method", cause));
+        }
+        listing::search(state)?;
+        if !state.is_over() {
+            benders::search(state);
+        }
+        return Ok(());
     };
-    let plan = state.problem.plan().ok_or_else(refusal)?;
     match Search::new(state, plan, MAX_BYTES).rounds() {
         Err(Halt::Empty) => state.rule_out(state.target()),
         Err(Halt::OutOfMemory) => benders::search(state),
         Err(Halt::OutOfTime) | Ok(()) => {}
     }
     Ok(())
+}
+
+fn first_round(problem: &Problem) -> Thinning {
+    if problem.criterion == Criterion::Worst { FIRST_BUNDLED_ROUND } else { FIRST_ROUND }
 }
 
 struct Search<'l, 'a> {
@@ -74,12 +89,11 @@ struct Search<'l, 'a> {
 
 impl<'l, 'a> Search<'l, 'a> {
     fn new(state: &'l mut SearchState<'a>, plan: &'a Plan, max_bytes: usize) -> Self {
-        let is_worst = state.problem.criterion == Criterion::Worst;
         Self {
             inequalities: Inequalities::new(state.problem, plan),
+            thinning: first_round(state.problem),
             state,
             plan,
-            thinning: if is_worst { FIRST_BUNDLED_ROUND } else { FIRST_ROUND },
             outside: Vec::new(),
             states_outside: 0,
             unprovable: 0.0,
@@ -116,8 +130,7 @@ impl<'l, 'a> Search<'l, 'a> {
             }
             self.prune(descends && !is_first)?;
             self.probe();
-            self.thinning.tolerance *= TOLERANCE_PER_ROUND;
-            self.thinning.width *= WIDTH_PER_ROUND;
+            self.thinning = self.thinning.finer();
             (is_first, self.unprovable) = (false, 0.0);
         }
         Ok(())

@@ -59,7 +59,12 @@ impl Pass<'_> {
 
     /// The [`placement`](Self::placement) of the [`inside`](Self::inside), in far less memory.
     pub fn cheapest(&self, outside: &Fronts) -> Result<Vec<CandidateId>, Halt> {
-        Ok(self.placement(&self.among_threads(|| self.sweep_up(outside, false))?))
+        Ok(self.placement(&self.entries(outside)?))
+    }
+
+    /// The [`inside`](Self::inside) without its forms.
+    pub fn entries(&self, outside: &Fronts) -> Result<Fronts, Halt> {
+        self.among_threads(|| self.sweep_up(outside, false))
     }
 
     pub fn outside(&self, inside: Fronts) -> Result<Fronts, Halt> {
@@ -180,8 +185,14 @@ impl Pass<'_> {
 
     /// The placement behind the cheapest entry at the root.
     pub fn placement(&self, inside: &Fronts) -> Vec<CandidateId> {
+        self.units(inside, 0).iter().map(|alike| alike[0]).collect()
+    }
+
+    /// For each unit behind an entry at the root, the candidates that it could be. They cost and
+    /// read the same, in the states of the problem.
+    pub fn units(&self, inside: &Fronts, entry: usize) -> Vec<Vec<CandidateId>> {
         let (mut bought, mut terms) = (Vec::new(), Vec::<StateTerm>::new());
-        let mut pending = vec![(inside.len() - 1, 0, 0)];
+        let mut pending = vec![(inside.len() - 1, 0, entry)];
         while let Some((node, setting, entry)) = pending.pop() {
             let origin = inside[node][setting].entries[entry].origin;
             let choice = &self.plan.junctions[node].choices[origin.choice as usize];
@@ -199,11 +210,7 @@ impl Pass<'_> {
             let own: Vec<_> =
                 terms.iter().copied().filter(|&term| term.bus(states) == bus).collect();
             let fits = |&id: &CandidateId| costs[id] == cost && self.plan.terms_of[id] == own;
-            self.plan.at_bus[bus]
-                .iter()
-                .copied()
-                .find(fits)
-                .expect("the settings join only the parts of a candidate")
+            self.plan.at_bus[bus].iter().copied().filter(fits).collect()
         };
         bought.into_iter().map(candidate).collect()
     }

@@ -1,13 +1,16 @@
 //! The lifted sweeps on their own, since a whole search could hide a false proof behind luck.
 
+use std::collections::HashSet;
+
+use itertools::Itertools;
 use rand::Rng;
 
-use super::Search;
 use super::front::bytes;
 use super::inequalities::Inequalities;
 use super::pairing::Aim;
 use super::pass::{Halt, Pass};
 use super::thin::Thinning;
+use super::{Search, listing};
 use crate::scenario::{Criterion, Question};
 use crate::search::tests::best_within;
 use crate::search::tests::planner::walk;
@@ -29,7 +32,7 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
         }
         let has_states = seed % 5 < 2 && kind.ties == 0 && !kind.three_phase;
         if has_states {
-            case.add_states();
+            case.add_states(2);
         }
         let (study, units) = (
             case.study(),
@@ -114,5 +117,31 @@ fn a_sweep_with_no_room_for_its_forms_still_finds_and_proves() {
         assert_eq!(search.proving(goal).inside(&search.outside).err(), Some(Halt::OutOfMemory));
         assert_eq!(search.prune(false), verdict);
         assert_eq!(state.placement().is_empty(), verdict.is_err());
+    }
+}
+
+#[test]
+fn a_listing_holds_every_placement_that_reaches_its_target() {
+    for seed in 0..24 {
+        let mut case = Case::planners(Kind { buses: 8, ..Kind::RADIAL }, seed);
+        case.conditions.devices.truncate(1);
+        case.conditions.criterion = [Criterion::Worst, Criterion::Eigenvalue][seed as usize % 2];
+        case.add_states(1);
+        let question = Question { survive_loss: seed % 3 == 0, ..Question::units(2) };
+        let study = case.study();
+        let (offered, prices) = study.offer(&question).unwrap();
+        let problem = study.problem(&offered, &prices, &question).unwrap();
+        let mut evaluator = problem.evaluator();
+        let pairs = offered.ids().into_iter().combinations(2).filter(|pair| problem.allows(pair));
+        let mut pairs: Vec<_> =
+            pairs.map(|pair| (evaluator.assess(&pair, 0.0).objective, pair)).collect();
+        pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+        pairs.truncate(pairs.len().div_ceil(4));
+
+        let (target, mut listed) = (0.999 * pairs[pairs.len() - 1].0, HashSet::new());
+        let mut note =
+            |placement: &[_]| _ = listed.insert(placement.iter().copied().sorted().collect_vec());
+        listing::list(&problem, target, Watch::default().clock(f64::INFINITY), &mut note).unwrap();
+        assert!(pairs.iter().all(|pair| listed.contains(&pair.1)), "seed {seed}");
     }
 }

@@ -6,10 +6,15 @@ use crate::algebra::form::{self, at, unrolled};
 
 /// Candidates are thinned this many at a time, to bound the memory.
 pub(super) const BATCH: usize = 8192;
+/// A front that keeps all is given up at this many entries.
+pub(super) const MAX_UNTHINNED: usize = 200_000;
 /// How many of the cheaper entries are tried as a stand-in for a proposal.
 pub(super) const CHEAPER_TRIED: usize = 30;
 /// How many near stand-ins are tried for one that needs no lifting.
 const NEAR_TRIED: usize = 3;
+
+const TOLERANCE_PER_ROUND: f64 = 0.25;
+pub(super) const WIDTH_PER_ROUND: usize = 2;
 
 /// How coarsely a pass treats its fronts.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +29,22 @@ pub(super) struct Thinning {
 }
 
 impl Thinning {
+    /// Keeps every entry that could reach the target, even one that another dominates.
+    pub const NONE: Self = Self { tolerance: 0.0, width: usize::MAX, lift: false };
+
+    pub fn keeps_all(&self) -> bool {
+        self.width == usize::MAX
+    }
+
+    /// That of the next round.
+    pub fn finer(self) -> Self {
+        Self {
+            tolerance: self.tolerance * TOLERANCE_PER_ROUND,
+            width: self.width * WIDTH_PER_ROUND,
+            ..self
+        }
+    }
+
     /// The tolerance between costs. Lifting a cheaper form gives a unit away, so it gets little.
     pub fn cheaper_tolerance(&self) -> f64 {
         self.tolerance * if self.lift { 0.03 } else { 0.3 }

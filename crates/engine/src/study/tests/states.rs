@@ -43,7 +43,7 @@ fn each_state_has_the_objective_of_its_own_feeder() {
         let mut case = Case::new(kind, seed / 2);
         super::without_switches(&mut case.feeder, 1e-4);
         case.conditions.zib.clear();
-        case.add_states();
+        case.add_states(2);
         let mut placement = case.some_buses(0.3);
         placement.retain(|name| !["0", "1"].contains(&&**name));
         let evaluation = case.study().evaluate(&placement).unwrap();
