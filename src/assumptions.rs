@@ -48,6 +48,7 @@ pub fn as_in_paper(conditions: &Conditions) -> Conditions {
     (papers.meters, papers.head_meter) = (blank.meters, blank.head_meter);
     (papers.criterion, papers.quantity) = (blank.criterion, blank.quantity);
     (papers.watch, papers.watch_kv) = (blank.watch, blank.watch_kv);
+    (papers.within, papers.states) = (blank.within, blank.states);
     papers.load_correlation = blank.load_correlation;
     papers
 }
@@ -73,20 +74,30 @@ pub fn sentence(conditions: &Conditions, question: &Question) -> String {
         (Some(_), _) => format!("a meter at the head, {}", count(others, "other", "others")),
     };
     let quantity = match conditions.quantity {
+        _ if !conditions.within.is_empty() => "errors against their limits",
+        Quantity::Current => "currents",
         Quantity::Magnitude => "voltage magnitudes",
         Quantity::Angle => "voltage angles",
         _ => "voltages",
     };
     let watched = match (conditions.watch.len(), conditions.watch_kv) {
-        (0, None) if conditions.criterion == Criterion::Eigenvalue => " as a whole".into(),
+        (0, None) if conditions.judged_by() == Criterion::Eigenvalue => " as a whole".into(),
         (0, None) => " at every bus".into(),
         (0, range) => level(range),
         (listed, _) => format!(" at {}", count(listed, "listed bus", "listed buses")),
     };
     let loads = short(conditions.load_sigma * 100.0);
+    let states = match conditions.states.len() {
+        0 => String::new(),
+        others => format!(", in the worst of {} states", others + 1),
+    };
+    let edits = match conditions.open.len() + conditions.close.len() + conditions.loads.len() {
+        0 => String::new(),
+        edits => format!(" The feeder has {}.", count(edits, "edit", "edits")),
+    };
     format!(
         "Assumes {devices} {sites}, {meters} and loads known to {loads}\u{a0}%, and judges \
-         {quantity}{watched}."
+         {quantity}{watched}{states}.{edits}"
     )
 }
 

@@ -9,15 +9,22 @@ use crate::drawing::numbers::{degrees, percent};
 pub struct Measure {
     pub criterion: Criterion,
     pub quantity: Quantity,
+    /// An error is the share of its limit that it takes.
+    pub has_limits: bool,
 }
 
 impl Measure {
     pub fn of(conditions: &Conditions) -> Self {
-        Self { criterion: conditions.criterion, quantity: conditions.quantity }
+        let has_limits = !conditions.within.is_empty();
+        Self { criterion: conditions.judged_by(), quantity: conditions.quantity, has_limits }
     }
 
     pub fn name(self) -> &'static str {
         match (self.criterion, self.is_angle()) {
+            _ if self.has_limits => "Largest share of a limit",
+            (Criterion::Worst, _) if self.is_current() => "Current error in the worst line",
+            (Criterion::Average, _) if self.is_current() => "Average current error",
+            _ if self.is_current() => "Worst-case current error",
             (Criterion::Worst, false) => "Error at the worst bus",
             (Criterion::Worst, true) => "Angle error at the worst bus",
             (Criterion::Average, false) => "Average error",
@@ -47,7 +54,13 @@ impl Measure {
     }
 
     pub fn meaning(self) -> String {
+        if self.has_limits {
+            return "Each error is taken at the confidence asked for, as a share of its limit. At \
+                    100\u{a0}% or less, every limit is met. The objective is 1 / share²."
+                .into();
+        }
         let (quantity, unit) = match self.quantity {
+            Quantity::Current => ("currents", "shares of the rating"),
             Quantity::Magnitude => ("voltage magnitudes", "p.u."),
             Quantity::Angle => ("voltage angles", "radians"),
             _ => ("voltages", "p.u."),
@@ -67,12 +80,16 @@ impl Measure {
         format!(
             "The {} is {meaning}. The objective is 1 / error², in {unit}{}",
             self.noun(),
-            if self.is_angle() { "." } else { "" }
+            if unit.ends_with('.') { "" } else { "." }
         )
     }
 
     fn is_angle(self) -> bool {
-        self.quantity == Quantity::Angle
+        self.quantity == Quantity::Angle && !self.has_limits
+    }
+
+    fn is_current(self) -> bool {
+        self.quantity == Quantity::Current
     }
 }
 
@@ -82,7 +99,7 @@ mod tests {
 
     #[test]
     fn radians_are_shown_in_degrees() {
-        let angle = Measure { criterion: Criterion::Worst, quantity: Quantity::Angle };
+        let angle = Measure { quantity: Quantity::Angle, ..Measure::default() };
         assert_eq!(angle.show(0.001), "0.0573°");
         assert_eq!(Measure::default().show(0.001), "0.100\u{a0}%");
     }

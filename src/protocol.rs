@@ -8,8 +8,8 @@
 //! To add a request, add a variant to [`Request`] and an arm to `answer` in `workers/explaining.rs`.
 
 use pmuplan_engine::experiments::{Effort, Experiment};
-use pmuplan_engine::reports::{Cause, Overview, Unit};
-use pmuplan_engine::scenario::{Conditions, Primary, Question, SearchSettings};
+use pmuplan_engine::reports::{BusOverview, Cause, Judged, Overview, StateError, Unit};
+use pmuplan_engine::scenario::{Conditions, Primary, Question, Scenario, SearchSettings};
 use serde::{Deserialize, Serialize};
 
 use crate::measure::Measure;
@@ -26,8 +26,8 @@ pub type Order = (Conditions, Request);
 pub enum Request {
     /// [`Survey`]
     Survey,
-    /// [`Appraisal`]
-    Appraise(Vec<String>, Question),
+    /// [`Appraisal`], in the operating state of this name or else in the worst.
+    Appraise(Vec<String>, Question, Option<String>),
     /// `()`, if every name and setting holds for this feeder.
     Admit { placements: Vec<Vec<String>>, question: Question },
     /// `Outcome`
@@ -48,6 +48,10 @@ pub enum Request {
     WorkOrder(Vec<String>, Question),
     /// `String`
     WorkOrderCsv(Vec<String>, Question),
+    /// `Proposals`
+    AfterFaults,
+    /// The JSON of this scenario on the order's feeder, and a list of what was dropped from it.
+    Move(Box<Scenario>),
     /// `Findings`
     Experiment(Experiment, Effort),
 }
@@ -69,8 +73,14 @@ pub type ByBus = Vec<Vec<(u8, [f64; 2])>>;
 /// A feeder before any new unit.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Survey {
+    /// Of the normal state, but with branches and ties as the file has them. Switching then moves
+    /// no bus in the drawing.
     pub overview: Overview,
     pub primary: Primary,
+    /// The MW and Mvar that the file gives each bus to consume.
+    pub loads_mva: Vec<[f64; 2]>,
+    /// Whether any branch has a rating.
+    pub is_rated: bool,
     pub baseline: Appraisal,
     /// Under the paper's question, the errors at the top of the colour scale, in p.u. and degrees.
     pub scale: Option<[f64; 2]>,
@@ -90,12 +100,24 @@ pub struct Appraisal {
     /// The bus and the node that `worst_error` is at, if it is the error of a single one.
     pub worst: Option<(usize, u8)>,
     pub cost: f64,
+    /// With several operating states: the error in each, and the one that is described below.
+    pub states: Vec<StateError>,
+    pub state: Option<String>,
+    /// Empty in the normal state, which the survey has.
+    pub buses: Vec<BusOverview>,
+    pub judged: Vec<Judged>,
     /// Of names in the placement or the settings that may not mean what the user thinks.
     pub warnings: Vec<String>,
     pub errors: ByBus,
     /// The least and the largest errors of the watched phases, in p.u. and degrees.
     pub least: [f64; 2],
     pub largest: [f64; 2],
+}
+
+impl Appraisal {
+    pub fn is_outside(&self, judged: &Judged) -> bool {
+        self.measure.has_limits && judged.is_outside()
+    }
 }
 
 /// The worst-case pattern, arranged for drawing.

@@ -117,7 +117,11 @@ impl Verdict {
         let (question, tolerance) = (&scenario.question, scenario.search.gap);
         let (tone, label) = match best.standing {
             Standing::Proven if misses_target(question, best.worst_error) => {
-                (Tone::Caution, "Target out of reach")
+                let has_limits = Measure::of(&scenario.conditions).has_limits;
+                (
+                    Tone::Caution,
+                    if has_limits { "Limits out of reach" } else { "Target out of reach" },
+                )
             }
             Standing::Proven if tolerance > 0.01 => (Tone::Proven, "Proven within the gap"),
             Standing::Proven => (Tone::Proven, "Proven optimal"),
@@ -161,7 +165,8 @@ impl Verdict {
                 let rival = best.filter(|best| best.standing == Standing::Proven);
                 let rival = rival.map(|best| proven(scenario, best)).unwrap_or_default();
                 format!(
-                    "Yours {result} the target with {}. {rival}",
+                    "Yours {result} {} with {}. {rival}",
+                    aim(scenario),
                     outlay(placement, Some(spent))
                 )
             }
@@ -201,12 +206,21 @@ fn misses_target(question: &Question, error: Option<f64>) -> bool {
     matches!((question.goal, error), (Goal::Target(target), Some(error)) if error > target * (1.0 + 1e-9))
 }
 
+fn asks_for_limits(scenario: &Scenario) -> bool {
+    scenario.question.goal == Goal::Target(1.0) && !scenario.conditions.within.is_empty()
+}
+
+fn aim(scenario: &Scenario) -> &'static str {
+    if asks_for_limits(scenario) { "the limits" } else { "the target" }
+}
+
 /// "with 4 units", "for a budget of 10".
 pub fn limit(scenario: &Scenario) -> String {
     let measure = Measure::of(&scenario.conditions);
     match scenario.question.goal {
         Goal::Units(count) => format!("with {}", units(count)),
         Goal::Budget(budget) => format!("for a budget of {}", money(budget)),
+        _ if asks_for_limits(scenario) => "for these limits".into(),
         Goal::Target(target) => format!("for a target of {}", measure.show(target)),
         _ => String::new(),
     }
@@ -230,22 +244,28 @@ fn proven(scenario: &Scenario, best: &Best) -> String {
         }
         _ => String::new(),
     };
+    let (verb, goal) = match question.goal {
+        Goal::Target(target) if !asks_for_limits(scenario) => {
+            (["reach", "reaches"], measure.show(target))
+        }
+        _ => (["meet", "meets"], "the limits".into()),
+    };
     let claim = match question.goal {
-        Goal::Target(target) if misses_target(question, best.worst_error) => format!(
-            "No placement reaches {}. The best that can be reached is {}, with {outlay}.",
-            measure.show(target),
+        Goal::Target(_) if misses_target(question, best.worst_error) => format!(
+            "No placement {} {goal}. The best that can be reached is {}, with {outlay}.",
+            verb[1],
             measure.show(best.worst_error.unwrap_or(f64::NAN))
         ),
-        Goal::Target(target) if best.placement.is_empty() => {
-            format!("The feeder is within {} with no new unit.", measure.show(target))
+        Goal::Target(_) if best.placement.is_empty() => {
+            format!("The feeder is within {goal} with no new unit.")
         }
-        Goal::Target(target) => {
+        Goal::Target(_) => {
             let is_counted = question.costs.is_empty()
                 && question.default_cost > 0.0
                 && scenario.conditions.devices.len() == 1
                 && best.cost != Some(0.0);
             let less = if is_counted { "fewer cannot" } else { "nothing cheaper does" };
-            format!("It takes {outlay} to reach {}; {less}.", measure.show(target))
+            format!("It takes {outlay} to {} {goal}; {less}.", verb[0])
         }
         Goal::Units(0) => "This is the feeder with no new unit.".into(),
         Goal::Units(_) => format!("No placement does better{margin} {}.", limit(scenario)),
@@ -266,7 +286,10 @@ fn unproven(scenario: &Scenario, best: &Best) -> String {
         }
         (None, _) => "The search had not found a placement yet.".into(),
         _ if misses_target(question, best.worst_error) => {
-            format!("The best so far, with {outlay}, misses the target.")
+            format!("The best so far, with {outlay}, misses {}.", aim(scenario))
+        }
+        _ if asks_for_limits(scenario) => {
+            format!("The limits are met with {outlay}; less may be enough.")
         }
         _ if matches!(question.goal, Goal::Target(_)) => {
             format!("The target is reached with {outlay}; less may be enough.")

@@ -11,6 +11,9 @@ use crate::state::{App, Change, Grid};
 /// Takes what was typed, or says what is wrong with it.
 pub type Accept = Callback<String, Result<(), String>>;
 
+/// Turns what was typed into a change, or says what is wrong with it.
+type Parse = Box<dyn Fn(&Grid, &str) -> Result<Change, String>>;
+
 /// The words around an input.
 #[derive(Clone, Copy, Default)]
 pub struct Field {
@@ -68,6 +71,18 @@ impl Field {
         value: fn(App, &Scenario) -> String,
         parse: fn(&Grid, &str) -> Result<Change, String>,
     ) -> AnyView {
+        let value = Signal::derive(move || value(app, &app.store.scenario()));
+        self.proposing(app, "list", value, Box::new(parse))
+    }
+
+    /// The same for an input of any `kind`.
+    pub fn proposing(
+        self,
+        app: App,
+        kind: &'static str,
+        value: Signal<String>,
+        parse: Parse,
+    ) -> AnyView {
         let problem = RwSignal::new(None);
         let enter = move |text: String| match app.answers.grid.get().map(|grid| parse(&grid, &text))
         {
@@ -76,12 +91,7 @@ impl Field {
             }
             refusal => problem.set(refusal.and_then(Result::err)),
         };
-        self.input(
-            "list",
-            Signal::derive(move || value(app, &app.store.scenario())),
-            problem,
-            Box::new(enter),
-        )
+        self.input(kind, value, problem, Box::new(enter))
     }
 
     pub fn when_empty(self, empty: &'static str) -> Self {

@@ -10,8 +10,9 @@ use pmuplan_engine::reports::Overview;
 use super::camera::{Camera, Projection};
 use super::labels::{Room, Use};
 use super::layout::Layout;
-use super::legend::{self, Legend};
-use super::marks::{Mark, Marks, clamp};
+use super::legend;
+use super::marks::{Mark, Marks, clamp, halo};
+use super::paint::Paint;
 use super::palette::Palette;
 use super::svg::{self, At, Escaped, Px, put};
 use super::{Point, distance};
@@ -22,19 +23,6 @@ const SHADES: usize = 33;
 const MOST_SEPARATE_BUSES: usize = 400;
 /// Below this many pixels between buses, only landmarks are named.
 const NAMING_SCALE: f64 = 15.0;
-
-/// What is shown on the buses.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Paint {
-    /// For each bus, the level on the legend of each of its nodes that has a value.
-    pub levels: Vec<Vec<f64>>,
-    pub marks: Vec<Marks>,
-    /// The circuits that new units read: a bus, and its neighbour or `None` for its own load.
-    pub clamps: Vec<(usize, Option<usize>)>,
-    /// Buses that a list beside the diagram refers to, each with its number there.
-    pub badges: Vec<(usize, String)>,
-    pub legend: Legend,
-}
 
 #[derive(Clone, Copy)]
 pub struct Diagram<'a> {
@@ -91,31 +79,6 @@ impl Diagram<'_> {
     }
 }
 
-impl Paint {
-    pub fn marks_in_use(&self) -> impl Iterator<Item = Mark> {
-        Mark::ALL.into_iter().filter(|&mark| match mark {
-            Mark::Clamp => !self.clamps.is_empty(),
-            _ => self.marks.iter().any(|marks| marks.has(mark)),
-        })
-    }
-
-    /// Gives each host the worst colour of what is folded into it, and its load.
-    pub fn fold(&mut self, hosts: &[usize]) {
-        for (bus, &host) in hosts.iter().enumerate().filter(|(bus, host)| bus != *host) {
-            if !self.marks[bus].has(Mark::ZeroInjection) {
-                self.marks[host].remove(Mark::ZeroInjection);
-            }
-            self.marks[bus].remove(Mark::ZeroInjection);
-            let worst = |levels: &[f64]| levels.iter().copied().reduce(f64::max);
-            if let Some(level) =
-                worst(&self.levels[bus]).filter(|&level| Some(level) > worst(&self.levels[host]))
-            {
-                self.levels[host] = vec![level];
-            }
-        }
-    }
-}
-
 /// One drawing in progress.
 struct Canvas<'a> {
     diagram: Diagram<'a>,
@@ -153,8 +116,10 @@ impl<'a> Canvas<'a> {
     }
 
     fn draw(mut self) -> String {
+        self.halos();
         self.ties();
         self.lines();
+        self.switches();
         self.buses();
         self.clamps();
         self.symbols();
@@ -168,25 +133,59 @@ impl<'a> Canvas<'a> {
         self.diagram.paint.levels[bus].iter().map(|&level| step_of(level)).max().unwrap_or(SHADES)
     }
 
-    /// Open ties and the branches that close loops bow out, clear of the straight lines.
+    fn trace(&self, path: &mut String, ends: [usize; 2]) {
+        let route = self.diagram.layout.route(ends);
+        svg::polyline(path, route.into_iter().map(|at| self.view.to_screen(at)));
+    }
+
+    fn halos(&mut self) {
+        let Diagram { paint, palette, .. } = self.diagram;
+        let (mut lines, mut buses) = (String::new(), String::new());
+        for (&ends, _) in paint.lines.iter().filter(|line| line.1.is_outside) {
+            self.trace(&mut lines, ends);
+        }
+        for &bus in self.visible.iter().filter(|&&bus| paint.marks[bus].has(Mark::Outside)) {
+            put!(&mut buses, "M{}h0", At(self.pixels[bus]));
+        }
+        halo(&mut self.svg, &lines, self.dot_radius + 6.0, palette);
+        halo(&mut self.svg, &buses, 2.6 * self.dot_radius + 7.0, palette);
+    }
+
+    /// Ties, the branches that close loops, and lines that are opened.
     fn ties(&mut self) {
-        let Diagram { overview, layout, palette, .. } = self.diagram;
-        let open = r#"stroke-dasharray="2 6" opacity="0.6""#;
-        for (ties, width, style) in [(&overview.open_ties, 1.2, open), (&layout.chords, 2.0, "")] {
-            let mut path = String::new();
-            for ends in ties {
-                let [from, to] = ends.map(|bus| self.pixels[bus]);
-                let bow = [(to[1] - from[1]) * 0.18, (from[0] - to[0]) * 0.18];
-                let bend = [0, 1].map(|i| (from[i] + to[i]) / 2.0 + bow[i]);
-                put!(&mut path, "M{}Q{} {}", At(from), At(bend), At(to));
+        let Diagram { overview, layout, paint, palette } = self.diagram;
+        let (mut open, mut closed) = (String::new(), vec![String::new(); SHADES + 1]);
+        let is_opened = |ends: &&[usize; 2]| paint.line(**ends).switched == Some(Mark::Opened);
+        let is_closed = |ends: &&[usize; 2]| paint.line(**ends).switched == Some(Mark::Closed);
+        let still_open = overview.open_ties.iter().filter(|ends| !is_closed(ends));
+        for &ends in still_open.chain(paint.lines.keys().filter(is_opened)) {
+            self.trace(&mut open, ends);
+        }
+        let chords = layout.chords.iter().filter(|ends| !is_opened(ends));
+        for &ends in chords.chain(paint.lines.keys().filter(is_closed)) {
+            self.trace(&mut closed[paint.line(ends).level.map_or(SHADES, step_of)], ends);
+        }
+        let dotted = r#"stroke-dasharray="2 6" opacity="0.6""#;
+        svg::stroke(&mut self.svg, &open, palette.neutral, 1.2, dotted);
+        for (path, colour) in closed.iter().zip(&self.colours) {
+            svg::stroke(&mut self.svg, path, colour, 2.0, "");
+        }
+    }
+
+    fn switches(&mut self) {
+        let Diagram { layout, paint, palette, .. } = self.diagram;
+        for (&ends, line) in &paint.lines {
+            if let Some(mark) = line.switched {
+                let at = self.view.to_screen(layout.middle(ends));
+                mark.draw(&mut self.svg, at, 7.5, palette.neutral, palette);
+                self.room.take_around(at, 6.0, Use::Symbol);
             }
-            svg::stroke(&mut self.svg, &path, palette.neutral, width, style);
         }
     }
 
     /// In a three-phase feeder, lines of fewer than three phases are thinner.
     fn lines(&mut self) {
-        let Diagram { overview, layout, .. } = self.diagram;
+        let Diagram { overview, layout, paint, .. } = self.diagram;
         let mut paths = vec![[String::new(), String::new()]; SHADES + 1];
         let mut route = Vec::new();
         for (bus, parent) in layout.parent.iter().enumerate() {
@@ -199,11 +198,17 @@ impl<'a> Canvas<'a> {
                 route.iter().all(|at| at[i] < 0.0)
                     || route.iter().all(|at| at[i] > self.view.size[i])
             };
-            if outside(0) || outside(1) {
+            let line = paint.line([parent, bus]);
+            if outside(0) || outside(1) || line.switched == Some(Mark::Opened) {
                 continue;
             }
             let thin = overview.three_phase && overview.buses[bus].nodes.len() < 3;
-            svg::polyline(&mut paths[self.shade(bus)][usize::from(thin)], route.iter().copied());
+            let shade = if paint.is_by_current {
+                line.level.map_or(SHADES, step_of)
+            } else {
+                self.shade(bus)
+            };
+            svg::polyline(&mut paths[shade][usize::from(thin)], route.iter().copied());
             if self.view.scale >= NAMING_SCALE {
                 route.windows(2).for_each(|leg| self.room.take_line(leg[0], leg[1]));
             }
@@ -297,7 +302,7 @@ impl<'a> Canvas<'a> {
             for mark in marks.iter() {
                 let small = (self.symbol_radius * 0.62).max(5.5);
                 let (at, size) = match mark {
-                    Mark::ZeroInjection => continue,
+                    Mark::ZeroInjection | Mark::Outside => continue,
                     // It stands under the bus, which may have a unit as well.
                     Mark::Scada | Mark::Meter => ([x, y + self.radius(marks) + small * 0.9], small),
                     Mark::Worst => ([x, y], self.radius(marks) / 1.1),

@@ -83,6 +83,16 @@ impl Legend {
         Self { title: title.into(), ramp: Ramp::Gain, ticks, active: 0 }
     }
 
+    /// Errors as shares, from nothing to `largest`.
+    pub fn shares(title: &str, largest: f64) -> Self {
+        Self { ramp: Ramp::Error, ..Self::gains(title, largest) }
+    }
+
+    /// Whether it has a row for magnitudes and one for angles.
+    pub fn has_both(&self) -> bool {
+        !self.ticks[1].is_empty()
+    }
+
     pub fn to_svg(&self, palette: &Palette) -> String {
         let mut body = String::new();
         self.draw(&mut body, [0.0; 2], palette);

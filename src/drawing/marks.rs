@@ -19,10 +19,15 @@ pub enum Mark {
     Worst,
     ZeroInjection,
     Forbidden,
+    /// A halo, on a bus or along a line.
+    Outside,
+    /// On a line that the state has opened, and on a tie that it has closed.
+    Opened,
+    Closed,
 }
 
 impl Mark {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 13] = [
         Self::Source,
         Self::Unit,
         Self::NewMeter,
@@ -33,6 +38,9 @@ impl Mark {
         Self::Worst,
         Self::ZeroInjection,
         Self::Forbidden,
+        Self::Outside,
+        Self::Opened,
+        Self::Closed,
     ];
 
     pub fn name(self) -> &'static str {
@@ -47,6 +55,9 @@ impl Mark {
             Self::Worst => "Worst bus",
             Self::ZeroInjection => "No load",
             Self::Forbidden => "Cannot be used",
+            Self::Outside => "Outside a limit",
+            Self::Opened => "Opened",
+            Self::Closed => "Closed tie",
         }
     }
 
@@ -109,6 +120,11 @@ impl Mark {
             Self::Scada | Self::Meter => {
                 shape(&[[0.0, -0.85], [0.9, 0.7], [-0.9, 0.7]], paper, ink)
             }
+            Self::Outside => halo(svg, &path(&[[-0.5, 0.0], [0.5, 0.0]]), size * 1.4, palette),
+            Self::Opened | Self::Closed => {
+                let fill = if self == Self::Closed { palette.accent } else { paper };
+                shape(&[[-0.7, -0.7], [0.7, -0.7], [0.7, 0.7], [-0.7, 0.7]], fill, palette.accent)
+            }
             Self::ZeroInjection => ring(svg, at, size * 0.6, paper, shade, 2.0),
             Self::Forbidden => {
                 let cross = path(&[[-0.7, -0.7], [0.7, 0.7]]) + &path(&[[-0.7, 0.7], [0.7, -0.7]]);
@@ -117,6 +133,11 @@ impl Mark {
             }
         }
     }
+}
+
+/// What lies under whatever is outside a limit.
+pub(super) fn halo(svg: &mut String, path: &str, width: f64, palette: &Palette) {
+    svg::stroke(svg, path, palette.caution, width, r#"opacity="0.42" class="outside""#);
 }
 
 /// A stem from a unit along the line that it reads, and a bar across that line.

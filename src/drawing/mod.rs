@@ -8,6 +8,7 @@ pub mod layout;
 pub mod legend;
 pub mod marks;
 pub mod numbers;
+pub mod paint;
 pub mod palette;
 mod svg;
 

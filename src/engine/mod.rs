@@ -43,7 +43,7 @@ impl Job {
             | Request::Rollout(_, question, settings) => (settings.method, question.survive_loss),
             _ => (Method::Auto, false),
         };
-        let needs_cone = match self.conditions.criterion {
+        let needs_cone = match self.conditions.judged_by() {
             Criterion::Eigenvalue => false,
             Criterion::Worst => matches!(method, Method::Relaxation | Method::Benders),
             _ => true,
@@ -59,6 +59,7 @@ impl Job {
         // The paper's question on the first visit's feeder takes a moment, even in a slow build.
         let is_quick = self.feeder == FIRST_FEEDER.into()
             && preset(&self.conditions) == Preset::Paper
+            && self.conditions.states.is_empty()
             && (method, survive_loss) == (Method::Auto, false);
         match (needs_cone, is_basic && is_quick) {
             (true, _) => Program::Experimenter,

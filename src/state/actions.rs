@@ -6,7 +6,7 @@ use pmuplan_engine::scenario::{Goal, Preset, Scenario};
 use pmuplan_page::drawing::marks::Mark;
 use pmuplan_page::verdict::Best;
 
-use super::App;
+use super::{App, Part};
 
 /// What a click on a bus sets or clears.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,6 +18,8 @@ pub enum Tool {
     Meter,
     ZeroInjection,
     Forbid,
+    /// The feeder itself: a line's switch, or a bus's load.
+    Edit,
     /// Nothing: it only shows the bus's figures, for screens without a hovering pointer.
     Inspect,
 }
@@ -31,7 +33,7 @@ impl Tool {
             Self::Meter => Some(Mark::Meter),
             Self::ZeroInjection => Some(Mark::ZeroInjection),
             Self::Forbid => Some(Mark::Forbidden),
-            Self::Inspect => None,
+            Self::Edit | Self::Inspect => None,
         }
     }
 
@@ -42,7 +44,7 @@ impl Tool {
             Self::Scada => Some(&mut scenario.conditions.scada),
             Self::ZeroInjection => Some(&mut scenario.conditions.zib),
             Self::Forbid => Some(&mut scenario.question.forbid),
-            Self::Unit | Self::Meter | Self::Inspect => None,
+            Self::Unit | Self::Meter | Self::Edit | Self::Inspect => None,
         }
     }
 }
@@ -83,6 +85,7 @@ impl App {
         let mut buses = match (tool, tool.list(&mut self.store.scenario())) {
             (Tool::Unit, _) => return self.click_unit(&grid, bus),
             (Tool::Meter, _) => return self.click_meter(&grid, bus),
+            (Tool::Edit, _) => return self.change(Part::Load(bus)),
             (_, Some(buses)) => buses.clone(),
             (_, None) => return,
         };

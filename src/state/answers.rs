@@ -90,7 +90,7 @@ impl Answers {
             // The goal plays no part, so a new one need not start it again.
             let mut question = store.question.get();
             question.goal = Goal::default();
-            Some(store.job(Request::Appraise(placement?, question)))
+            Some(store.job(Request::Appraise(placement?, question, store.view.get().state)))
         };
         let appraisal_job = held_while(move || search.running(), move || appraise(placement.get()));
         let explained = move |explanation| {

@@ -7,6 +7,7 @@ mod grid;
 mod opening;
 mod settings;
 mod store;
+mod switching;
 mod theme;
 mod units;
 mod wiring;
@@ -22,6 +23,7 @@ pub use grid::Grid;
 pub use opening::Opening;
 pub use settings::Change;
 pub use store::Store;
+pub use switching::{Part, Scope};
 pub use theme::Theme;
 pub use units::Slot;
 pub use wiring::Wiring;
@@ -39,6 +41,8 @@ pub struct App {
     pub cursor: RwSignal<Option<usize>>,
     /// The unit or meter whose device and circuits are being chosen.
     pub editing: RwSignal<Option<Slot>>,
+    /// The line or the load that is being changed.
+    pub changing: RwSignal<Option<Part>>,
     /// How many of the user's changes are waiting for the engine.
     pub pending: RwSignal<usize>,
     /// Asks the diagram to bring the cursor close.
@@ -75,6 +79,7 @@ impl App {
             tool: RwSignal::new(Tool::Unit),
             cursor: RwSignal::new(None),
             editing: RwSignal::new(None),
+            changing: RwSignal::new(None),
             pending: RwSignal::new(0),
             reveal: Trigger::new(),
             numbered: RwSignal::new(Vec::new()),
@@ -85,10 +90,15 @@ impl App {
         Effect::new(move || {
             store.feeder.track();
             app.cursor.set(None);
-            app.editing.set(None);
+            app.close_editors();
         });
         app.follow_address();
         app
+    }
+
+    pub fn close_editors(self) {
+        self.editing.set(None);
+        self.changing.set(None);
     }
 
     pub fn measure(self) -> Measure {

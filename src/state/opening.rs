@@ -2,8 +2,10 @@
 //! message and changes nothing.
 
 use leptos::prelude::*;
+use pmuplan_engine::Feeder;
 use pmuplan_engine::formats::{OpenOptions, Opened, Query, Topic};
 use pmuplan_engine::scenario::{FeederChoice, Scenario};
+use pmuplan_page::protocol::{FIRST_FEEDER, Request};
 use wasm_bindgen_futures::spawn_local;
 use web_sys::Event;
 
@@ -12,7 +14,7 @@ use super::settings::{admission, for_planner};
 use super::{App, Dialog};
 use crate::browser::files::Upload;
 use crate::browser::listen;
-use crate::engine::{self, Lane};
+use crate::engine::{self, Job, Lane};
 
 #[derive(Clone, Copy)]
 pub struct Opening {
@@ -21,6 +23,8 @@ pub struct Opening {
     pub query: RwSignal<Option<Query>>,
     /// The feeder last read from files, until the user has put its summary away.
     pub fresh: RwSignal<Option<FeederChoice>>,
+    /// What became of the user's settings, if that was their feeder opened again.
+    pub carried: RwSignal<Option<String>>,
     /// The table that the user has pasted, kept so that a refused one can be mended.
     pub pasted: RwSignal<String>,
     files: StoredValue<(Vec<Upload>, OpenOptions), LocalStorage>,
@@ -34,6 +38,7 @@ impl Opening {
             busy: RwSignal::new(false),
             query: RwSignal::new(None),
             fresh: RwSignal::new(None),
+            carried: RwSignal::new(None),
             pasted: RwSignal::new(String::new()),
             files: StoredValue::new_local(Default::default()),
             attempt: StoredValue::new(0),
@@ -83,6 +88,7 @@ impl App {
     fn read_files(self) {
         spawn_local(async move {
             let (files, options) = self.opening.files.get_value();
+            let mut remark = None;
             let scenario = match self.opening.attempt(engine::read(&files, &options)).await {
                 None => return,
                 Some(Err(cause)) => return self.refuse(&cause),
@@ -90,14 +96,67 @@ impl App {
                     self.opening.query.set(Some(query));
                     return self.dialog.set(Some(Dialog::Query));
                 }
+                Some(Ok(Opened::Feeder(feeder))) if self.is_open_already(&feeder) => {
+                    let moving = self.with_present_settings(for_planner(*feeder));
+                    let Some((scenario, text)) = self.opening.attempt(moving).await else { return };
+                    remark = Some(text);
+                    scenario
+                }
                 Some(Ok(Opened::Feeder(feeder))) => for_planner(*feeder),
                 Some(Ok(Opened::Scenario(scenario))) => *scenario,
             };
             match self.admit(scenario, Entry::New).await {
-                Ok(()) => self.opening.fresh.set(Some(self.store.feeder.get())),
+                Ok(()) => {
+                    self.opening.fresh.set(Some(self.store.feeder.get()));
+                    self.opening.carried.set(remark);
+                }
                 Err(cause) => self.refuse(&cause),
             }
         });
+    }
+
+    /// Whether it is the present feeder's file, though perhaps changed. Many files are named
+    /// Master.dss, so most of the buses must be the same too.
+    fn is_open_already(self, feeder: &Feeder) -> bool {
+        let (FeederChoice::Own(present), Some(grid)) =
+            (self.store.feeder.get(), self.answers.grid.get())
+        else {
+            return false;
+        };
+        let known = feeder.buses.iter().filter(|bus| grid.find(&bus.name).is_some()).count();
+        present.name() == feeder.name() && 2 * known > feeder.buses.len().max(grid.buses().len())
+    }
+
+    /// `fresh` with the settings that still fit its feeder, and a sentence on what became of them.
+    async fn with_present_settings(self, fresh: Scenario) -> (Scenario, String) {
+        let mut present = self.store.scenario();
+        present.feeder = FIRST_FEEDER.into();
+        let job = Job { request: Request::Move(Box::new(present)), ..admission(&fresh) };
+        let moved = async {
+            let (json, dropped) = job.run::<(String, Vec<String>)>(Lane::Quick).await?;
+            let mut moved: Scenario =
+                serde_json::from_str(&json).map_err(|error| error.to_string())?;
+            moved.feeder = fresh.feeder.clone();
+            admission(&moved).run::<()>(Lane::Quick).await.map(|()| (moved, dropped))
+        };
+        match moved.await {
+            Ok((moved, dropped)) if dropped.is_empty() => (moved, "Your settings are kept.".into()),
+            Ok((moved, dropped)) => {
+                let dropped = dropped.join(", ");
+                (
+                    moved,
+                    format!(
+                        "Your settings are kept, but for what the file no longer has: {dropped}."
+                    ),
+                )
+            }
+            Err(cause) => (
+                fresh,
+                format!(
+                    "Your settings do not fit the changed file ({cause}). Undo brings them back."
+                ),
+            ),
+        }
     }
 
     /// Opens the address now, and again whenever Back, Forward or a pasted link changes it.

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::Feeder;
-use pmuplan_engine::scenario::{Preset, Primary, Scenario};
+use pmuplan_engine::scenario::{Goal, Preset, Primary, Scenario};
 use pmuplan_page::assumptions::is_named_as_papers;
 use pmuplan_page::protocol::Request;
 use wasm_bindgen_futures::spawn_local;
@@ -37,6 +37,11 @@ impl App {
         let change = move |scenario: &mut Scenario| {
             let before = scenario.conditions.clone();
             change(scenario);
+            // A target was a share of the limits, and would now mean another thing.
+            let lost_limits = !before.within.is_empty() && scenario.conditions.within.is_empty();
+            if lost_limits && matches!(scenario.question.goal, Goal::Target(_)) {
+                scenario.question.goal = Goal::default();
+            }
             if before.devices.first() != scenario.conditions.devices.first() {
                 let placements = scenario.placement.iter_mut().chain(&mut scenario.view.compare);
                 for unit in placements.flatten().chain(&mut scenario.conditions.meters) {
@@ -70,6 +75,7 @@ impl App {
         self.try_edit(move |scenario| {
             scenario.apply_with(preset, primary);
             if preset == Preset::Paper {
+                scenario.conditions.within = Default::default();
                 scenario.conditions.defined.retain(|device| !is_named_as_papers(device));
             }
             (scenario.placement, scenario.view.unit) = (None, None);

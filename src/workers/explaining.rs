@@ -6,7 +6,7 @@ use pmuplan_engine::{Result, Study, Watch};
 
 use super::solving::Case;
 use super::{Answer, encode, report};
-use crate::protocol::{Pattern, Request};
+use crate::protocol::{FIRST_FEEDER, Pattern, Request};
 
 const MOST_SITES_AT_ONCE: usize = 160;
 const MOST_BATCHES: usize = 20;
@@ -39,6 +39,13 @@ pub fn answer(case: &Case, request: Request) -> Answer {
         }
         Request::WorkOrderCsv(placement, question) => {
             study.work_order(&placement, &question)?.to_csv().into()
+        }
+        Request::AfterFaults => encode(&study.after_faults()),
+        Request::Move(mut scenario) => {
+            let dropped = scenario.move_to(case.feeder.clone())?;
+            // The page has the feeder already.
+            scenario.feeder = FIRST_FEEDER.into();
+            encode(&(serde_json::to_string(&scenario)?, dropped))
         }
         _ => return Err("Experiments have a worker of their own.".into()),
     })

@@ -1,7 +1,9 @@
 //! The worker's side of the [protocol](crate::protocol), shared by all workers.
 
 pub mod explaining;
+mod filed;
 pub mod solving;
+pub mod starter;
 
 use std::sync::Arc;
 

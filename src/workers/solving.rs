@@ -3,11 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use pmuplan_engine::reports::{ByNode, Evaluation, Outcome, Overview, written};
-use pmuplan_engine::scenario::{Conditions, Criterion, Goal, Primary, Question, SearchSettings};
+use pmuplan_engine::reports::{ByNode, Evaluation, Outcome, Overview, StateError, written};
+use pmuplan_engine::scenario::{
+    Conditions, Criterion, Goal, OperatingState, Primary, Question, SearchSettings,
+};
 use pmuplan_engine::{Feeder, Result, Study, Watch};
 use wasm_bindgen::JsValue;
 
+use super::filed::as_filed;
 use super::{Answer, Failure, encode, report, serve};
 use crate::assumptions::judges_as_paper;
 use crate::measure::Measure;
@@ -74,8 +77,8 @@ impl Case {
         let (study, watch) = (&self.study, &mut Watch::default());
         Ok(match request {
             Request::Survey => encode(&self.survey()?),
-            Request::Appraise(placement, question) => {
-                encode(&self.appraise(&placement, &question)?)
+            Request::Appraise(placement, question, state) => {
+                encode(&self.appraise(&placement, &question, state)?)
             }
             Request::Admit { placements, mut question } => {
                 for placement in &placements {
@@ -100,14 +103,13 @@ impl Case {
     }
 
     fn survey(&self) -> Result<Survey> {
-        let baseline = self.appraise(&[], &Question::default())?;
+        let baseline = self.appraise(&[], &Question::default(), None)?;
         let scale = judges_as_paper(&self.conditions).then(|| self.scale(&baseline));
-        Ok(Survey {
-            overview: self.overview.clone(),
-            primary: Primary::of(&self.feeder),
-            baseline,
-            scale,
-        })
+        let (overview, loads_mva) = as_filed(&self.overview, &self.feeder, &self.conditions);
+        let mut ends = self.feeder.branches.iter().flat_map(|branch| &branch.terminals);
+        let is_rated = ends.any(|end| end.rating.is_some());
+        let primary = Primary::of(&self.feeder);
+        Ok(Survey { overview, primary, loads_mva, is_rated, baseline, scale })
     }
 
     /// That of the bare feeder where it can be, so that a meter changes the colours and not the scale.
@@ -120,11 +122,23 @@ impl Case {
         [0, 1].map(|i| bare[i].min(4.0 * here[i]).max(here[i]))
     }
 
-    fn appraise(&self, placement: &[String], question: &Question) -> Result<Appraisal> {
-        let evaluation = self.study.evaluate(placement)?;
+    fn appraise(
+        &self,
+        placement: &[String],
+        question: &Question,
+        state: Option<String>,
+    ) -> Result<Appraisal> {
+        let state = state.filter(|name| self.study.has_state(name));
+        let evaluation = self.study.evaluate_in(placement, state.as_deref())?;
+        let other = evaluation.state.as_ref().filter(|&name| name != OperatingState::NORMAL);
+        let other = other.map(|name| self.study.overview_in(name)).transpose()?;
+        let overview = other.as_ref().unwrap_or(&self.overview);
+        let is_shown =
+            |own: &StateError| own.is_worst == (Some(&own.name) == evaluation.state.as_ref());
         let losses = if question.survive_loss { self.study.losses(placement)? } else { Vec::new() };
         let worst = match losses.first() {
-            _ if self.conditions.criterion != Criterion::Worst => None,
+            _ if self.conditions.judged_by() != Criterion::Worst => None,
+            _ if !evaluation.states.iter().all(is_shown) => None,
             None => self.worst_node(&evaluation),
             Some(loss) => {
                 let mut rest = evaluation.units.clone();
@@ -132,8 +146,8 @@ impl Case {
                 self.worst_node(&self.study.evaluate(&written(&rest))?)
             }
         };
-        let errors = self.by_bus(&evaluation.errors);
-        let [least, largest] = self.watched_range(&errors);
+        let errors = by_bus(overview, &evaluation.errors);
+        let [least, largest] = watched_range(overview, &errors);
         Ok(Appraisal {
             measure: Measure::of(&self.conditions),
             worst_error: losses
@@ -145,6 +159,10 @@ impl Case {
             warnings: self.study.warnings_on(question, placement),
             placement: evaluation.placement,
             units: evaluation.units,
+            states: evaluation.states,
+            state: evaluation.state,
+            buses: other.map(|other| other.buses).unwrap_or_default(),
+            judged: evaluation.judged,
             worst,
             errors,
             least,
@@ -156,19 +174,6 @@ impl Case {
         let bus = self.overview.buses.iter().position(|bus| bus.name == evaluation.worst_bus)?;
         let number = evaluation.worst_node.strip_prefix(&evaluation.worst_bus)?.strip_prefix('.');
         Some((bus, number.and_then(|number| number.parse().ok()).unwrap_or(1)))
-    }
-
-    fn watched_range(&self, errors: &ByBus) -> [[f64; 2]; 2] {
-        let (mut least, mut largest) = ([f64::MAX; 2], [0.0_f64; 2]);
-        for (bus, nodes) in self.overview.buses.iter().zip(errors).filter(|pair| pair.0.watched) {
-            for ((_, pair), _) in
-                nodes.iter().zip(&bus.voltages_pu).filter(|node| *node.1 >= LEAST_LIVE_PU)
-            {
-                least = [0, 1].map(|i| least[i].min(pair[i]));
-                largest = [0, 1].map(|i| largest[i].max(pair[i]));
-            }
-        }
-        [least, largest]
     }
 
     /// Every better placement is sent at once, because Stop ends this worker without warning.
@@ -185,16 +190,33 @@ impl Case {
     }
 
     pub fn by_bus(&self, values: &ByNode) -> ByBus {
-        let values: HashMap<&str, [f64; 2]> =
-            values.iter().map(|(node, value)| (node.as_str(), *value)).collect();
-        let value = |bus: &str, node: u8| match self.overview.three_phase {
-            true => values.get(format!("{bus}.{node}").as_str()).copied(),
-            false => values.get(bus).copied(),
-        };
-        (self.overview.buses.iter())
-            .map(|bus| {
-                bus.nodes.iter().filter_map(|&node| Some((node, value(&bus.name, node)?))).collect()
-            })
-            .collect()
+        by_bus(&self.overview, values)
     }
+}
+
+fn watched_range(overview: &Overview, errors: &ByBus) -> [[f64; 2]; 2] {
+    let (mut least, mut largest) = ([f64::MAX; 2], [0.0_f64; 2]);
+    for (bus, nodes) in overview.buses.iter().zip(errors).filter(|pair| pair.0.watched) {
+        for ((_, pair), _) in
+            nodes.iter().zip(&bus.voltages_pu).filter(|node| *node.1 >= LEAST_LIVE_PU)
+        {
+            least = [0, 1].map(|i| least[i].min(pair[i]));
+            largest = [0, 1].map(|i| largest[i].max(pair[i]));
+        }
+    }
+    [least, largest]
+}
+
+fn by_bus(overview: &Overview, values: &ByNode) -> ByBus {
+    let values: HashMap<&str, [f64; 2]> =
+        values.iter().map(|(node, value)| (node.as_str(), *value)).collect();
+    let value = |bus: &str, node: u8| match overview.three_phase {
+        true => values.get(format!("{bus}.{node}").as_str()).copied(),
+        false => values.get(bus).copied(),
+    };
+    (overview.buses.iter())
+        .map(|bus| {
+            bus.nodes.iter().filter_map(|&node| Some((node, value(&bus.name, node)?))).collect()
+        })
+        .collect()
 }

@@ -148,8 +148,11 @@ pub(super) fn scada_meters(app: App) -> Option<String> {
 /// The units on screen, with the SCADA meters and without them.
 pub(super) fn scada_worth(app: App) -> AnyView {
     let without = Task::<Appraisal>::new(Lane::Background, move || {
-        let mut job =
-            app.store.job(Request::Appraise(app.answers.placement.get()?, Question::default()));
+        let mut job = app.store.job(Request::Appraise(
+            app.answers.placement.get()?,
+            Question::default(),
+            None,
+        ));
         job.conditions.scada.clear();
         Some(job)
     });

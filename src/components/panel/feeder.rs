@@ -30,6 +30,7 @@ pub(super) fn just_opened(app: App) -> AnyView {
         let grid = app.answers.grid.get()?;
         let warnings = &grid.overview().warnings;
         let mut content = vec![facts(summary(grid.overview()))];
+        content.extend(app.opening.carried.get().map(|text| paragraph("note carried", text)));
         content.extend(warnings.iter().take(FIRST_NOTES).map(|note| paragraph("note", note)));
         let mut actions =
             vec![button("Got it", move || app.opening.fresh.set(None)).class("small").view()];

@@ -53,6 +53,28 @@ pub(super) fn setting<T: Clone + 'static>(value: T, part: fn(&mut Scenario) -> &
     Box::new(move |scenario| *part(scenario) = value.clone())
 }
 
+/// A number that may be left out, and that the engine must accept. `factor` is the number as it is
+/// typed, over the number as it is kept.
+pub(super) fn optional_number(
+    app: App,
+    field: Field,
+    factor: f64,
+    part: fn(&mut Scenario) -> &mut Option<f64>,
+) -> AnyView {
+    let shown = move || {
+        part(&mut app.store.scenario()).map(|kept| plain(kept * factor)).unwrap_or_default()
+    };
+    field.proposing(
+        app,
+        "number",
+        Signal::derive(shown),
+        Box::new(move |_, text| {
+            let typed = (!text.trim().is_empty()).then(|| parse_number(text, &(0.0..=1e6)));
+            Ok(setting(typed.transpose()?.map(|typed| typed / factor), part))
+        }),
+    )
+}
+
 /// Nothing stands for every level.
 pub(super) fn parse_levels(text: &str) -> Result<Option<KvRange>, String> {
     let text = text.trim().to_ascii_lowercase();

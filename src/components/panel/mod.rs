@@ -8,10 +8,12 @@ mod explain;
 pub mod feeder;
 mod judged;
 mod learn;
+mod limits;
 mod lists;
 mod model;
 mod placement;
 mod plan;
+mod states;
 
 use leptos::prelude::*;
 use pmuplan_engine::reports::Unit;

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use leptos::prelude::*;
 use pmuplan_engine::scenario::{Method, Noise, Regulators, Scenario, ZibMethod};
 
-use super::lists::{Values, bus_list, meter_list, value_list};
+use super::lists::{Values, bus_list, meter_list, optional_number, value_list};
 use super::{devices, judged};
-use crate::components::fields::{Field, field, parse_number, plain};
+use crate::components::fields::{Field, field};
 use crate::components::widgets::{help, section, when};
 use crate::state::{App, Tool};
 
@@ -136,14 +136,8 @@ fn loads(app: App) -> AnyView {
 }
 
 fn hour(app: App) -> AnyView {
-    let store = app.store;
-    let shown = move || store.scenario().conditions.hour.map(plain).unwrap_or_default();
-    let accept = Callback::new(move |text: String| {
-        let typed = (!text.trim().is_empty()).then(|| parse_number(&text, &(0.0..=8784.0)));
-        typed.transpose().map(|hour| store.edit(|scenario| scenario.conditions.hour = hour))
-    });
     let help = "Of an OpenDSS script's daily or yearly shapes. Leave it empty for the rated loads.";
-    field("Hour", "h", help).text("number", Signal::derive(shown), accept)
+    optional_number(app, field("Hour", "h", help), 1.0, |s| &mut s.conditions.hour)
 }
 
 fn meters(app: App) -> AnyView {

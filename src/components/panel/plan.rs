@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use pmuplan_engine::scenario::{Goal, Preset};
 
 use super::lists::{Values, bus_list, meter_list, value_list};
-use super::{compare, curve, feeder, placement};
+use super::{compare, curve, feeder, limits, placement, states};
 use crate::components::fields::{field, parse_number};
 use crate::components::widgets::{choice, live, paragraph, section, steady, when};
 use crate::state::{App, Tool};
@@ -14,6 +14,7 @@ enum Limit {
     Units,
     Budget,
     Target,
+    Limits,
 }
 
 pub(super) fn plan(app: App) -> AnyView {
@@ -22,9 +23,10 @@ pub(super) fn plan(app: App) -> AnyView {
         feeder::just_opened(app),
         when(challenge, challenge_brief),
         when(move || !challenge(), move || question(app)),
+        limits::outside(app),
         placement::placement(app),
         compare::comparison(app),
-        when(move || !challenge(), move || constraints(app)),
+        when(move || !challenge(), move || vec![constraints(app), states::states(app)].into_any()),
     ]
     .into_any()
 }
@@ -39,6 +41,7 @@ fn question(app: App) -> AnyView {
     let goal = move || app.store.question.read().goal;
     let limit = move || match goal() {
         Goal::Budget(_) => Limit::Budget,
+        Goal::Target(1.0) if app.measure().has_limits => Limit::Limits,
         Goal::Target(_) => Limit::Target,
         _ => Limit::Units,
     };
@@ -50,6 +53,7 @@ fn question(app: App) -> AnyView {
         let error = error * factor;
         let step = 10_f64.powf(error.log10().floor() - 1.0);
         app.set_goal(match limit {
+            Limit::Limits => return limits::ask(app),
             Limit::Units => Goal::Units(shown.len().max(1)),
             Limit::Budget => Goal::Budget(
                 app.answers
@@ -58,6 +62,7 @@ fn question(app: App) -> AnyView {
                     .filter(|&cost| cost > 0.0)
                     .unwrap_or(app.store.question.read().default_cost),
             ),
+            Limit::Target if app.measure().has_limits => Goal::Target(0.9),
             Limit::Target => Goal::Target((error / step).ceil() * step / factor),
         });
     };
@@ -88,14 +93,20 @@ fn question(app: App) -> AnyView {
         );
         Some(input)
     };
-    let limits = &[(Limit::Units, "Units"), (Limit::Budget, "Budget"), (Limit::Target, "Target")];
+    let kinds = &[
+        (Limit::Units, "Units"),
+        (Limit::Budget, "Budget"),
+        (Limit::Target, "Target"),
+        (Limit::Limits, "Limits"),
+    ];
     section(
         "Find the best placement for",
         vec![
-            choice("What limits the placement", limits, limit, choose),
+            choice("What limits the placement", kinds, limit, choose),
             when(move || limit() == Limit::Units, move || unit_slider(app)),
             when(move || limit() == Limit::Budget, budget),
             live(target),
+            when(move || app.measure().has_limits, move || limits::fields(app)),
             curve::curve(app),
         ],
     )

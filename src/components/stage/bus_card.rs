@@ -1,7 +1,8 @@
 //! The figures of one bus, beside it and for screen readers.
 
 use leptos::prelude::*;
-use pmuplan_engine::reports::Unit;
+use pmuplan_engine::reports::{Judged, Unit};
+use pmuplan_engine::scenario::Quantity;
 use pmuplan_page::assumptions::is_papers;
 use pmuplan_page::drawing::marks::Mark;
 use pmuplan_page::drawing::numbers::{count, degrees, money, percent, power, significant};
@@ -9,7 +10,7 @@ use pmuplan_page::drawing::numbers::{count, degrees, money, percent, power, sign
 use super::paint::gain;
 use super::scene::Scene;
 use crate::components::widgets::{facts, live, paragraph, steady, table};
-use crate::state::{App, Grid};
+use crate::state::{App, Grid, Tool};
 
 /// "A" to "C" for the phases; other conductors go by their numbers.
 pub fn phase_name(node: u8) -> String {
@@ -23,6 +24,16 @@ pub fn phase_name(node: u8) -> String {
 pub fn unit_in_words(grid: &Grid, unit: &Unit) -> String {
     let circuits = grid.find(&unit.bus).map(|bus| grid.in_words(bus, &unit.circuits));
     format!("{}, {}", unit.device, circuits.unwrap_or_default())
+}
+
+/// As in "the current from 6 to 7".
+pub fn judged_in_words(grid: &Grid, judged: &Judged) -> String {
+    let bus = grid.title_of(&judged.bus);
+    match (&judged.toward, judged.quantity) {
+        (Some(far), _) => format!("the current from {bus} to {}", grid.title_of(far)),
+        (None, Quantity::Angle) => format!("the angle of bus {bus}"),
+        (None, _) => format!("the voltage of bus {bus}"),
+    }
 }
 
 pub(super) fn bus_card(app: App, scene: Scene, bus: Signal<Option<usize>>) -> AnyView {
@@ -45,10 +56,13 @@ pub(super) fn bus_card(app: App, scene: Scene, bus: Signal<Option<usize>>) -> An
     .into_any()
 }
 
-/// Shows which bus the editor is about.
+/// Shows which bus or line the editor is about.
 pub(super) fn edited_ring(app: App, scene: Scene) -> AnyView {
     live(move || {
-        let at = scene.pixel_of(app.wiring(app.editing.get()?)?.bus)?;
+        let at = match app.changing.get().filter(|_| app.tool.get() == Tool::Edit) {
+            Some(part) => scene.pixel_at(part)?,
+            None => scene.pixel_of(app.wiring(app.editing.get()?)?.bus)?,
+        };
         let style = format!("--x: {:.1}px; --y: {:.1}px", at[0], at[1]);
         let ring = view! { <div class="edited" style=style></div> };
         scene.projection()?.shows(at, 0.0).then(|| ring.into_any())
@@ -57,7 +71,8 @@ pub(super) fn edited_ring(app: App, scene: Scene) -> AnyView {
 
 fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
     let (grid, appraisal) = (app.answers.grid.get()?, scene.appraisal.get()?);
-    let (bus, errors) = (grid.buses().get(index)?, appraisal.errors.get(index)?);
+    let (bus, errors) =
+        (appraisal.buses.get(index).or(grid.buses().get(index))?, appraisal.errors.get(index)?);
     let marks = *scene.paint.get()?.marks.get(index)?;
 
     let mut about: Vec<String> = marks.iter().map(|mark| Mark::name(mark).into()).collect();
@@ -96,7 +111,15 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
         }
     }
     let voltages: Vec<_> = bus.voltages_pu.iter().map(|&voltage| format!("{voltage:.3}")).collect();
-    figures.push(("Voltage", format!("{} p.u.", voltages.join(", "))));
+    let voltage =
+        if voltages.is_empty() { "Not supplied".into() } else { voltages.join(", ") + " p.u." };
+    figures.push(("Voltage", voltage));
+    let currents =
+        appraisal.judged.iter().filter(|own| own.bus == bus.name && own.toward.is_some());
+    let whole = if appraisal.measure.has_limits { "limit" } else { "rating" };
+    figures.extend(
+        currents.take(1).map(|own| ("Current error", format!("{} of {whole}", percent(own.error)))),
+    );
     if bus.kv > 0.0 {
         figures.push(("Nominal", format!("{} kV", significant(bus.kv, 3))));
     }

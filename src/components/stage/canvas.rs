@@ -11,7 +11,7 @@ use super::bus_card;
 use super::gestures::{Gesture, Pointers};
 use super::scene::Scene;
 use crate::components::widgets::steady;
-use crate::state::App;
+use crate::state::{App, Part, Tool};
 
 /// How near a pointer must come to a bus, in pixels.
 const REACH_PX: f64 = 22.0;
@@ -36,6 +36,17 @@ impl Scene {
         self.layout.get()?.nearest(view.to_layout(pixel), REACH_PX / view.scale)
     }
 
+    /// With the tool that takes lines, if the pointer is on one and not right on a bus.
+    fn line_at(self, app: App, pixel: Point) -> Option<[usize; 2]> {
+        let (view, layout) =
+            (self.projection().filter(|_| app.tool.get() == Tool::Edit)?, self.layout.get()?);
+        let (point, on_bus_px) = (view.to_layout(pixel), (0.25 * view.scale).clamp(3.0, 12.0));
+        if !self.editable || layout.nearest(point, on_bus_px / view.scale).is_some() {
+            return None;
+        }
+        layout.nearest_line(app.answers.grid.get()?.lines(), point, REACH_PX / view.scale)
+    }
+
     fn close_up(self, bus: usize) -> Option<()> {
         self.camera.set(self.projection()?.close_up(*self.layout.get()?.points.get(bus)?));
         Some(())
@@ -56,6 +67,7 @@ impl Scene {
 
 pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
     let hovered = RwSignal::new(None::<usize>);
+    let over_line = RwSignal::new(false);
     let pointers = StoredValue::new(Pointers::default());
     let pixel = move |event: &MouseEvent| {
         let Some(frame) = element.get().map(|div| div.get_bounding_client_rect()) else {
@@ -69,7 +81,16 @@ pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
         }
     };
     let follow = move |gesture: Option<Gesture>, event: &PointerEvent| match gesture {
-        Some(Gesture::Hover(at)) => hover(scene.bus_at(at)),
+        Some(Gesture::Hover(at)) => {
+            let is_on_line = scene.line_at(app, at).is_some();
+            hover(scene.bus_at(at).filter(|_| !is_on_line));
+            if over_line.get() != is_on_line {
+                over_line.set(is_on_line);
+            }
+        }
+        Some(Gesture::Tap(at)) if let Some(ends) = scene.line_at(app, at) => {
+            app.change(Part::Line(ends));
+        }
         Some(Gesture::Carry { from, to, factor }) => {
             hover(None);
             scene.carry(from, to, factor);
@@ -78,10 +99,10 @@ pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
             let bus = scene.bus_at(at);
             // A mouse shows a bus by hovering; a finger has to leave the cursor there.
             app.cursor.set(
-                bus.filter(|_| event.pointer_type() != "mouse" && app.tool.get().mark().is_none()),
+                bus.filter(|_| event.pointer_type() != "mouse" && app.tool.get() == Tool::Inspect),
             );
             if bus.is_none() {
-                app.editing.set(None);
+                app.close_editors();
             }
             bus.filter(|_| scene.editable).inspect(|&bus| app.toggle(app.tool.get(), bus));
         }
@@ -125,7 +146,7 @@ pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
     view! {
         <div
             class="canvas"
-            class:over-bus=move || hovered.read().is_some()
+            class:over-bus=move || hovered.read().is_some() || over_line.get()
             node_ref=element
             role="application"
             aria-label=label
@@ -179,7 +200,7 @@ fn on_key(app: App, scene: Scene, event: &KeyboardEvent) -> Option<()> {
                 "0" => scene.camera.set(Camera::default()),
                 "Escape" => {
                     app.cursor.set(None);
-                    app.editing.set(None);
+                    app.close_editors();
                 }
                 _ => return None,
             }

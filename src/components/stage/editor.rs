@@ -1,6 +1,7 @@
 //! Chooses the device and the circuits of one new unit or existing meter.
 
 use leptos::prelude::*;
+use pmuplan_page::drawing::Point;
 
 use super::scene::Scene;
 use crate::browser::focus;
@@ -27,37 +28,49 @@ pub(super) fn editor(app: App, scene: Scene) -> AnyView {
             app.editing.set(None);
         }
     });
-    // It floats over the half of the diagram that the bus is not in.
-    let class = steady(move || {
-        let is_low = || Some(scene.pixel_of(subject.get()?.1)?[1] > 0.6 * scene.size.get()?[1]);
-        if is_low() == Some(true) { "editor high" } else { "editor" }
-    });
+    let pixel = Signal::derive(move || scene.pixel_of(subject.get()?.1));
     live(move || {
         let (slot, bus) = subject.get()?;
-        let content = untrack(|| form(app, slot, bus, wiring))?;
-        Some(view! { <div class=move || class.get() role="group" aria-labelledby="editor-title">{content}</div> }.into_any())
+        Some(floating(scene, pixel, untrack(|| form(app, slot, bus, wiring))?))
     })
+}
+
+/// Over the half of the diagram that `pixel` is not in.
+pub(super) fn floating(
+    scene: Scene,
+    pixel: Signal<Option<Point>>,
+    content: Vec<AnyView>,
+) -> AnyView {
+    let class = steady(move || {
+        let is_low = || Some(pixel.get()?[1] > 0.6 * scene.size.get()?[1]);
+        if is_low() == Some(true) { "editor high" } else { "editor" }
+    });
+    view! { <div class=move || class.get() role="group" aria-labelledby="editor-title">{content}</div> }
+        .into_any()
+}
+
+pub(super) fn heading(app: App, title: String, action: Option<AnyView>) -> AnyView {
+    let title = view! { <p class="title" id="editor-title">{title}</p> }.into_any();
+    let done = button("Done", move || close(app)).icon_only(icons::CLOSE).view();
+    block("heading", [title].into_iter().chain(action).chain([done]).collect())
+}
+
+fn close(app: App) {
+    app.close_editors();
+    focus(".pane:last-child .canvas");
 }
 
 fn form(app: App, slot: Slot, bus: usize, wiring: Memo<Option<Wiring>>) -> Option<Vec<AnyView>> {
     let kind = if matches!(slot, Slot::Unit(_)) { "New unit" } else { "Existing meter" };
     let title = format!("{kind} at bus {}", app.answers.grid.get()?.buses().get(bus)?.title());
-    let close = move || {
-        app.editing.set(None);
-        focus(".pane:last-child .canvas");
-    };
     let remove = move || {
         app.fill(slot, None);
-        close();
+        close(app);
     };
-    let heading = vec![
-        view! { <p class="title" id="editor-title">{title}</p> }.into_any(),
-        button("Remove", remove).class("quiet small").view(),
-        button("Done", close).icon_only(icons::CLOSE).view(),
-    ];
+    let heading = heading(app, title, Some(button("Remove", remove).class("quiet small").view()));
     let about = live(move || Some(help(wiring.get()?.device.describe())));
     let menus = block("menus", vec![device(app, slot, wiring), circuits(app, slot, bus, wiring)]);
-    Some(vec![block("heading", heading), menus, about])
+    Some(vec![heading, menus, about])
 }
 
 fn device(app: App, slot: Slot, wiring: Memo<Option<Wiring>>) -> AnyView {

@@ -3,22 +3,24 @@
 mod asking;
 pub mod bus_card;
 mod canvas;
+mod changes;
 mod editor;
 mod find;
 mod gestures;
 pub mod paint;
 mod scene;
 pub mod score;
+mod states;
 
 use std::sync::Arc;
 
 use leptos::prelude::*;
 use pmuplan_engine::scenario::Preset;
 use pmuplan_page::drawing::camera::Camera;
-use pmuplan_page::drawing::diagram::Paint;
 use pmuplan_page::drawing::layout::has_coordinates;
 use pmuplan_page::drawing::marks::Mark;
 use pmuplan_page::drawing::numbers::units;
+use pmuplan_page::drawing::paint::Paint;
 use pmuplan_page::protocol::Appraisal;
 
 use super::icons::{self, icon};
@@ -33,6 +35,7 @@ const PAPERS_TOOLS: &[(Tool, &str)] = &[
     (Tool::Scada, "SCADA"),
     (Tool::ZeroInjection, "No load"),
     (Tool::Forbid, "Forbid"),
+    (Tool::Edit, "Edit"),
     (Tool::Inspect, "Inspect"),
 ];
 const PLANNERS_TOOLS: &[(Tool, &str)] = &[
@@ -40,6 +43,7 @@ const PLANNERS_TOOLS: &[(Tool, &str)] = &[
     (Tool::Meter, "Existing meter"),
     (Tool::ZeroInjection, "No load"),
     (Tool::Forbid, "Forbid"),
+    (Tool::Edit, "Edit"),
     (Tool::Inspect, "Inspect"),
 ];
 
@@ -87,12 +91,13 @@ pub fn stage(app: App) -> AnyView {
         <section class="stage" aria-label="Feeder">
             {score::score(app)}
             {asking::asking(app)}
-            <div class="toolbar">{tools(app)} {fold_switch(app, scene, folded)} {find::find(app)}</div>
+            <div class="toolbar">{tools(app)} {fold_switch(app, scene, folded)} {find::find(app)} {states::states(app)}</div>
             <div class="panes" class:two=comparing>
                 {kept}
                 <div class="pane">{main_caption} {canvas::canvas(app, scene, element)}</div>
             </div>
             {editor::editor(app, scene)}
+            {changes::changes(app, scene)}
             <div class="foot">{legend(app, paint)} {view_controls(app, scene)}</div>
         </section>
     }
@@ -120,14 +125,21 @@ fn mark_icon(app: App, mark: Mark) -> AnyView {
 fn tools(app: App) -> AnyView {
     let group = move |tools: &'static [(Tool, &'static str)]| {
         let options = tools.iter().map(|&(tool, name)| {
-            let symbol = tool.mark().map_or_else(|| icon(icons::INFO), |mark| mark_icon(app, mark));
+            let plain = if tool == Tool::Edit { icons::PENCIL } else { icons::INFO };
+            let symbol = tool.mark().map_or_else(|| icon(plain), |mark| mark_icon(app, mark));
             view! { {symbol} <span>{name}</span> }.into_any()
         });
         let chosen =
             Signal::derive(move || tools.iter().position(|entry| entry.0 == app.tool.get()));
         let choose = Callback::new(move |index: usize| app.tool.set(tools[index].0));
         let group = radio_group("What a click on a bus sets", options.collect(), chosen, choose);
-        block("tools", vec![paragraph("lead", "Click a bus:"), group])
+        let lead = live(move || {
+            Some(paragraph(
+                "lead",
+                if app.tool.get() == Tool::Edit { "Bus or line:" } else { "Click a bus:" },
+            ))
+        });
+        block("tools", vec![lead, group])
     };
     let challenge = Memo::new(move |_| app.store.view.read().challenge);
     Effect::new(move || _ = challenge.get().then(|| app.tool.set(Tool::Unit)));
@@ -152,12 +164,15 @@ fn legend(app: App, paint: Memo<Option<Arc<Paint>>>) -> AnyView {
         let entry = |mark: Mark| view! { <li>{mark_icon(app, mark)} {mark.name()}</li> };
         marks.get().into_iter().map(entry).collect_view()
     };
-    let quantity = choice(
-        "Colour by",
-        &[(false, "Magnitude"), (true, "Angle")],
-        move || app.store.view.read().angle,
-        move |angle| app.store.look(|view| view.angle = angle),
-    );
+    let has_both = move || legend.get().is_none_or(|legend| legend.has_both());
+    let quantity = when(has_both, move || {
+        choice(
+            "Colour by",
+            &[(false, "Magnitude"), (true, "Angle")],
+            move || app.store.view.read().angle,
+            move |angle| app.store.look(|view| view.angle = angle),
+        )
+    });
     view! {
         <div class="legend">
             <div><p class="title">{move || legend.get().map(|legend| legend.title)}</p> {quantity}</div>

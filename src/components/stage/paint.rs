@@ -4,10 +4,10 @@ use leptos::prelude::*;
 use pmuplan_engine::reports::SiteEffect;
 use pmuplan_engine::scenario::Reads;
 use pmuplan_page::assumptions::is_papers;
-use pmuplan_page::drawing::diagram::Paint;
 use pmuplan_page::drawing::legend::{ErrorScale, Legend};
 use pmuplan_page::drawing::marks::{Mark, Marks};
 use pmuplan_page::drawing::numbers::ordinal;
+use pmuplan_page::drawing::paint::{Paint, line_between};
 use pmuplan_page::protocol::{Appraisal, ByBus, Pattern, largest};
 
 use crate::state::{App, Grid};
@@ -57,13 +57,48 @@ fn of_errors(app: App, appraisal: &Appraisal) -> Option<Paint> {
             title = "Error at watched buses";
         }
     }
-    Some(Paint {
+    let mut paint = Paint {
         levels,
         marks: marks(app, &grid, appraisal),
         clamps: clamps(&grid, appraisal),
-        badges: Vec::new(),
         legend: Legend::errors(title, scale, quantity),
-    })
+        ..Paint::default()
+    };
+    let scope = app.scope_of(appraisal.state.as_ref());
+    for (line, is_closed) in grid.switched(&app.store.conditions.read(), scope) {
+        let mark = if is_closed { Mark::Closed } else { Mark::Opened };
+        paint.lines.entry(line).or_default().switched =
+            (is_closed == grid.is_tie(line)).then_some(mark);
+    }
+    if !appraisal.judged.is_empty() {
+        show_shares(&mut paint, &grid, appraisal);
+    }
+    Some(paint)
+}
+
+/// Buses and lines in the colour of their error over its limit, or over the line's rating.
+fn show_shares(paint: &mut Paint, grid: &Grid, appraisal: &Appraisal) {
+    let (title, top) = match appraisal.measure.has_limits {
+        true => ("Error, of its limit", 1.0),
+        false => ("Current error, of the rating", appraisal.judged[0].error),
+    };
+    paint.legend = Legend::shares(title, top);
+    paint.levels.iter_mut().for_each(Vec::clear);
+    // The largest come first, and so are painted last.
+    for judged in appraisal.judged.iter().rev() {
+        let Some(bus) = grid.find(&judged.bus) else { continue };
+        let (level, is_outside) = (judged.error / top, appraisal.is_outside(judged));
+        if let Some(toward) = &judged.toward {
+            let Some(far) = grid.far_end(bus, toward) else { continue };
+            let line = paint.lines.entry(line_between([bus, far])).or_default();
+            (line.level, line.is_outside, paint.is_by_current) = (Some(level), is_outside, true);
+        } else {
+            paint.levels[bus] = vec![level];
+            if is_outside {
+                paint.marks[bus].insert(Mark::Outside);
+            }
+        }
+    }
 }
 
 /// Placements side by side share it.
@@ -131,11 +166,13 @@ fn show_gains(paint: &mut Paint, grid: &Grid, additions: &[SiteEffect], error: f
             paint.levels[bus].push(gain(site, error) / most);
         }
     }
+    paint.is_by_current = false;
     paint.legend = Legend::gains("Error that a unit here removes", most);
 }
 
 fn show_pattern(paint: &mut Paint, pattern: &Pattern, quantity: usize) {
     let reach = largest(&pattern.errors).map(|size| size.max(1e-12));
     paint.levels = levels(&pattern.errors, |pair| 0.5 + pair[quantity] / reach[quantity] / 2.0);
+    paint.is_by_current = false;
     paint.legend = Legend::signed("Worst-case pattern of errors", reach, quantity);
 }

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use pmuplan_page::drawing::Point;
 use pmuplan_page::drawing::camera::{Camera, Projection};
-use pmuplan_page::drawing::diagram::Paint;
 use pmuplan_page::drawing::layout::Layout;
+use pmuplan_page::drawing::paint::Paint;
 use pmuplan_page::protocol::Appraisal;
+
+use crate::state::Part;
 
 /// What a canvas shows. Canvases side by side share a layout and a camera.
 #[derive(Clone, Copy)]
@@ -23,6 +25,17 @@ pub(super) struct Scene {
 impl Scene {
     pub fn projection(self) -> Option<Projection> {
         Some(self.camera.get().project(self.layout.get()?.extent, self.size.get()?))
+    }
+
+    pub fn pixel_at(self, part: Part) -> Option<Point> {
+        match part {
+            Part::Load(bus) => self.pixel_of(bus),
+            Part::Line(ends) => {
+                let layout =
+                    self.layout.get().filter(|own| ends[0].max(ends[1]) < own.points.len())?;
+                Some(self.projection()?.to_screen(layout.middle(ends)))
+            }
+        }
     }
 
     pub fn pixel_of(self, bus: usize) -> Option<Point> {

@@ -7,7 +7,7 @@ use pmuplan_page::measure::Measure;
 use pmuplan_page::protocol::Appraisal;
 use pmuplan_page::verdict::{Best, Standing, Tone, Verdict, limit};
 
-use super::bus_card::phase_name;
+use super::bus_card::{judged_in_words, phase_name};
 use crate::components::icons::{self, icon};
 use crate::components::widgets::{block, button, live, steady, when};
 use crate::state::{App, Grid};
@@ -55,14 +55,18 @@ impl Score {
         let worst = appraisal.worst.and_then(|(bus, node)| {
             let name = grid.buses().get(bus)?.name.clone();
             let words = match grid.overview().three_phase {
+                _ if let Some(judged) = appraisal.judged.first().filter(|own| own.bus == name) => {
+                    judged_in_words(&grid, judged)
+                }
                 true => format!("bus {}, phase {}", grid.title_of(&name), phase_name(node)),
                 false => format!("bus {}", grid.title_of(&name)),
             };
             Some((name, words))
         });
+        let state = if appraisal.states.is_empty() { "" } else { ", worst state" };
         let baseline = grid.survey.baseline.worst_error;
         Some(Self {
-            title: format!("{}{loss}", measure.name()),
+            title: format!("{}{state}{loss}", measure.name()),
             measure,
             error,
             worst,

@@ -16,6 +16,9 @@ pub use map::has_coordinates;
 pub use secondaries::hosts;
 pub use tree::Tree;
 
+/// The straight pieces of a bowed line.
+const BOW_STEPS: usize = 24;
+
 /// Positions in units of the usual distance between neighbours, centred on the origin.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
@@ -69,6 +72,49 @@ impl Layout {
             _ => None,
         };
         *corner.unwrap_or(&self.points[neighbour])
+    }
+
+    /// The points that the line between two buses runs through. A tie or a chord bows out, clear
+    /// of the straight lines.
+    pub fn route(&self, ends: [usize; 2]) -> Vec<Point> {
+        let Some(child) = (0..2).find(|&end| self.parent[ends[end]] == Some(ends[1 - end])) else {
+            let [from, to] = ends.map(|bus| self.points[bus]);
+            let bow = [(to[1] - from[1]) * 0.36, (from[0] - to[0]) * 0.36];
+            let along =
+                |t: f64| [0, 1].map(|i| from[i] + t * (to[i] - from[i] + (1.0 - t) * bow[i]));
+            return (0..=BOW_STEPS).map(|step| along(step as f64 / BOW_STEPS as f64)).collect();
+        };
+        let corners = self.corners[ends[child]].iter().copied();
+        let [from, to] = [1 - child, child].map(|end| self.points[ends[end]]);
+        [from].into_iter().chain(corners).chain([to]).collect()
+    }
+
+    /// The middle of the stretch of that line that no other line shares: its last.
+    pub fn middle(&self, ends: [usize; 2]) -> Point {
+        match self.route(ends)[..] {
+            ref bowed if bowed.len() == BOW_STEPS + 1 => bowed[BOW_STEPS / 2],
+            [.., from, to] => [0, 1].map(|i| (from[i] + to[i]) / 2.0),
+            _ => self.points[ends[0]],
+        }
+    }
+
+    /// Of these lines, the one nearest to `point`, if it is within `reach`.
+    pub fn nearest_line(
+        &self,
+        lines: impl Iterator<Item = [usize; 2]>,
+        point: Point,
+        reach: f64,
+    ) -> Option<[usize; 2]> {
+        let to_leg = |leg: &[Point]| {
+            let [step, offset] = [leg[1], point].map(|at| [at[0] - leg[0][0], at[1] - leg[0][1]]);
+            let share =
+                (step[0] * offset[0] + step[1] * offset[1]) / distance(step, [0.0; 2]).powi(2);
+            distance(offset, step.map(|length| length * share.clamp(0.0, 1.0)))
+        };
+        let shown = lines.filter(|ends| ends.iter().all(|&bus| self.shows(bus)));
+        let away = shown
+            .map(|ends| (ends, self.route(ends).windows(2).map(to_leg).fold(f64::MAX, f64::min)));
+        away.filter(|line| line.1 <= reach).min_by(|a, b| a.1.total_cmp(&b.1)).map(|line| line.0)
     }
 
     /// The bus nearest to `point`, if it is within `reach`.
