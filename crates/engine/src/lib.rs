@@ -11,6 +11,7 @@ pub mod formats;
 mod lmi;
 mod model;
 mod money;
+pub mod observability;
 pub mod reports;
 pub mod scenario;
 mod search;

@@ -3,14 +3,15 @@
 use std::sync::atomic::AtomicBool;
 
 use crate::clock::Clock;
-use crate::reports::Outcome;
+use crate::reports::{ObservablePlacement, Outcome};
 
-type Listener<'a> = Box<dyn FnMut(&Outcome) + 'a>;
+type Listener<'a, T> = Box<dyn FnMut(&T) + 'a>;
 
 /// Follows a search. The default neither listens nor stops it.
 #[derive(Default)]
 pub struct Watch<'a> {
-    listener: Option<Listener<'a>>,
+    listener: Option<Listener<'a, Outcome>>,
+    observer: Option<Listener<'a, ObservablePlacement>>,
     stop: Option<&'a AtomicBool>,
 }
 
@@ -19,6 +20,12 @@ impl<'a> Watch<'a> {
     #[must_use]
     pub fn on_progress(self, listener: impl FnMut(&Outcome) + 'a) -> Self {
         Self { listener: Some(Box::new(listener)), ..self }
+    }
+
+    /// The same, in a search for an observable placement.
+    #[must_use]
+    pub fn on_observable(self, listener: impl FnMut(&ObservablePlacement) + 'a) -> Self {
+        Self { observer: Some(Box::new(listener)), ..self }
     }
 
     /// Ends the search, with its best result so far, once `flag` is set.
@@ -35,6 +42,13 @@ impl<'a> Watch<'a> {
     pub(crate) fn tell(&mut self, outcome: impl FnOnce() -> Outcome) {
         if let Some(listener) = &mut self.listener {
             listener(&outcome());
+        }
+    }
+
+    #[cfg(feature = "observability")]
+    pub(crate) fn tell_observable(&mut self, placement: impl FnOnce() -> ObservablePlacement) {
+        if let Some(listener) = &mut self.observer {
+            listener(&placement());
         }
     }
 }

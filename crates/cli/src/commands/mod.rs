@@ -8,6 +8,7 @@ mod explain;
 mod export;
 mod feeders;
 mod flow;
+mod observe;
 mod place;
 mod sweep;
 
@@ -29,6 +30,8 @@ pub enum Command {
     Sweep(sweep::Flags),
     /// The worth of each unit and each free site, the worst error pattern, and a roll-out
     Explain(explain::Flags),
+    /// The fewest units from which every voltage can be computed, or what given units see
+    Observe(observe::Flags),
     /// The estimator's errors on random loads and readings, beside the predicted ones
     Simulate(estimator::SimulateFlags),
     /// The voltages that a table of readings points to, with their deviations
@@ -53,6 +56,7 @@ impl Command {
             Self::Place(flags) => place::run(flags, output),
             Self::Sweep(flags) => sweep::run(flags, output),
             Self::Explain(flags) => explain::run(flags, output),
+            Self::Observe(flags) => observe::run(flags, output),
             Self::Simulate(flags) => estimator::simulate(flags, output),
             Self::Estimate(flags) => estimator::estimate(flags, output),
             Self::Export(flags) => export::run(flags, output),

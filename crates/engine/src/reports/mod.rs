@@ -1,9 +1,11 @@
 //! The answers of a study, as plain data. Their JSON is the command line's output.
 
 mod estimation;
+mod observability;
 mod spreadsheet;
 
 pub use estimation::{Estimate, Simulation};
+pub use observability::{BusSight, Comparison, Coverage, ObservablePlacement, Seen};
 use serde::{Deserialize, Serialize};
 pub use spreadsheet::{OrderLine, WorkOrder, placement_csv, text_cell};
 
@@ -149,6 +151,8 @@ pub enum Status {
     TimeLimit,
     /// The method gives no proof.
     Heuristic,
+    /// It is proven that no allowed placement is observable.
+    Infeasible,
 }
 
 /// Why a search ended before it had finished.

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::KvRange;
 use super::conditions::is_default;
+use super::{KvRange, Observability};
 
 /// A planning question.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,6 +74,9 @@ pub enum Goal {
     Budget(f64),
     /// The cheapest placement whose worst-case error is at most this, in p.u.; the best of those.
     Target(f64),
+    /// The cheapest placement from which every voltage can be computed, which an
+    /// [`Observer`](crate::observability::Observer) finds.
+    Observable(Observability),
 }
 
 impl Default for Goal {

@@ -102,7 +102,7 @@ impl Solved {
     }
 }
 
-fn check(conditions: &Conditions) -> Result<()> {
+pub(super) fn check(conditions: &Conditions) -> Result<()> {
     let within = |setting, least: f64, value: f64| match (least..=1e3).contains(&value) {
         true => Ok(()),
         false => Err(Error::setting(
@@ -131,7 +131,7 @@ fn check(conditions: &Conditions) -> Result<()> {
 }
 
 /// Removes the connections of the zero-injection buses, and returns where the substitutes start.
-fn empty_buses(feeder: &mut Feeder, conditions: &Conditions) -> Result<usize> {
+pub(super) fn empty_buses(feeder: &mut Feeder, conditions: &Conditions) -> Result<usize> {
     let substitute = conditions.zib_method == ZibMethod::Substitute;
     if conditions.zib.is_empty() && !substitute {
         return Ok(feeder.connections.len());

@@ -57,7 +57,7 @@ impl Solved {
     }
 
     /// The name of the bus in a unit such as `7/8@device`.
-    fn site<'a>(&self, text: &'a str) -> &'a str {
+    pub(super) fn site<'a>(&self, text: &'a str) -> &'a str {
         let ends =
             [text.len()].into_iter().chain(text.rmatch_indices(['/', '@']).map(|sign| sign.0));
         let is_known =
@@ -65,7 +65,10 @@ impl Solved {
         ends.map(|end| &text[..end]).find(is_known).unwrap_or(text)
     }
 
-    fn switched_off<'a>(&self, texts: impl Iterator<Item = &'a String>) -> Option<String> {
+    pub(super) fn switched_off<'a>(
+        &self,
+        texts: impl Iterator<Item = &'a String>,
+    ) -> Option<String> {
         let buses = listed(texts.filter(|text| self.is_switched_off(text)));
         (!buses.is_empty()).then(|| {
             format!(

@@ -14,6 +14,7 @@ mod selection;
 #[cfg(test)]
 mod tests;
 mod units;
+mod wiring;
 
 use std::sync::Arc;
 
@@ -23,6 +24,7 @@ use pmuplan_grid::feeder::Feeder;
 use pmuplan_grid::network::{BusId, Names, Network, NodeId};
 use pmuplan_grid::powerflow::Solution;
 pub(crate) use units::Units;
+pub(crate) use wiring::Wiring;
 
 use crate::Result;
 use crate::model::{ChannelId, Model, Prior};

@@ -60,6 +60,10 @@ impl Solved {
     /// The buses that may take a unit, in order.
     pub(super) fn sites(&self, question: &Question) -> Result<Vec<BusId>> {
         let all = self.network.buses.indices().filter(|&bus| self.is_candidate(bus)).collect();
+        self.sites_among(all, question)
+    }
+
+    pub(super) fn sites_among(&self, all: Vec<BusId>, question: &Question) -> Result<Vec<BusId>> {
         let roles = ["allowed sites", "levels of sites"];
         let mut sites = self.narrowed(all, &question.only, question.site_kv, roles, "no site")?;
         let (least, most) = (question.site_phases, sites.iter().map(|&bus| self.phases(bus)).max());
@@ -83,7 +87,7 @@ impl Solved {
     }
 
     /// Those that are among the names, if there are any, and within the range.
-    fn narrowed(
+    pub(super) fn narrowed(
         &self,
         mut buses: Vec<BusId>,
         names: &[String],

@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use pmuplan_grid::network::BusId;
 
-use super::Study;
+use super::{Solved, Study};
 use crate::algebra::Rows;
 use crate::model::{Candidate, CandidateId, Candidates, Term, TermId};
 use crate::money::{Cost, Decimal, Prices};
@@ -104,6 +104,12 @@ impl Study {
     }
 
     pub(crate) fn prices(&self, meters: &[Meter], question: &Question) -> Result<Prices> {
+        self.solved.prices(meters, question)
+    }
+}
+
+impl Solved {
+    pub(super) fn prices(&self, meters: &[Meter], question: &Question) -> Result<Prices> {
         let checked = |site: &str, price: f64| match price == 0.0 || (1e-6..=1e12).contains(&price)
         {
             true => Ok(Decimal::new(price)),
@@ -113,17 +119,17 @@ impl Study {
             )),
         };
         let default = checked("a bus that is not listed", question.default_cost)?;
-        let mut at_bus: IndexVec<BusId, _> = index_vec![default; self.solved.network.buses.len()];
-        for (name, &price) in
-            question.costs.iter().filter(|cost| !self.solved.names.is_unsupplied(cost.0))
+        let mut at_bus: IndexVec<BusId, _> = index_vec![default; self.network.buses.len()];
+        for (name, &price) in question.costs.iter().filter(|cost| !self.names.is_unsupplied(cost.0))
         {
-            at_bus[self.solved.names.find("costs", name)?] =
-                checked(&format!("bus {name}"), price)?;
+            at_bus[self.names.find("costs", name)?] = checked(&format!("bus {name}"), price)?;
         }
         let price = |meter: &Meter| at_bus[meter.bus] * Decimal::new(meter.instrument.device.cost);
         Prices::new(&meters.iter().map(price).collect_vec())
     }
+}
 
+impl Study {
     /// What these new units cost together: the number nearest to the exact sum.
     pub fn cost(&self, placement: &[String], question: &Question) -> Result<f64> {
         let prices = self.prices(&self.new_meters(placement)?, question)?;
@@ -153,6 +159,11 @@ impl Study {
                     "target",
                     format!("it must be an error above 0, not {error}"),
                 ));
+            }
+            Goal::Observable(_) => {
+                let cause = "it asks for observability, which `observe` answers; for accuracy, \
+                             give a number of units, a budget or a target";
+                return Err(Error::setting("goal", cause));
             }
         };
         let (criterion, survive_loss) = (self.solved.conditions.criterion, question.survive_loss);

@@ -26,6 +26,14 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// The flat start, at which every connection draws its rated demand. It solves nothing.
+    pub fn flat(network: &Network) -> Self {
+        Self {
+            voltages: network.nodes.iter().map(|_| [1.0, 0.0].map(DoubleDouble::from)).collect(),
+            demands_pu: network.connections.iter().map(|connection| connection.demand_pu).collect(),
+        }
+    }
+
     pub fn voltage_pu(&self, node: NodeId) -> Complex64 {
         rounded(self.voltages[node])
     }

@@ -1,0 +1,19 @@
+//! What counts towards seeing a bus.
+
+use serde::{Deserialize, Serialize};
+
+use super::conditions::is_default;
+
+/// The rules of [`Goal::Observable`](super::Goal::Observable). Sites, prices and the loss of a
+/// unit are the [`Question`](super::Question)'s.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Observability {
+    /// Each node with no load, generator or source gives an equation.
+    #[serde(skip_serializing_if = "is_default")]
+    pub zero_injection: bool,
+    /// A new unit reads at most this many circuits, whatever its device could.
+    #[serde(skip_serializing_if = "is_default")]
+    pub circuits: Option<usize>,
+}
