@@ -149,7 +149,11 @@ fn search(
     let mut best = observer.place(&scenario.question, &settings, &mut watch)?;
     best.seconds += set_up_s;
     if best.status == Status::Infeasible {
-        warn(&[format!("No allowed placement sees all of: {}.", list(&best.unseeable))]);
+        warn(&[format!(
+            "No allowed placement sees these along with the rest: {}. Allow more sites or \
+             circuits, or leave them out with --watch or --watch-kv.",
+            list(&best.unseeable)
+        )]);
     }
     Ok(best)
 }

@@ -10,6 +10,17 @@ use super::{Observer, reads_phasors};
 use crate::reports::{BusSight, Coverage, Seen};
 use crate::sensors::Meter;
 
+/// What is known, or asked, of a placement after the loss of a unit.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Loss {
+    Unasked,
+    /// A balanced model's count is to be confirmed after each loss too.
+    Asked,
+    /// A search has checked every loss.
+    #[cfg(feature = "observability")]
+    Survived,
+}
+
 impl Observer {
     /// In three phases the rank decides along with the count, because windings fool the count at
     /// any impedance. In a balanced model only special impedances do, and the rank gives a warning.
@@ -17,13 +28,13 @@ impl Observer {
         self.wiring.network().three_phase
     }
 
-    /// With `survive_loss`, a balanced model's count is confirmed after each loss too.
+    
     pub(super) fn coverage(
         &self,
         equations: &Equations,
         new: &[Meter],
         cost: f64,
-        survive_loss: bool,
+        loss: Loss,
         mut warnings: Vec<String>,
     ) -> Coverage {
         let mut meters = self.existing.iter().chain(new).collect_vec();
@@ -49,12 +60,14 @@ impl Observer {
                     .into(),
             );
         }
+        let lost = (0..is_unseen.len()).filter(|it| is_lost(it) && judge.is_behind_winding(*it));
+        warnings.extend(self.behind_windings(equations, lost));
         let mut fooled = further(null_forts);
         let mut when = "";
 
         let mut indispensable = Vec::new();
-        let confirms_losses = survive_loss && fooled.is_empty();
-        for unit in judge.units() {
+        let confirms_losses = loss == Loss::Asked && fooled.is_empty();
+        for unit in judge.units().filter(|_| matches!(loss, Loss::Unasked | Loss::Asked)) {
             let mut lost = further(judge.forts_without(unit));
             if lost.is_empty() && self.rank_decides() {
                 lost = further(judge.null_forts_without(unit));
@@ -117,6 +130,21 @@ impl Observer {
             }
         };
         self.wiring.buses().into_iter().map(sight).collect()
+    }
+
+    /// Why a neighbour's unit does not see these unknowns, if there are any.
+    pub(super) fn behind_windings(
+        &self,
+        equations: &Equations,
+        unknowns: impl IntoIterator<Item = Unknown>,
+    ) -> Option<String> {
+        let buses = listed(self.buses_of(equations, unknowns));
+        (!buses.is_empty()).then(|| {
+            format!(
+                "The currents on one side of a delta or centre-tapped transformer do not give \
+                 every voltage to ground on the other: {buses}."
+            )
+        })
     }
 
     /// In the file's order, each once.

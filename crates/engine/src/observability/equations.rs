@@ -139,6 +139,12 @@ impl<'a> Equations<'a> {
         self.network.nodes.raw.get(unknown).map(|node| node.bus)
     }
 
+    /// The currents, among the unknowns, of the windings that end at a node.
+    pub fn windings_at(&self, node: Unknown) -> impl Iterator<Item = Unknown> {
+        let counted = self.counting[node].iter().flat_map(|&at| &self.list[at].counted);
+        counted.copied().filter(|&unknown| self.bus_of(unknown).is_none())
+    }
+
     /// What a unit's readings give without any equation, in order.
     pub fn seen_by(&self, meter: &Meter) -> Vec<Unknown> {
         let is_read = |circuit| meter.circuits.as_ref().is_none_or(|read| read.contains(circuit));

@@ -68,6 +68,11 @@ impl<'a> Judge<'a> {
         self.ranked(self.seen_only_by(unit))
     }
 
+    /// Whether some unit reads a current of a winding that leaves this node undetermined.
+    pub fn is_behind_winding(&self, node: Unknown) -> bool {
+        self.equations.windings_at(node).any(|current| self.times_seen[current] > 0)
+    }
+
     fn unseen(&self) -> Vec<Unknown> {
         let unknowns = self.equations.unknowns.iter().copied();
         unknowns.filter(|&unknown| self.times_seen[unknown] == 0).collect()

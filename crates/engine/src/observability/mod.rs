@@ -29,6 +29,7 @@ mod tests;
 use std::sync::Arc;
 
 pub use compare::compare;
+use coverage::Loss;
 use equations::Equations;
 use pmuplan_grid::network::listed;
 
@@ -78,7 +79,8 @@ impl Observer {
         warnings.extend(self.left_out(&meters));
         let prices = self.wiring.prices(&meters, question)?;
         let (cost, equations) = (prices.amount(prices.costs.iter().sum()), self.equations(rules));
-        Ok(self.coverage(&equations, &meters, cost, question.survive_loss, warnings))
+        let loss = if question.survive_loss { Loss::Asked } else { Loss::Unasked };
+Ok(self.coverage(&equations, &meters, cost, loss, warnings))
     }
 
     fn equations(&self, rules: Observability) -> Equations<'_> {

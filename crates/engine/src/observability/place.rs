@@ -5,6 +5,7 @@ use num_integer::Integer;
 use pmuplan_grid::network::listed;
 
 use super::cover::{Effort, MAX_TOTAL_COST};
+use super::coverage::Loss;
 use super::search::{Candidate, End, Incumbent, Problem, Search};
 use super::{Observer, limited, reads_phasors, rules};
 use crate::money::Cost;
@@ -66,13 +67,17 @@ impl Observer {
         };
         let mut warnings = self.wiring.warnings_on(question, &[]);
         warnings.extend(self.left_out(&[]).into_iter().chain(self.devices_left_out()));
-        let report = |Incumbent { best, bound }: &Incumbent| {
+        let report = |Incumbent { best, bound }: &Incumbent, is_last: bool, warnings| {
+            let loss = match best {
+                _ if !question.survive_loss => Loss::Unasked,
+                Some(_) if self.rank_decides() || !is_last => Loss::Survived,
+                _ => Loss::Asked,
+            };
             let (cost, chosen) = best.clone().unwrap_or_default();
-            let (units, cost) = (chosen.iter().map(|&id| meters[id].clone()), cost * step);
-            let (units, cost, loss) =
-                (units.collect_vec(), prices.amount(cost), question.survive_loss);
+            let units = chosen.iter().map(|&id| meters[id].clone()).collect_vec();
+            let cost = prices.amount(cost * step);
             ObservablePlacement {
-                coverage: self.coverage(&equations, &units, cost, loss, warnings.clone()),
+                coverage: self.coverage(&equations, &units, cost, loss, warnings),
                 bound: Some(prices.amount(bound * step)),
                 status: Status::TimeLimit,
                 stopped_by: None,
@@ -82,14 +87,18 @@ impl Observer {
         };
 
         let mut search = Search::new(&problem, clock);
-        let end = search.run(effort, &mut |incumbent| watch.tell_observable(|| report(incumbent)));
-        let mut found = report(&search.incumbent);
+        let end = search.run(effort, &mut |incumbent| {
+            watch.tell_observable(|| report(incumbent, false, warnings.clone()));
+        });
+        let mut found = report(&search.incumbent, true, warnings);
         match end {
             End::Proven => found.status = Status::Optimal,
             End::Stopped(cause) => found.stopped_by = Some(cause),
-            End::Impossible(unknowns) => {
+            End::Impossible(mut unknowns) => {
                 (found.status, found.bound) = (Status::Infeasible, None);
-                found.unseeable = self.buses_of(&equations, unknowns);
+                found.unseeable = self.buses_of(&equations, unknowns.iter().copied());
+                unknowns.retain(|&node| equations.windings_at(node).next().is_some());
+                found.coverage.warnings.extend(self.behind_windings(&equations, unknowns));
             }
         }
         Ok(found)

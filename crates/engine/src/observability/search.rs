@@ -1,8 +1,8 @@
 //! The cheapest observable placement, as a cover whose rows are added as placements fail on them.
 //!
 //! Each unknown is a row, to be covered by a unit or by an equation, and an equation covers one.
-//! That is exact for the count of a whole placement. A loss, the rank and a choice of watched
-//! buses need forts as rows: a unit must see into each, or two units if one may be lost.
+//! That is exact for the count of a whole placement. A loss and the rank need forts as rows: a
+//! unit must see into each, or two units if one may be lost.
 
 use std::collections::HashSet;
 use std::ops::{ControlFlow, Range};
@@ -15,6 +15,11 @@ use super::judge::{Fort, Judge};
 use crate::clock::Clock;
 use crate::money::Cost;
 use crate::reports::StoppedBy;
+
+/// The forts that one placement adds hold at most this many times all the unknowns, and each at
+/// most that many times the smallest.
+const NEW_FORT_NODES: usize = 4;
+const FORT_SPREAD: usize = 8;
 
 /// A unit that could be bought. At most one is, at each site.
 pub struct Candidate {
@@ -54,8 +59,7 @@ pub struct Search<'a> {
     /// The candidates, and the units that exist, that see each unknown.
     seers: Vec<Vec<usize>>,
     existing_seers: Vec<Vec<usize>>,
-    /// Whether each unknown is a row.
-    matches_in_cover: bool,
+    
     forts: Vec<Fort>,
     known: HashSet<Fort>,
     pub incumbent: Incumbent,
@@ -83,11 +87,11 @@ impl<'a> Search<'a> {
             let start = sites.last().map_or(0, |site| site.end);
             sites.push(start..start + alike.len());
         }
-        let is_required = |&it: &Unknown| equations.is_wanted[it] || equations.bus_of(it).is_none();
+        
         Self {
             seers: seers_of(candidates.iter().map(|candidate| &candidate.sees).collect()),
             existing_seers: seers_of(existing.iter().collect()),
-            matches_in_cover: !problem.survive_loss && equations.unknowns.iter().all(is_required),
+            
             forts: Vec::new(),
             known: HashSet::new(),
             incumbent: Incumbent::default(),
@@ -188,7 +192,7 @@ impl<'a> Search<'a> {
         let mut wanted = equations.unknowns.clone();
         wanted.retain(|&unknown| equations.is_wanted[unknown]);
         wanted.sort_by_key(|&unknown| self.seers[unknown].len());
-        if !self.matches_in_cover {
+        if self.problem.survive_loss {
             let alone = wanted.iter().filter(|&&unknown| equations.counting[unknown].is_empty());
             alone.for_each(|&unknown| self.add_row(vec![unknown]));
         }
@@ -215,10 +219,11 @@ impl<'a> Search<'a> {
     /// Adds units to a placement until it is observable, if it can, and keeps the forts on the way.
     fn complete(&mut self, mut placement: Vec<Option<usize>>, clock: Option<Clock>) {
         let candidates = &self.problem.candidates;
+        let mut room = NEW_FORT_NODES * self.seers.len();
         loop {
             let chosen = placement.iter().flatten().copied().collect_vec();
             let sights = chosen.iter().map(|&id| &candidates[id].sees[..]);
-            let Some(forts) = self.failures(sights, clock) else { return };
+            let Some(mut forts) = self.failures(sights, clock) else { return };
             if forts.is_empty() {
                 let cost = chosen.iter().map(|&id| candidates[id].cost).sum();
                 if self.incumbent.best.as_ref().is_none_or(|best| cost < best.0) {
@@ -226,8 +231,15 @@ impl<'a> Search<'a> {
                 }
                 return;
             }
+            forts.sort_by_key(Vec::len);
             let has_grown = self.see_into(&forts, &mut placement);
-            forts.into_iter().for_each(|fort| self.add_row(fort));
+            // A large fort is a weak row, and ties much of the network together.
+            let largest = FORT_SPREAD * forts[0].len();
+            for fort in forts.into_iter().take_while(|fort| fort.len() <= largest) {
+                let Some(left) = room.checked_sub(fort.len()) else { break };
+                room = left;
+                self.add_row(fort);
+            }
             if !has_grown || clock.is_some_and(|clock| clock.is_up()) {
                 return;
             }
@@ -272,11 +284,11 @@ impl<'a> Search<'a> {
         self.need().saturating_sub(seers_of(fort, &self.existing_seers).len())
     }
 
-    /// Its rows are the unknowns, then the forts.
+    /// Its rows are the unknowns, then the forts, then those that only tie groups together.
     fn cover(&self) -> Cover {
-        let Problem { equations, candidates, .. } = self.problem;
-        let mut needs = vec![0; self.seers.len()];
-        for &unknown in equations.unknowns.iter().filter(|_| self.matches_in_cover) {
+        let Problem { equations, candidates, survive_loss, .. } = self.problem;
+ let mut needs = vec![0; self.seers.len()];
+        for &unknown in equations.unknowns.iter().filter(|_| !survive_loss) {
             needs[unknown] = u8::from(self.existing_seers[unknown].is_empty());
         }
         let column = |(id, Candidate { cost, sees, .. }): (usize, &Candidate)| {
@@ -292,16 +304,38 @@ impl<'a> Search<'a> {
         }
         let mut columns = columns.into_iter();
         let units = self.sites.iter().map(|site| columns.by_ref().take(site.len()).collect());
-        let solving = equations.list.iter().filter(|_| self.matches_in_cover).map(|equation| {
-            let rows = equation.counted.iter().filter(|&&row| needs[row] > 0);
-            rows.map(|&row| Column { id: None, cost: 0, rows: vec![row] }).collect()
-        });
-        Cover { groups: units.chain(solving).collect(), needs }
+        let mut cover = Cover { groups: units.collect(), needs };
+        if !survive_loss {
+            self.add_equations(&mut cover);
+        }
+        cover
+    }
+
+    /// Each equation covers one of its unknowns. An unknown that is not watched may be given up
+    /// instead, and then every equation that counts it must stand idle.
+    fn add_equations(&self, Cover { groups, needs }: &mut Cover) {
+        let equations = self.problem.equations;
+        let free = |rows| Column { id: None, cost: 0, rows };
+        let mut voltages = equations.unknowns.iter().filter(|&&it| equations.bus_of(it).is_some());
+        let is_all_watched = voltages.all(|&unknown| equations.is_wanted[unknown]);
+        let mut idle = vec![Vec::new(); equations.list.len()];
+        for &unknown in equations.unknowns.iter().filter(|_| !is_all_watched) {
+            if !equations.is_wanted[unknown] && needs[unknown] > 0 {
+                let ties = needs.len()..needs.len() + equations.counting[unknown].len();
+                needs.resize(ties.end, 1);
+                ties.clone().zip(&equations.counting[unknown]).for_each(|(tie, &at)| idle[at].push(tie));
+                groups.push(vec![free(vec![unknown]), free(ties.collect())]);
+            }
+        }
+        for (equation, idle) in equations.list.iter().zip(idle) {
+            let solved = equation.counted.iter().filter(|&&row| needs[row] > 0);
+            groups.push(solved.map(|&row| vec![row]).chain([idle]).map(free).collect());
+        }
     }
 
     fn unknowns_of(&self, rows: &[usize]) -> Vec<Unknown> {
         let of_row = |&row: &usize| match row.checked_sub(self.seers.len()) {
-            Some(fort) => self.forts[fort].clone(),
+            Some(fort) => self.forts.get(fort).cloned().unwrap_or_default(),
             None => vec![row],
         };
         rows.iter().flat_map(of_row).collect()

@@ -96,9 +96,10 @@ impl<'a> Elimination<'a> {
                     self.put(table);
                 }
             }
-            let Some(row) = self.next_row(most) else { return Ok(()) };
+            let Some(row) = self.next_row(most)? else { return Ok(()) };
             let mut bucket = self.holders[row].clone();
-            bucket.sort_by_key(|&id| self.tables[id].as_ref().map(|table| table.entries.len()));
+            // A hub's table goes first, or those of its leaves would multiply before any row closed.
+            bucket.sort_by_key(|&id| Reverse(self.tables[id].as_ref().map(|it| it.rows.len())));
             let mut joined = self.take(bucket[0]);
             if bucket.len() == 1 {
                 joined = self.join(joined, Table::neutral())?;
@@ -125,20 +126,23 @@ impl<'a> Elimination<'a> {
         self.choices.columns(self.settled.1)
     }
 
-    fn next_row(&mut self, most: usize) -> Option<usize> {
+    fn next_row(&mut self, most: usize) -> Result<Option<usize>, Halt> {
         while let Some(row) = self.stale_rows.pop() {
+            if self.stale_rows.len() % 64 == 63 && self.clock.is_up() {
+                return Err(Halt::Clock);
+            }
             if self.needs[row] > 0 {
                 let degree = self.degree(row);
                 self.degrees[row] = Some(degree);
                 self.queue.push(Reverse((degree, row)));
             }
         }
-        loop {
-            let Reverse((degree, row)) = self.queue.pop().filter(|next| next.0.0 <= most)?;
+        while let Some(Reverse((degree, row))) = self.queue.pop().filter(|next| next.0.0 <= most) {
             if self.needs[row] > 0 && self.degrees[row] == Some(degree) {
-                return Some(row);
+                return Ok(Some(row));
             }
         }
+        Ok(None)
     }
 
     /// How many rows the join of a row's tables would share with other tables.
