@@ -27,6 +27,15 @@ pub const ENTRIES: &[Entry] = &[
     Entry { name: "synthetic-446", title: "Synthetic feeder of 446 buses" },
 ];
 
+/// The systems that courses on observability use. Only a program with the feature `transmission`
+/// can load them.
+pub const TRANSMISSION: &[Entry] = &[
+    Entry { name: "ieee14", title: "IEEE 14-bus transmission system" },
+    Entry { name: "ieee30", title: "IEEE 30-bus transmission system" },
+    Entry { name: "ieee57", title: "IEEE 57-bus transmission system" },
+    Entry { name: "ieee118", title: "IEEE 118-bus transmission system" },
+];
+
 /// One of the paper's studies, or a built-in feeder under the default conditions.
 pub fn scenario(name: &str) -> Option<Scenario> {
     match name.to_ascii_lowercase().as_str() {

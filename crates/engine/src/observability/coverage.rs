@@ -5,7 +5,7 @@ use itertools::Itertools;
 use pmuplan_grid::network::{BusId, NodeId, listed};
 
 use super::equations::{Equations, Unknown};
-use super::judge::{Fort, Judge};
+use super::judge::Judge;
 use super::{Observer, reads_phasors};
 use crate::reports::{BusSight, Coverage, Seen};
 use crate::sensors::Meter;
@@ -28,7 +28,6 @@ impl Observer {
         self.wiring.network().three_phase
     }
 
-    
     pub(super) fn coverage(
         &self,
         equations: &Equations,
@@ -43,17 +42,17 @@ impl Observer {
         let sights = meters.iter().map(|meter| equations.seen_by(meter)).collect_vec();
         let mut judge = Judge::new(equations, sights.iter().map(Vec::as_slice).collect());
 
-        let null_forts = judge.null_forts();
+        let by_rank = judge.null_space().undetermined();
         let mut is_unseen = vec![false; judge.times_seen.len()];
-        let deciding = null_forts.iter().filter(|_| self.rank_decides());
-        judge.forts.iter().chain(deciding).flatten().for_each(|&it| is_unseen[it] = true);
-        let further = |forts: Vec<Fort>| {
-            let unknowns = forts.into_iter().flatten();
-            unknowns.filter(|&it| equations.is_wanted[it] && !is_unseen[it]).collect_vec()
+        let deciding = by_rank.iter().filter(|_| self.rank_decides());
+        judge.undetermined.iter().chain(deciding).for_each(|&it| is_unseen[it] = true);
+        let further = |mut unknowns: Vec<Unknown>| {
+            unknowns.retain(|&it| equations.is_wanted[it] && !is_unseen[it]);
+            unknowns
         };
         let is_lost = |it: &Unknown| equations.is_wanted[*it] && is_unseen[*it];
         let unseen = self.buses_of(equations, (0..is_unseen.len()).filter(is_lost));
-        if !unseen.is_empty() && null_forts.iter().flatten().all(|&it| !equations.is_wanted[it]) {
+        if !unseen.is_empty() && by_rank.iter().all(|&it| !equations.is_wanted[it]) {
             warnings.push(
                 "Counted node by node some buses are unseen, but the numerical rank is full: the \
                  coupling between phases gives the rest."
@@ -62,17 +61,17 @@ impl Observer {
         }
         let lost = (0..is_unseen.len()).filter(|it| is_lost(it) && judge.is_behind_winding(*it));
         warnings.extend(self.behind_windings(equations, lost));
-        let mut fooled = further(null_forts);
+        let mut fooled = further(by_rank);
         let mut when = "";
 
         let mut indispensable = Vec::new();
         let confirms_losses = loss == Loss::Asked && fooled.is_empty();
         for unit in judge.units().filter(|_| matches!(loss, Loss::Unasked | Loss::Asked)) {
-            let mut lost = further(judge.forts_without(unit));
+            let mut lost = further(judge.forts_without(unit).concat());
             if lost.is_empty() && self.rank_decides() {
-                lost = further(judge.null_forts_without(unit));
+                lost = further(judge.null_space_without(unit).undetermined());
             } else if lost.is_empty() && confirms_losses {
-                fooled.extend(further(judge.null_forts_without(unit)));
+                fooled.extend(further(judge.null_space_without(unit).undetermined()));
                 when = " after the loss of a unit";
             }
             indispensable.extend((!lost.is_empty()).then(|| self.wiring.unit(meters[unit])));

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use pmuplan_grid::feeder::{BranchModel, Feeder};
 use pmuplan_grid::network::{BusId, Element, Network, NodeId};
 
-use super::rank::null_supports;
+use super::rank::NullSpace;
 use crate::sensors::{Circuit, Meter};
 
 /// Below this share of an element's largest admittance, an entry is only rounding.
@@ -238,8 +238,7 @@ impl<'a> Admittance<'a> {
         let in_far = |(node, value)| Some((far.binary_search(&node).ok()?, value));
         let rows =
             near.map(|conductor| self.current(conductor).terms.into_iter().filter_map(in_far));
-        let hidden = null_supports(rows, far.len()).into_iter().flatten();
-        let hidden: Vec<_> = hidden.map(|column| far[column]).collect();
+        let hidden = NullSpace::new(rows, far.clone()).undetermined();
         far.retain(|node| !hidden.contains(node));
         (far, hidden)
     }

@@ -2,7 +2,7 @@
 //! their numerical rank.
 
 use super::equations::{Equations, Unknown};
-use super::rank::null_supports;
+use super::rank::NullSpace;
 
 /// Unknowns that the equations cannot determine unless a unit sees one of them.
 pub type Fort = Vec<Unknown>;
@@ -13,8 +13,10 @@ pub struct Judge<'a> {
     units: Vec<&'a [Unknown]>,
     /// By how many units each unknown is seen.
     pub times_seen: Vec<u32>,
-    /// The whole placement's, by counting.
-    pub forts: Vec<Fort>,
+    /// What the whole placement leaves undetermined, by counting.
+    pub undetermined: Vec<Unknown>,
+    /// Those of them that the matching leaves without an equation.
+    unmatched: Vec<Unknown>,
     /// A maximum matching of the unseen unknowns: the one that each equation is solved for.
     solves: Vec<Option<Unknown>>,
     /// The last search that reached each equation.
@@ -29,7 +31,8 @@ impl<'a> Judge<'a> {
         let mut times_seen = vec![0; equations.counting.len()];
         units.iter().copied().flatten().for_each(|&unknown| times_seen[unknown] += 1);
         let mut judge = Self {
-            forts: Vec::new(),
+            undetermined: Vec::new(),
+            unmatched: Vec::new(),
             solves: vec![None; equations.list.len()],
             visits: vec![0; equations.list.len()],
             searches: 0,
@@ -38,8 +41,23 @@ impl<'a> Judge<'a> {
             units,
             times_seen,
         };
-        judge.forts = judge.counted(&judge.unseen());
+        for unknown in judge.unseen() {
+            if let Err(reached) = judge.augment(unknown) {
+                // No later path can get through these equations, so none need try.
+                let equations = reached.iter().flat_map(|&it| &equations.counting[it]);
+                equations.for_each(|&equation| judge.visits[equation] = usize::MAX);
+                judge.undetermined.extend(reached);
+                judge.unmatched.push(unknown);
+            }
+        }
+        judge.visits.fill(0);
         judge
+    }
+
+    /// The whole placement's, by counting.
+    #[cfg(feature = "observability")]
+    pub fn forts(&mut self) -> impl Iterator<Item = Fort> {
+        self.unmatched.clone().into_iter().filter_map(|unknown| self.augment(unknown).err())
     }
 
     pub fn units(&self) -> std::ops::Range<usize> {
@@ -49,23 +67,55 @@ impl<'a> Judge<'a> {
     /// The further forts that counting finds without this unit.
     pub fn forts_without(&mut self, unit: usize) -> Vec<Fort> {
         let lost = self.seen_only_by(unit);
-        let forts = self.counted(&lost);
-        for &unknown in &lost {
+        let forts = lost.iter().filter_map(|&unknown| self.augment(unknown).err()).collect();
+        self.release(&lost);
+        forts
+    }
+
+    /// For each unknown that has no equation of its own, the first fort among the `most` unknowns
+    /// nearest to it, if there is one. Those of a whole matching can reach across the network.
+    #[cfg(feature = "observability")]
+    pub fn small_forts(equations: &'a Equations<'a>, most: usize) -> Vec<Fort> {
+        let mut judge = Self::new(equations, vec![&equations.unknowns]);
+        let around = |&start: &Unknown| {
+            let (mut near, mut next, mut fort) = (vec![start], 0, None);
+            while next < near.len() && fort.is_none() {
+                fort = judge.augment(near[next]).err();
+                for &equation in &equations.counting[near[next]] {
+                    for unknown in equations.list[equation].counted.iter().take(most) {
+                        near.extend(
+                            (near.len() < most && !near.contains(unknown)).then_some(unknown),
+                        );
+                    }
+                }
+                next += 1;
+            }
+            judge.release(&near);
+            fort
+        };
+        equations.unknowns[equations.list.len()..].iter().filter_map(around).collect()
+    }
+
+    /// Takes these unknowns out of the matching.
+    fn release(&mut self, unknowns: &[Unknown]) {
+        for &unknown in unknowns {
             for &equation in &self.equations.counting[unknown] {
                 self.solves[equation].take_if(|solved| *solved == unknown);
             }
         }
-        forts
     }
 
-    /// The whole placement's forts, by the numerical rank.
-    pub fn null_forts(&mut self) -> Vec<Fort> {
-        self.ranked(self.unseen())
+    /// That of the equations in the unseen unknowns.
+    pub fn null_space(&mut self) -> NullSpace {
+        self.ranked(self.unseen(), true)
     }
 
-    /// Without this unit, those around what it saw.
-    pub fn null_forts_without(&mut self, unit: usize) -> Vec<Fort> {
-        self.ranked(self.seen_only_by(unit))
+    /// The same without this unit, in the part of the network where its loss matters.
+    pub fn null_space_without(&mut self, unit: usize) -> NullSpace {
+        let lost = self.seen_only_by(unit);
+        // The equations next to it are mostly enough, and are far fewer.
+        let near = self.ranked(lost.clone(), false);
+        if near.is_trivial() { near } else { self.ranked(lost, true) }
     }
 
     /// Whether some unit reads a current of a winding that leaves this node undetermined.
@@ -82,10 +132,6 @@ impl<'a> Judge<'a> {
         self.units[unit].iter().copied().filter(|&unknown| self.times_seen[unknown] == 1).collect()
     }
 
-    fn counted(&mut self, unknowns: &[Unknown]) -> Vec<Fort> {
-        unknowns.iter().filter_map(|&unknown| self.augment(unknown).err()).collect()
-    }
-
     /// Finds an equation for one more unknown, along an alternating path. If there is none, the
     /// unknowns that it reached have one equation too few among them, and are a minimal fort.
     fn augment(&mut self, start: Unknown) -> Result<(), Fort> {
@@ -95,9 +141,10 @@ impl<'a> Judge<'a> {
         let mut next = 0;
         while let Some(&(unknown, _)) = reached.get(next) {
             for &equation in &self.equations.counting[unknown] {
-                if std::mem::replace(&mut self.visits[equation], self.searches) == self.searches {
+                if self.visits[equation] >= self.searches {
                     continue;
                 }
+                self.visits[equation] = self.searches;
                 let mut step = Some((equation, next));
                 if let Some(holder) = self.solves[equation] {
                     reached.push((holder, step));
@@ -113,8 +160,9 @@ impl<'a> Judge<'a> {
         Err(reached.into_iter().map(|step| step.0).collect())
     }
 
-    /// Takes the rank of the equations in these unknowns and in the unseen ones linked to them.
-    fn ranked(&mut self, mut region: Vec<Unknown>) -> Vec<Fort> {
+    /// Takes the rank of the equations in these unknowns. If the region `grows`, it takes in the
+    /// unseen ones that are linked to it; if not, it does without the equations that hold those.
+    fn ranked(&mut self, mut region: Vec<Unknown>, grows: bool) -> NullSpace {
         self.searches += 1;
         region.iter().enumerate().for_each(|(column, &it)| self.columns[it] = Some(column));
         let (mut rows, mut next) = (Vec::new(), 0);
@@ -124,8 +172,14 @@ impl<'a> Judge<'a> {
                     continue;
                 }
                 let terms = &self.equations.list[equation].terms;
+                let is_outside = |columns: &[Option<_>], it: Unknown| {
+                    self.times_seen[it] == 0 && columns[it].is_none()
+                };
+                if !grows && terms.iter().any(|term| is_outside(&self.columns, term.0)) {
+                    continue;
+                }
                 for &(other, _) in terms {
-                    if self.times_seen[other] == 0 && self.columns[other].is_none() {
+                    if is_outside(&self.columns, other) {
                         self.columns[other] = Some(region.len());
                         region.push(other);
                     }
@@ -136,9 +190,8 @@ impl<'a> Judge<'a> {
         }
         let in_region = |&(unknown, value): &(Unknown, _)| Some((self.columns[unknown]?, value));
         let rows = rows.into_iter().map(|terms| terms.iter().filter_map(in_region));
-        let mut forts = null_supports(rows, region.len());
-        forts.iter_mut().flatten().for_each(|column| *column = region[*column]);
+        let space = NullSpace::new(rows, region.clone());
         region.iter().for_each(|&unknown| self.columns[unknown] = None);
-        forts
+        space
     }
 }

@@ -80,7 +80,7 @@ impl Observer {
         let prices = self.wiring.prices(&meters, question)?;
         let (cost, equations) = (prices.amount(prices.costs.iter().sum()), self.equations(rules));
         let loss = if question.survive_loss { Loss::Asked } else { Loss::Unasked };
-Ok(self.coverage(&equations, &meters, cost, loss, warnings))
+        Ok(self.coverage(&equations, &meters, cost, loss, warnings))
     }
 
     fn equations(&self, rules: Observability) -> Equations<'_> {

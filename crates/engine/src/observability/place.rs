@@ -96,7 +96,11 @@ impl Observer {
             End::Stopped(cause) => found.stopped_by = Some(cause),
             End::Impossible(mut unknowns) => {
                 (found.status, found.bound) = (Status::Infeasible, None);
-                found.unseeable = self.buses_of(&equations, unknowns.iter().copied());
+                unknowns.retain(|&unknown| equations.is_wanted[unknown]);
+                found.unseeable = match unknowns.is_empty() {
+                    true => found.coverage.unseen.clone(),
+                    false => self.buses_of(&equations, unknowns.iter().copied()),
+                };
                 unknowns.retain(|&node| equations.windings_at(node).next().is_some());
                 found.coverage.warnings.extend(self.behind_windings(&equations, unknowns));
             }

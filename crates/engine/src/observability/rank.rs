@@ -41,39 +41,72 @@ struct Pivot {
     others: Row,
 }
 
-/// The columns that are not zero in each vector of a basis of the null space. Together they are
-/// the unknowns that the equations leave undetermined. Terms in the same column add up.
-pub fn null_supports<Terms: IntoIterator<Item = (usize, Complex64)>>(
-    equations: impl IntoIterator<Item = Terms>,
-    columns: usize,
-) -> Vec<Vec<usize>> {
-    let row_of = |terms: Terms| {
-        let mut row = Row::new();
-        for (column, value) in terms {
-            slot(&mut row, column).0.add(Sum::of(value), Complex64::ONE);
+/// The solutions of some equations whose right-hand sides are zero.
+pub struct NullSpace {
+    /// The unknown of each column.
+    unknowns: Vec<usize>,
+    pivots: Vec<Pivot>,
+    /// The columns that had no pivot.
+    free: Vec<usize>,
+    /// For each column, the pivots whose rows hold it.
+    users: Vec<Row>,
+}
+
+impl NullSpace {
+    /// A term's column is a place in `unknowns`. Terms in the same column add up.
+    pub fn new<Terms: IntoIterator<Item = (usize, Complex64)>>(
+        equations: impl IntoIterator<Item = Terms>,
+        unknowns: Vec<usize>,
+    ) -> Self {
+        let row_of = |terms: Terms| {
+            let mut row = Row::new();
+            for (column, value) in terms {
+                slot(&mut row, column).0.add(Sum::of(value), Complex64::ONE);
+            }
+            row.retain(|term| !term.1.is_zero());
+            row
+        };
+        let (pivots, free) = eliminate(equations.into_iter().map(row_of).collect(), unknowns.len());
+        let mut users = vec![Row::new(); unknowns.len()];
+        for (index, pivot) in pivots.iter().enumerate().filter(|_| !free.is_empty()) {
+            pivot.others.iter().for_each(|&(column, sum)| users[column].push((index, sum)));
         }
-        row.retain(|term| !term.1.is_zero());
-        row
-    };
-    let (pivots, free) = eliminate(equations.into_iter().map(row_of).collect(), columns);
-    let mut users = vec![Vec::new(); if free.is_empty() { 0 } else { columns }];
-    for (index, pivot) in pivots.iter().enumerate().filter(|_| !free.is_empty()) {
-        pivot.others.iter().for_each(|&(column, sum)| users[column].push((index, sum)));
+        Self { unknowns, pivots, free, users }
     }
-    let support = |start: usize| {
+
+    /// Whether the rank is full.
+    pub fn is_trivial(&self) -> bool {
+        self.free.is_empty()
+    }
+
+    /// The unknowns that are not zero in every solution.
+    pub fn undetermined(&self) -> Vec<usize> {
+        self.support(&self.free)
+    }
+
+    /// The unknowns that are not zero in each vector of a basis.
+    #[cfg(feature = "observability")]
+    pub fn supports(&self) -> impl Iterator<Item = Vec<usize>> {
+        self.free.chunks(1).map(|column| self.support(column))
+    }
+
+    /// Back substitution from these free columns, at values that have no relation to each other.
+    fn support(&self, free: &[usize]) -> Vec<usize> {
         let (mut support, mut sums) = (Vec::new(), BTreeMap::<usize, Sum>::new());
-        let mut next = Some((start, Complex64::ONE));
-        while let Some((column, value)) = next {
-            support.push(column);
-            for &(index, coefficient) in &users[column] {
+        let mut given = free.iter().map(|&it| (it, Complex64::cis((2.0 + it as f64).sqrt() * 1e3)));
+        loop {
+            let solved = || {
+                let (at, sum) =
+                    std::iter::from_fn(|| sums.pop_last()).find(|it| !it.1.is_zero())?;
+                Some((self.pivots[at].column, -sum.value / self.pivots[at].value))
+            };
+            let Some((column, value)) = given.next().or_else(solved) else { return support };
+            support.push(self.unknowns[column]);
+            for &(index, coefficient) in &self.users[column] {
                 sums.entry(index).or_default().add(coefficient, value);
             }
-            let solved = std::iter::from_fn(|| sums.pop_last()).find(|sum| !sum.1.is_zero());
-            next = solved.map(|(at, sum)| (pivots[at].column, -sum.value / pivots[at].value));
         }
-        support
-    };
-    free.into_iter().map(support).collect()
+    }
 }
 
 /// The term of a column, and whether it had to be made.

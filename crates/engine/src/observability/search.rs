@@ -20,6 +20,10 @@ use crate::reports::StoppedBy;
 /// most that many times the smallest.
 const NEW_FORT_NODES: usize = 4;
 const FORT_SPREAD: usize = 8;
+/// A check of a placement gathers no more forts once they hold this many unknowns.
+const MOST_FORT_NODES: usize = 1 << 22;
+/// The first forts are sought among this many unknowns around each load.
+const SMALL_FORT: usize = 24;
 
 /// A unit that could be bought. At most one is, at each site.
 pub struct Candidate {
@@ -59,7 +63,7 @@ pub struct Search<'a> {
     /// The candidates, and the units that exist, that see each unknown.
     seers: Vec<Vec<usize>>,
     existing_seers: Vec<Vec<usize>>,
-    
+
     forts: Vec<Fort>,
     known: HashSet<Fort>,
     pub incumbent: Incumbent,
@@ -87,11 +91,11 @@ impl<'a> Search<'a> {
             let start = sites.last().map_or(0, |site| site.end);
             sites.push(start..start + alike.len());
         }
-        
+
         Self {
             seers: seers_of(candidates.iter().map(|candidate| &candidate.sees).collect()),
             existing_seers: seers_of(existing.iter().collect()),
-            
+
             forts: Vec::new(),
             known: HashSet::new(),
             incumbent: Incumbent::default(),
@@ -121,15 +125,6 @@ impl<'a> Search<'a> {
                     false => ControlFlow::Continue(()),
                 }
             });
-            if std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "{:.4} forts {} bound {} best {:?}",
-                    self.clock.seconds(),
-                    self.forts.len(),
-                    self.incumbent.bound,
-                    self.incumbent.best.as_ref().map(|b| b.0)
-                );
-            } // DEBUG
             match (ending, self.clock.stopped_by()) {
                 _ if self.incumbent.is_proven() => return End::Proven,
                 (Ending::Impossible(rows), _) => return End::Impossible(self.unknowns_of(&rows)),
@@ -157,8 +152,8 @@ impl<'a> Search<'a> {
         forts.into_iter().flatten().filter(|&it| self.problem.equations.is_wanted[it]).collect()
     }
 
-    /// The forts that these new units leave, with a watched node in each; `None` if the clock
-    /// ran out before any was found.
+    /// Forts that these new units leave, with a watched node in each. There are none only if they
+    /// meet the question; `None` if the clock ran out before that was known.
     fn failures<'u>(
         &'u self,
         new: impl Iterator<Item = &'u [Unknown]>,
@@ -167,22 +162,30 @@ impl<'a> Search<'a> {
         let Problem { equations, existing, survive_loss, rank_decides, .. } = self.problem;
         let mut judge =
             Judge::new(equations, existing.iter().map(Vec::as_slice).chain(new).collect());
-        let wanted = |forts: Vec<Fort>| {
-            forts.into_iter().filter(|fort| fort.iter().any(|&it| equations.is_wanted[it]))
-        };
-        let losses = if *survive_loss { judge.units() } else { 0..0 };
-        let mut forts = wanted(std::mem::take(&mut judge.forts)).collect_vec();
-        forts.extend(losses.clone().flat_map(|unit| wanted(judge.forts_without(unit))));
-        if *rank_decides && forts.is_empty() {
-            forts.extend(wanted(judge.null_forts()));
-            for unit in if forts.is_empty() { losses } else { 0..0 } {
-                if clock.is_some_and(|clock| clock.is_up()) {
-                    return Some(forts).filter(|forts| !forts.is_empty());
+        let (mut forts, mut room) = (Vec::new(), MOST_FORT_NODES);
+        let mut gather = |forts: &mut Vec<Fort>, found: &mut dyn Iterator<Item = Fort>| {
+            for fort in found.filter(|fort| fort.iter().any(|&it| equations.is_wanted[it])) {
+                room = room.saturating_sub(fort.len());
+                forts.push(fort);
+                if room == 0 {
+                    break;
                 }
-                forts.extend(wanted(judge.null_forts_without(unit)));
             }
+            room > 0 && !clock.is_some_and(|clock| clock.is_up())
+        };
+        let mut losses = if *survive_loss { judge.units() } else { 0..0 };
+        let mut is_complete = gather(&mut forts, &mut judge.forts());
+        is_complete = is_complete
+            && (losses.clone())
+                .all(|unit| gather(&mut forts, &mut judge.forts_without(unit).into_iter()));
+        if *rank_decides && forts.is_empty() {
+            is_complete = is_complete && gather(&mut forts, &mut judge.null_space().supports());
+            is_complete = is_complete
+                && forts.is_empty()
+                && losses
+                    .all(|it| gather(&mut forts, &mut judge.null_space_without(it).supports()));
         }
-        Some(forts)
+        Some(forts).filter(|forts| is_complete || !forts.is_empty())
     }
 
     /// Finds a first placement without regard to the clock, so that a stop has something to show.
@@ -193,8 +196,9 @@ impl<'a> Search<'a> {
         wanted.retain(|&unknown| equations.is_wanted[unknown]);
         wanted.sort_by_key(|&unknown| self.seers[unknown].len());
         if self.problem.survive_loss {
-            let alone = wanted.iter().filter(|&&unknown| equations.counting[unknown].is_empty());
-            alone.for_each(|&unknown| self.add_row(vec![unknown]));
+            let mut forts = Judge::small_forts(equations, SMALL_FORT);
+            forts.retain(|fort| fort.iter().any(|&unknown| equations.is_wanted[unknown]));
+            forts.into_iter().for_each(|fort| self.add_row(fort));
         }
         let mut placement = vec![None; self.sites.len()];
         self.see_into(&wanted.into_iter().map(|it| vec![it]).collect_vec(), &mut placement);
@@ -287,7 +291,7 @@ impl<'a> Search<'a> {
     /// Its rows are the unknowns, then the forts, then those that only tie groups together.
     fn cover(&self) -> Cover {
         let Problem { equations, candidates, survive_loss, .. } = self.problem;
- let mut needs = vec![0; self.seers.len()];
+        let mut needs = vec![0; self.seers.len()];
         for &unknown in equations.unknowns.iter().filter(|_| !survive_loss) {
             needs[unknown] = u8::from(self.existing_seers[unknown].is_empty());
         }
@@ -323,7 +327,9 @@ impl<'a> Search<'a> {
             if !equations.is_wanted[unknown] && needs[unknown] > 0 {
                 let ties = needs.len()..needs.len() + equations.counting[unknown].len();
                 needs.resize(ties.end, 1);
-                ties.clone().zip(&equations.counting[unknown]).for_each(|(tie, &at)| idle[at].push(tie));
+                ties.clone()
+                    .zip(&equations.counting[unknown])
+                    .for_each(|(tie, &at)| idle[at].push(tie));
                 groups.push(vec![free(vec![unknown]), free(ties.collect())]);
             }
         }

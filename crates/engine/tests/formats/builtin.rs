@@ -4,7 +4,7 @@ use crate::solved;
 
 #[test]
 fn every_entry_can_be_studied() {
-    for entry in builtin::ENTRIES {
+    for entry in builtin::ENTRIES.iter().chain(builtin::TRANSMISSION) {
         let scenario = builtin::scenario(entry.name).unwrap();
         let study = Study::new(&scenario.load_feeder().unwrap(), &scenario.conditions).unwrap();
         assert!(!study.overview().credit.is_empty(), "{}", entry.name);
@@ -25,6 +25,20 @@ fn the_published_feeders_have_the_lowest_voltages_that_matpower_finds() {
 }
 
 #[test]
+fn the_transmission_systems_have_their_published_loads_and_a_place_for_each_bus() {
+    let published = [(14, 259.0), (30, 283.4), (57, 1250.8), (118, 4242.0)];
+    for (entry, (buses, load_mw)) in builtin::TRANSMISSION.iter().zip(published) {
+        let feeder = builtin::feeder(entry.name).unwrap();
+        let loads = feeder.connections.iter().filter(|connection| connection.holds.is_none());
+        assert!((loads.map(|load| load.demand_mva.re).sum::<f64>() - load_mw).abs() < 1e-9);
+        let mut places: Vec<_> = feeder.buses.iter().map(|bus| bus.position.unwrap()).collect();
+        places.sort_by(|a, b| a.partial_cmp(b).unwrap());
+        places.dedup();
+        assert_eq!(places.len(), buses);
+    }
+}
+
+#[test]
 fn synthetic_feeders_are_radial_and_realistically_loaded_at_any_size() {
     for (size, seed) in [2, 3, 10, 33, 120, 446, 2502, 6000].into_iter().zip(1..) {
         let (overview, _) =
@@ -41,6 +55,7 @@ fn synthetic_feeders_are_radial_and_realistically_loaded_at_any_size() {
 fn built_in_feeders_never_change() {
     let checksum =
         |name| rawzip::crc32(&serde_json::to_vec(&builtin::feeder(name).unwrap()).unwrap());
+    assert_eq!(["ieee14", "ieee30", "ieee57", "ieee118"].map(checksum), [0, 0, 0, 0]);
     let names = ["ieee33", "ieee69", "ieee123-balanced", "synthetic-446", "synthetic-6000-7"];
     assert_eq!(["ieee13", "ieee123"].map(checksum), [1186493140, 3329634081]);
     assert_eq!(names.map(checksum), [3803816044, 1229130263, 632310906, 1651372519, 1015670454]);

@@ -1,6 +1,8 @@
 //! The feeders that need no file. Links name them, so none may ever change.
 
 mod synthetic;
+#[cfg(feature = "transmission")]
+mod transmission;
 
 use std::sync::{Arc, OnceLock};
 
@@ -15,14 +17,18 @@ const fn published(json: &'static str) -> Published {
     Published { json, parsed: OnceLock::new() }
 }
 
-/// Those of each of [`PUBLISHED`]. They stand apart so that the page can check a name without
-/// carrying the feeders.
-const NAMES: [&[&str]; 5] = [
+/// Those of each of [`PUBLISHED`], then of the transmission systems. They stand apart so that the
+/// page can check a name without carrying the feeders.
+const NAMES: [&[&str]; 9] = [
     &["ieee33", "case33bw"],
     &["ieee69", "case69"],
     &["ieee13"],
     &["ieee123"],
     &["ieee123-balanced"],
+    &["ieee14", "case14"],
+    &["ieee30", "case_ieee30"],
+    &["ieee57", "case57"],
+    &["ieee118", "case118"],
 ];
 
 static IEEE33: Published = published(include_str!("../../feeders/ieee33.json"));
@@ -57,7 +63,12 @@ pub fn listed_name(name: &str) -> Option<String> {
 /// A published feeder, or `synthetic-SIZE` or `synthetic-SIZE-SEED`, in any letter case.
 pub fn feeder(name: &str) -> Result<Arc<Feeder>> {
     if let Some(index) = find_published(name) {
-        return Ok(PUBLISHED[index].feeder());
+        let carried = PUBLISHED.iter();
+        #[cfg(feature = "transmission")]
+        let carried = carried.chain(&transmission::PUBLISHED);
+        let cause = || format!("this program was built without '{name}'; the command line has it");
+        let found = carried.copied().nth(index).ok_or_else(|| Error::setting("feeder", cause()));
+        return found.map(Published::feeder);
     }
     let (size, seed) = synthetic::size_and_seed(name).ok_or_else(|| {
         let names = NAMES.map(|names| names[0]);

@@ -5,6 +5,7 @@
 //! Each of those is priced by its linear relaxation, and eliminated with ever wider tables until
 //! nothing that a pass dropped could have been cheaper.
 
+mod dominance;
 mod elimination;
 mod join;
 mod prices;
@@ -36,8 +37,7 @@ pub struct Effort {
 
 impl Default for Effort {
     fn default() -> Self {
-        let get = |name: &str, default| std::env::var(name).map_or(default, |v| v.parse().unwrap()); // DEBUG
-        Self { rows: get("ROWS", 6), widths: [get("WIDTH", 64), 1 << 16] }
+        Self { rows: 6, widths: [64, 1 << 16] }
     }
 }
 
@@ -82,11 +82,12 @@ struct Part {
 impl Cover {
     /// `listener` hears how it stands after each round of passes.
     pub fn solve(
-        &self,
+        mut self,
         effort: Effort,
         clock: Clock,
         listener: &mut dyn FnMut(Standing) -> ControlFlow<()>,
     ) -> Ending {
+        self.drop_dominated();
         let stopped = || Ending::Stopped(clock.stopped_by().unwrap_or(StoppedBy::Memory));
         let (mut choices, free) = (Choices::default(), vec![0; self.needs.len()]);
         let tables: Vec<_> =
@@ -112,17 +113,15 @@ impl Cover {
         let (cost, columns) = (whole.settled.0, whole.settled_columns());
         let mut parts = Part::all(&whole.needs, whole.tables.into_iter().flatten().collect());
 
-        // Most parts need no prices, so the first round does without.
+        // Most parts need no prices, so the first two rounds do without.
         let widths = std::iter::successors(Some(narrowest), |width| Some(4 * width));
         let widths = widths.take_while(|&width| width <= widest);
-        for (round, width) in std::iter::once(narrowest).chain(widths).enumerate() {
-            let before = parts.iter().filter(|part| !part.is_solved()).count(); // DEBUG
+        for (round, width) in
+            [narrowest, widest.min(8 * narrowest)].into_iter().chain(widths).enumerate()
+        {
             for part in parts.iter_mut().filter(|part| !part.is_solved()) {
-                if round == 1 {
+                if round == 2 {
                     part.price(clock.portion(0.5));
-                    if std::env::var("TRACE").is_ok() {
-                        eprintln!("  priced {:.4}", clock.seconds());
-                    } // DEBUG
                 }
                 match choices.scoped(|choices| part.pass(width, choices, clock)) {
                     Err(rows) if dropped.is_none() => return Ending::Impossible(rows),
@@ -130,24 +129,6 @@ impl Cover {
                     Ok(()) => {}
                 }
             }
-            if std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "{:.4} rows {} w{width} parts {before} left {:?}",
-                    clock.seconds(),
-                    self.needs.len(),
-                    parts
-                        .iter()
-                        .filter(|p| !p.is_solved())
-                        .map(|p| (
-                            p.rows.len(),
-                            p.tables.len(),
-                            p.tables.iter().map(|t| t.entries.len()).sum::<usize>(),
-                            p.bound,
-                            p.best.as_ref().map(|b| b.0)
-                        ))
-                        .collect::<Vec<_>>()
-                );
-            } // DEBUG
             let found = parts.iter().try_fold(columns.clone(), |mut columns, part| {
                 columns.extend(&part.best.as_ref()?.1);
                 Some(columns)
