@@ -55,7 +55,10 @@ fn synthetic_feeders_are_radial_and_realistically_loaded_at_any_size() {
 fn built_in_feeders_never_change() {
     let checksum =
         |name| rawzip::crc32(&serde_json::to_vec(&builtin::feeder(name).unwrap()).unwrap());
-    assert_eq!(["ieee14", "ieee30", "ieee57", "ieee118"].map(checksum), [0, 0, 0, 0]);
+    assert_eq!(
+        ["ieee14", "ieee30", "ieee57", "ieee118"].map(checksum),
+        [2563471122, 1806661080, 3257279328, 2226515681]
+    );
     let names = ["ieee33", "ieee69", "ieee123-balanced", "synthetic-446", "synthetic-6000-7"];
     assert_eq!(["ieee13", "ieee123"].map(checksum), [1186493140, 3329634081]);
     assert_eq!(names.map(checksum), [3803816044, 1229130263, 632310906, 1651372519, 1015670454]);
