@@ -190,6 +190,21 @@ def planner() -> Iterator[Row]:
             yield [feeder.parent.name, str(units), *times, ratio, *rest]
 
 
+def observability() -> Iterator[Row]:
+    yield ["Question", "Units", "Whole process", "The prototype's solve", "Ratio"]
+    case = MATPOWER / "case2383wp.m"
+    for flags in ([], ["--zero-injection"], ["--survive-loss"]):
+        done = ours("observe", case, *flags)
+        found = json.loads(done.output)
+        # It prints its count, and its time without starting Python or reading the file.
+        rivals = [prototype(REFERENCE / "prototype/observe.py", case, *flags) for _ in range(3)]
+        counts, times = zip(*(rival.output.split() for rival in rivals), strict=True)
+        assert found["status"] == "optimal" and set(counts) == {str(len(found["units"]))}, flags
+        solve = statistics.median(map(float, times))
+        figures = [duration(done.seconds), duration(solve), f"{solve / done.seconds:.1f}"]
+        yield [f"`{flags[0]}`" if flags else "Plain", f"{len(found['units']):,}", *figures]
+
+
 def scaling() -> Iterator[Row]:
     yield ["Command", "Time", "Memory", "Result"]
     small, large = (ours("evaluate", f"synthetic-{n}", "--at", "5,77") for n in (1000, 10000))
@@ -240,7 +255,16 @@ def browser() -> Iterator[Row]:
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     part.__name__: part
-    for part in (against_prototypes, proofs, against_release, planner, scaling, stopping, browser)
+    for part in (
+        against_prototypes,
+        proofs,
+        against_release,
+        planner,
+        observability,
+        scaling,
+        stopping,
+        browser,
+    )
 }
 
 for name in sys.argv[3:] or PARTS:

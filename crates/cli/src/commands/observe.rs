@@ -259,7 +259,10 @@ fn compared(found: &Found, comparison: &Comparison, scenario: &Scenario) -> Stri
         row("For accuracy", accurate.units.len(), accurate.cost, &accurate.worst_error),
     ];
     let error = if scenario.question.survive_loss { "Error after the worst loss" } else { "Error" };
-    let reached = if accurate.target_met == Some(true) { "reached" } else { "not reached" };
+    let reached = match accurate.target_met {
+        Some(true) => "reached",
+        _ => "not reached from the sites for accuracy, which leave out the sources",
+    };
     format!(
         "{}\nFor accuracy, at  {}\nTarget            {}, {reached}; {}{}",
         columns(["Placed", "Units", "Cost", error], rows),

@@ -6,6 +6,10 @@ use crate::money::Cost;
 
 /// At most about this many pairs are tried for each entry that may be kept, times a logarithm.
 const PAIRS_PER_ENTRY: usize = 16;
+/// And at most this many in all, likewise. That keeps a join within about 250 MB.
+const MOST_PAIRS: usize = 1 << 18;
+/// Pairs are sorted this many at a time, so that a stop need not wait for them all.
+const SORTED_AT_ONCE: usize = 1 << 16;
 
 /// Two tables, and the rows of their join.
 pub struct Join<'a> {
@@ -49,10 +53,10 @@ impl Join<'_> {
         let width = words(self.open);
         let covered = |pair: &Pair| &cells[pair.start..][..width];
         // No price is negative, so a pair comes after all that dominate it.
-        pairs.sort_unstable_by(|a, b| {
+        let order = |a: &Pair, b: &Pair| {
             let order = (a.reduced, b.covers).cmp(&(b.reduced, a.covers));
             order.then_with(|| covered(a).cmp(covered(b)))
-        });
+        };
         self.rows.truncate(self.open);
         let mut table = Table { rows: self.rows, ..Table::default() };
         let mut keep = |table: &mut Table, pair: &Pair| {
@@ -61,7 +65,13 @@ impl Join<'_> {
             table.entries.push(Entry { cost: pair.cost, reduced: pair.reduced, choice });
             table.cells.extend(covered(pair));
         };
-        for (index, pair) in pairs.iter().enumerate() {
+        for index in 0..pairs.len() {
+            if index % SORTED_AT_ONCE == 0 {
+                let count = SORTED_AT_ONCE.min(pairs.len() - index);
+                let (sooner, ..) = pairs[index..].select_nth_unstable_by(count - 1, order);
+                sooner.sort_unstable_by(order);
+            }
+            let pair = &pairs[index];
             if index % 1024 == 1023 && limits.clock.is_up() {
                 return None;
             }
@@ -91,11 +101,11 @@ impl Join<'_> {
         let [first, second] = self.tables.map(|table| &table.entries);
         let (mut pairs, mut cells, mut dropped) = (Vec::new(), Vec::new(), None::<i128>);
         for (i, a) in first.iter().enumerate() {
-            if i % 256 == 255 && limits.clock.is_up() {
+            if (i % 256 == 255 || pairs.len() > SORTED_AT_ONCE) && limits.clock.is_up() {
                 return None;
             }
             let of_a = &self.cells[0][i * width..][..width];
-            let tried = PAIRS_PER_ENTRY * limits.width / (i + 1);
+            let tried = MOST_PAIRS.min(PAIRS_PER_ENTRY * limits.width) / (i + 1);
             for (j, b) in second.iter().enumerate() {
                 let least = a.reduced + b.reduced;
                 if least > limits.ceiling {
