@@ -3,7 +3,9 @@
 use std::sync::atomic::AtomicBool;
 
 use crate::clock::Clock;
-use crate::reports::{ObservablePlacement, Outcome};
+#[cfg(feature = "observability")]
+use crate::reports::ObservablePlacement;
+use crate::reports::Outcome;
 
 type Listener<'a, T> = Box<dyn FnMut(&T) + 'a>;
 
@@ -11,6 +13,7 @@ type Listener<'a, T> = Box<dyn FnMut(&T) + 'a>;
 #[derive(Default)]
 pub struct Watch<'a> {
     listener: Option<Listener<'a, Outcome>>,
+    #[cfg(feature = "observability")]
     observer: Option<Listener<'a, ObservablePlacement>>,
     stop: Option<&'a AtomicBool>,
 }
@@ -23,6 +26,7 @@ impl<'a> Watch<'a> {
     }
 
     /// The same, in a search for an observable placement.
+    #[cfg(feature = "observability")]
     #[must_use]
     pub fn on_observable(self, listener: impl FnMut(&ObservablePlacement) + 'a) -> Self {
         Self { observer: Some(Box::new(listener)), ..self }

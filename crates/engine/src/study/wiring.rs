@@ -77,12 +77,14 @@ impl Wiring {
     }
 
     /// The buses that may take a unit. A source's is one, too.
+    #[cfg(feature = "observability")]
     pub fn sites(&self, question: &Question) -> Result<Vec<BusId>> {
         let mut buses = self.buses();
         buses.retain(|&bus| self.0.network.buses[bus].is_source || self.0.is_candidate(bus));
         self.0.sites_among(buses, question)
     }
 
+    #[cfg(feature = "observability")]
     pub fn offered(&self) -> &[Arc<Instrument>] {
         &self.0.offered
     }
