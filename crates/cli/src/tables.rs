@@ -1,6 +1,8 @@
 //! The pieces of the short tables that a person reads.
 
-use pmuplan_engine::reports::{Outcome, Status, StoppedBy, Unit, written};
+use pmuplan_engine::reports::{
+    Evaluation, Judged, Outcome, StateError, Status, StoppedBy, Unit, written,
+};
 use pmuplan_engine::scenario::{Conditions, Criterion, Quantity};
 
 /// Aligns the columns, each to the left.
@@ -40,6 +42,8 @@ pub fn sites(units: &[Unit]) -> String {
 /// A figure of the quantity that is judged.
 pub fn error(value: f64, conditions: &Conditions) -> String {
     match conditions.quantity {
+        _ if !conditions.within.is_empty() => percent(value) + " of its limit",
+        Quantity::Current => percent(value) + " of the rating",
         Quantity::Angle => figure(value.to_degrees()) + "°",
         _ => percent(value),
     }
@@ -47,7 +51,7 @@ pub fn error(value: f64, conditions: &Conditions) -> String {
 
 /// The line that gives a placement's error, under the name that its criterion has for it.
 pub fn error_line(value: f64, conditions: &Conditions) -> String {
-    let name = match conditions.criterion {
+    let name = match conditions.judged_by() {
         Criterion::Worst => "Largest error",
         Criterion::Average => "Average error",
         _ => "Worst-case error",
@@ -75,5 +79,38 @@ pub fn status(outcome: &Outcome) -> &'static str {
         (_, Some(StoppedBy::Precision)) => "not proven (rounding exceeds the gap)",
         (_, Some(StoppedBy::Memory)) => "not proven (out of memory)",
         _ => "not proven",
+    }
+}
+
+/// Lines for the error in each operating state, and for what is outside a limit.
+pub fn findings(evaluation: &Evaluation, conditions: &Conditions) -> String {
+    let line = |own: &StateError| {
+        let state = conditions.states.iter().find(|state| state.name == own.name);
+        let worst = if own.is_worst { "the worst" } else { "" };
+        [
+            state.map_or(own.name.clone(), ToString::to_string),
+            error(own.worst_error, conditions),
+            worst.into(),
+        ]
+    };
+    let states = columns(["State", "Error", ""], evaluation.states.iter().map(line));
+    let states =
+        if evaluation.states.is_empty() { "" } else { &format!("\n\n{}", states.trim_end()) };
+    outside_limits(evaluation, conditions) + states
+}
+
+fn outside_limits(evaluation: &Evaluation, conditions: &Conditions) -> String {
+    let is_outside = |judged: &&Judged| judged.is_outside() && !conditions.within.is_empty();
+    let outside: Vec<_> = evaluation.judged.iter().filter(is_outside).collect();
+    let line = |judged: &&Judged| {
+        let what = format!("{:?}", judged.quantity).to_lowercase();
+        let toward = judged.toward.as_ref().map(|far| format!(" toward {far}")).unwrap_or_default();
+        format!("\n  the {what} at {}{toward}, by × {}", judged.bus, figure(judged.error))
+    };
+    let lines: String = outside.iter().take(8).map(line).collect();
+    if outside.is_empty() {
+        lines
+    } else {
+        format!("\nOutside a limit   {}, the worst being{lines}", outside.len())
     }
 }

@@ -49,6 +49,11 @@ fn installed_units_bans_and_prices_move_the_answer() {
 }
 
 #[test]
+fn an_open_branch_shows_nothing_of_its_far_bus() {
+    assert_eq!(answer("observe ieee14 --at 2,6,7,9 --open 1/2")["unseen"], json!(["1"]));
+}
+
+#[test]
 fn given_units_show_what_they_leave_unseen() {
     let (_, text, _) = run("observe ieee14 --zero-injection --at 2,9");
     for line in ["8    an equation", "Unseen            6, 11, 12, 13", "not observable"] {
@@ -74,6 +79,11 @@ fn the_comparison_agrees_with_evaluate_and_place() {
     let comparison = &found["comparison"];
     assert_eq!(comparison["worst_error"], evaluation["worst_error"]);
     assert_eq!(comparison["accurate"]["cost"], answer("place ieee33 --target 0.005")["cost"]);
+    let limited = answer("observe ieee33 --compare --within magnitude=0.005")["comparison"].clone();
+    assert_eq!(
+        limited["accurate"]["cost"],
+        answer("place ieee33 --within magnitude=0.005")["cost"]
+    );
     assert!(run("observe ieee33 --compare").1.contains("For observability  11 "));
 }
 
@@ -92,6 +102,7 @@ fn what_is_not_counted_gives_a_warning_and_bad_input_an_error() {
         ("--at 4/load", 0, "A load's current sees no bus"),
         ("--device paper,power-1", 0, "Not bought, as they read no phasor: power-1"),
         ("--zib 4", 0, "no equation without --zero-injection"),
+        ("--state night:load=0.4", 0, "in the normal state alone"),
         ("--device power-1", 2, "needs one that reads phasors"),
         ("--circuits 0", 2, "give 1 or more"),
         ("--circuits 1 --at 4", 2, "reads 1 of the circuits at bus 4"),

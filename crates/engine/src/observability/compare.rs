@@ -6,7 +6,8 @@ use crate::scenario::{Goal, Question, Scenario};
 use crate::{Result, Study, Watch};
 
 /// The error that a placement leaves under the scenario's conditions, and the cheapest placement
-/// that reaches `target`, or else that error. Its units have as few circuits as the goal allows.
+/// that reaches `target`, or else the conditions' limits, or else that error. Its units read no
+/// more circuits than the goal allows.
 ///
 /// It builds a [`Study`], so it needs a power flow.
 pub fn compare(
@@ -23,7 +24,7 @@ pub fn compare(
         Some(worst) => worst.worst_error,
         None => study.evaluate(placement)?.worst_error,
     };
-    let target = target.unwrap_or(worst_error);
+    let target = target.unwrap_or(if conditions.within.is_empty() { worst_error } else { 1.0 });
     study.solved.offered.iter_mut().for_each(|device| *device = limited(device, rules));
     let question = Question { goal: Goal::Target(target), ..question.clone() };
     Ok(Comparison { worst_error, target, accurate: study.place(&question, search, watch)? })

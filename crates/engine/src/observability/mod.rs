@@ -54,7 +54,7 @@ pub struct Observer {
 
 impl Observer {
     /// Of the conditions it takes the devices, the meters, the emptied and the watched buses, and
-    /// the hour. Noise and uncertainty play no part.
+    /// the normal operating state. Noise and uncertainty play no part.
     pub fn new(feeder: &Feeder, conditions: &Conditions) -> Result<Self> {
         let wiring = Wiring::new(feeder, conditions)?;
         let mut meters = wiring.existing_meters()?;

@@ -3,11 +3,12 @@
 
 use std::collections::BTreeMap;
 
+use pmuplan_grid::feeder::is_default;
 use pmuplan_grid::powerflow::Regulators;
 use serde::{Deserialize, Serialize};
 
 use super::device::{PAPER, SCADA};
-use super::{Device, KvRange, Reads};
+use super::{Device, KvRange, Limits, OperatingState, Reads};
 use crate::{Error, Result};
 
 /// Buses go by the feeder's own names, in any letter case.
@@ -65,10 +66,34 @@ pub struct Conditions {
     /// Only the buses at these levels are judged.
     #[serde(skip_serializing_if = "is_default")]
     pub watch_kv: Option<KvRange>,
+    /// If there are any, they take the place of the criterion and the quantity, and an error is
+    /// the share of its limit that it takes.
+    #[serde(skip_serializing_if = "is_default")]
+    pub within: Limits,
+    /// The probability with which each error must be within its limit. Default 0.95.
+    #[serde(skip_serializing_if = "is_usual_confidence")]
+    pub confidence: f64,
+    /// For the branches that the feeder does not rate.
+    #[serde(skip_serializing_if = "is_default")]
+    pub rating_mva: Option<f64>,
+    /// Branches that are open in the normal state though not in the feeder, each as `FROM/TO`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub open: Vec<String>,
+    /// Ties that are closed in it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub close: Vec<String>,
+    /// The MW and Mvar that a bus consumes, in place of the feeder's figures.
+    #[serde(skip_serializing_if = "is_default")]
+    pub loads: BTreeMap<String, [f64; 2]>,
+    /// Besides the normal one. A placement counts as in its worst state.
+    #[serde(skip_serializing_if = "is_default")]
+    pub states: Vec<OperatingState>,
 }
 
-pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
+const USUAL_CONFIDENCE: f64 = 0.95;
+
+fn is_usual_confidence(confidence: &f64) -> bool {
+    *confidence == USUAL_CONFIDENCE
 }
 
 fn is_papers(devices: &[String]) -> bool {
@@ -99,11 +124,27 @@ impl Default for Conditions {
             quantity: Quantity::default(),
             watch: Vec::new(),
             watch_kv: None,
+            within: Limits::default(),
+            confidence: USUAL_CONFIDENCE,
+            rating_mva: None,
+            open: Vec::new(),
+            close: Vec::new(),
+            loads: BTreeMap::new(),
+            states: Vec::new(),
         }
     }
 }
 
 impl Conditions {
+    /// The criterion in force: with limits, `worst`.
+    pub fn judged_by(&self) -> Criterion {
+        if self.within.is_empty() { self.criterion } else { Criterion::Worst }
+    }
+
+    pub(super) fn uses_hours(&self) -> bool {
+        self.hour.is_some() || self.states.iter().any(|state| state.hour.is_some())
+    }
+
     /// Every device that can be named: those defined, the catalogue, then `paper` and `scada`.
     pub fn catalogue(&self) -> Vec<Device> {
         let mut devices = self.defined.clone();
@@ -117,9 +158,10 @@ impl Conditions {
 
     /// The one of this name, in any letter case; the error lists the names that there are.
     pub fn device(&self, name: &str) -> Result<Device> {
-        let devices = self.catalogue();
-        let found = devices.iter().find(|device| device.name.eq_ignore_ascii_case(name.trim()));
-        found.cloned().ok_or_else(|| {
+        let is_it = |device: &Device| device.name.eq_ignore_ascii_case(name.trim());
+        let mut all = self.defined.iter().cloned().chain(self.papers_devices());
+        all.find(is_it).or_else(|| Device::catalogue().into_iter().find(is_it)).ok_or_else(|| {
+            let devices = self.catalogue();
             let names = devices.iter().map(|device| &*device.name).collect::<Vec<_>>().join(", ");
             Error::setting("device", format!("there is no '{name}'; choose from {names}"))
         })
@@ -153,7 +195,7 @@ pub enum Criterion {
     Average,
 }
 
-/// What is judged at each watched node.
+/// What is judged at each watched bus.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -165,6 +207,8 @@ pub enum Quantity {
     Magnitude,
     /// The error of the angle, in radians. Neutrals are left out.
     Angle,
+    /// The error of the current's magnitude in each conductor of each branch, over its rating.
+    Current,
 }
 
 /// What the noise levels of the devices `paper` and `scada` are measured against.

@@ -1,8 +1,7 @@
 //! What counts towards seeing a bus.
 
+use pmuplan_grid::feeder::is_default;
 use serde::{Deserialize, Serialize};
-
-use super::conditions::is_default;
 
 /// The rules of [`Goal::Observable`](super::Goal::Observable). Sites, prices and the loss of a
 /// unit are the [`Question`](super::Question)'s.

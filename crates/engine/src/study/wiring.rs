@@ -9,7 +9,7 @@ use pmuplan_grid::network::{BusId, Names, Network};
 use pmuplan_grid::powerflow::Solution;
 
 use super::conditions::{check, empty_buses};
-use super::{Solved, meters};
+use super::{Solved, meters, states};
 use crate::Result;
 use crate::money::Prices;
 use crate::reports::Unit;
@@ -21,21 +21,26 @@ use crate::sensors::{Circuit, Instrument, Meter};
 pub(crate) struct Wiring(Solved);
 
 impl Wiring {
+    /// In the normal operating state.
     pub fn new(feeder: &Feeder, conditions: &Conditions) -> Result<Self> {
         check(conditions)?;
-        let (mut feeder, mut conditions) = (feeder.clone(), conditions.clone());
-        if let Some(hour) = conditions.hour {
-            feeder.set_hour(hour)?;
-        }
+        let (name, mut feeder) = states::feeders(feeder, conditions)?.states.swap_remove(0);
+        let mut conditions = conditions.clone();
         // A substitute load would hide the zero injection that it stands for.
         if conditions.zib_method == ZibMethod::Substitute {
             conditions.zib_method = ZibMethod::Exact;
         }
         let first_substitute = empty_buses(&mut feeder, &conditions)?;
-        let network = Network::new(&feeder)?;
+        let mut network = Network::new(&feeder)?;
+        if !conditions.states.is_empty() {
+            network.warnings.push("Observability is judged in the normal state alone.".into());
+        }
         let flow = Solution::flat(&network);
         let mut solved = Solved {
-            circuits: meters::circuits(&network, &flow),
+            name: name.to_owned(),
+            circuits: meters::circuits([(&network, None)].into_iter()),
+            weights: Vec::new(),
+            total_mva: 0.0,
             names: Names::new(&feeder, &network),
             offered: Vec::new(),
             watched: index_vec![false; network.buses.len()],

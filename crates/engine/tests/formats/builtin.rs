@@ -53,8 +53,15 @@ fn synthetic_feeders_are_radial_and_realistically_loaded_at_any_size() {
 /// Links name these feeders, so a change to one would change what people have shared.
 #[test]
 fn built_in_feeders_never_change() {
-    let checksum =
-        |name| rawzip::crc32(&serde_json::to_vec(&builtin::feeder(name).unwrap()).unwrap());
+    let checksum = |name| {
+        // The figures of open ties matter only to a link that closes one.
+        let mut feeder = (*builtin::feeder(name).unwrap()).clone();
+        feeder.ties.clear();
+        rawzip::crc32(&serde_json::to_vec(&feeder).unwrap())
+    };
+    let of_ties =
+        |name| rawzip::crc32(&serde_json::to_vec(&builtin::feeder(name).unwrap().ties).unwrap());
+    assert_eq!(["ieee33", "ieee123"].map(of_ties), [2535079959, 440223667]);
     assert_eq!(
         ["ieee14", "ieee30", "ieee57", "ieee118"].map(checksum),
         [2563471122, 1806661080, 3257279328, 2226515681]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use num_complex::Complex64;
-use pmuplan_grid::feeder::{Branch, Bus, BusRef, LoadConnection, Shunt, Source};
+use pmuplan_grid::feeder::{Branch, Bus, BusRef, LoadConnection, Rating, Shunt, Source};
 use pmuplan_grid::{Error, Feeder, Result};
 
 use super::matlab::{Fields, Value};
@@ -177,15 +177,19 @@ impl Builder {
     fn add_branches(&mut self, table: &Table) -> Result<()> {
         for (at, row) in table.parse(BranchRow::parse)?.into_iter().enumerate() {
             let ends = [self.bus(row.from, table, at)?, self.bus(row.to, table, at)?];
-            if !row.in_service || ends.iter().any(|end| self.rows[end.0].kind == BusKind::Isolated)
-            {
+            if ends.iter().any(|end| self.rows[end.0].kind == BusKind::Isolated) {
                 self.feeder.open_ties.push(ends);
                 continue;
             }
             let charging_pu = Complex64::new(0.0, row.charging_pu * self.base_mva);
             let mut branch = Branch::balanced(ends, row.impedance_pu / self.base_mva, charging_pu);
             branch.terminals[0].tap = row.tap;
-            self.feeder.branches.push(branch);
+            branch.rate(|_| Rating::stated(row.rating_mva));
+            if row.in_service {
+                self.feeder.branches.push(branch);
+            } else {
+                self.feeder.add_tie(branch, None);
+            }
         }
         Ok(())
     }

@@ -3,12 +3,13 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use pmuplan_grid::feeder::Branch;
+use pmuplan_grid::feeder::{Branch, BusRef};
 
 use super::bases::Bases;
 use super::builder::Builder;
 use super::columns::Columns;
 use super::headings::Role;
+use super::ratings::Ratings;
 use super::status::Status;
 use crate::query::{Reading, Topic};
 use crate::sheet::Row;
@@ -37,6 +38,7 @@ pub(super) struct Lines {
     length: Option<(usize, f64)>,
     parallel: Option<usize>,
     status: Option<Status>,
+    ratings: Option<Ratings>,
 }
 
 /// The columns of the two ends and of R and X, which are settled before any unit.
@@ -91,6 +93,7 @@ impl Lines {
             charging,
             length,
             parallel: columns.find(Role::Parallel)?,
+            ratings: Ratings::find(columns, bases),
             status: Status::find(columns)?,
         })
     }
@@ -133,20 +136,11 @@ impl Lines {
                     .into());
             }
             let stated = self.status.map_or(Ok(None), |status| status.is_closed(columns, row))?;
-            if stated.unwrap_or(!are_ties) {
-                let impedance_pu = Complex64::new(
-                    self.per_unit(columns, row, self.resistance)?,
-                    self.per_unit(columns, row, self.reactance)?,
-                );
-                let charging = self.charging.filter(|charging| !row.is_blank(charging.column));
-                let charging =
-                    charging.map_or(Ok(0.0), |charging| self.per_unit(columns, row, charging))?;
-                let circuits = self.circuits(columns, row)?;
-                let charging_pu = Complex64::new(0.0, charging * circuits);
-                let branch = Branch::balanced(ends, impedance_pu / circuits, charging_pu);
-                builder.feeder.branches.push(branch);
-            } else {
-                builder.feeder.open_ties.push(ends);
+            match (stated.unwrap_or(!are_ties), self.branch(columns, row, ends)) {
+                (true, branch) => builder.feeder.branches.push(branch?),
+                (false, Ok(branch)) => builder.feeder.add_tie(branch, None),
+                // A table may leave an open line's figures out.
+                (false, Err(_)) => builder.feeder.open_ties.push(ends),
             }
         }
         if self.status.is_none() && builder.feeder.branches.len() >= builder.feeder.buses.len() {
@@ -154,6 +148,21 @@ impl Lines {
                 .warn("The lines form loops. If some are open ties, add a Status column.".into());
         }
         Ok(())
+    }
+
+    fn branch(&self, columns: &Columns, row: &Row, ends: [BusRef; 2]) -> Reading<Branch> {
+        let impedance_pu = Complex64::new(
+            self.per_unit(columns, row, self.resistance)?,
+            self.per_unit(columns, row, self.reactance)?,
+        );
+        let charging = self.charging.filter(|charging| !row.is_blank(charging.column));
+        let charging =
+            charging.map_or(Ok(0.0), |charging| self.per_unit(columns, row, charging))?;
+        let circuits = self.circuits(columns, row)?;
+        let charging_pu = Complex64::new(0.0, charging * circuits);
+        let mut branch = Branch::balanced(ends, impedance_pu / circuits, charging_pu);
+        branch.rate(|_| self.ratings?.of(columns, row, circuits));
+        Ok(branch)
     }
 
     fn circuits(&self, columns: &Columns, row: &Row) -> Reading<f64> {

@@ -15,6 +15,7 @@ mod lines;
 mod loads;
 mod numbers;
 mod proposals;
+mod ratings;
 pub mod readings;
 mod status;
 mod titles;

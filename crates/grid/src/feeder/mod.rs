@@ -9,8 +9,10 @@ pub mod controls;
 mod curve;
 pub mod inverter;
 pub mod inverter_control;
+mod loading;
 mod response;
 pub mod schedule;
+mod switching;
 mod voltmeter;
 
 pub use controls::Control;
@@ -20,6 +22,7 @@ use num_complex::Complex64;
 pub use response::{Beyond, Law, Limits, Response};
 use schedule::Schedule;
 use serde::{Deserialize, Serialize};
+pub use switching::{Switch, Switchgear, Tie};
 
 /// The node number of the earth, at any bus.
 pub const GROUND: u8 = 0;
@@ -68,6 +71,10 @@ pub struct Feeder {
     #[serde(skip_serializing_if = "is_default")]
     #[doc(hidden)]
     pub open_ties: Vec<[BusRef; 2]>,
+    /// Those of them that can be closed, since the file gives their figures.
+    #[serde(skip_serializing_if = "is_default")]
+    #[doc(hidden)]
+    pub ties: Vec<Tie>,
     /// What the reader ignored or assumed, a sentence each.
     #[serde(skip_serializing_if = "is_default")]
     #[doc(hidden)]
@@ -78,19 +85,6 @@ impl Feeder {
     /// The name of its file, or of the built-in feeder.
     pub fn name(&self) -> &str {
         &self.name
-    }
-
-    /// Takes all load and generation off some buses. Their connections stay, drawing nothing, so
-    /// that names and positions hold.
-    #[doc(hidden)]
-    pub fn empty_buses(&mut self, is_emptied: impl Fn(BusRef) -> bool) {
-        for connection in self.connections.iter_mut().filter(|found| is_emptied(found.bus)) {
-            (connection.demand_mva, connection.holds) = (Complex64::ZERO, None);
-        }
-        for inverter in &mut self.inverters {
-            let bus = |at: usize| Some(self.connections.get(at)?.bus);
-            inverter.connections.retain(|&at| !bus(at).is_some_and(&is_emptied));
-        }
     }
 }
 
@@ -128,11 +122,40 @@ pub struct Terminal {
     /// An ideal transformer: the element sees the bus's voltage divided by this.
     #[serde(default = "no_tap", skip_serializing_if = "is_no_tap")]
     pub tap: Complex64,
+    /// Of a branch: the current that each conductor may carry here.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rating: Option<Rating>,
+}
+
+/// A current in p.u.; at the nominal voltage, that is three-phase MVA.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Rating {
+    StatedPu(f64),
+    /// The file gives none, and this is its tool's default.
+    DefaultPu(f64),
+}
+
+impl Rating {
+    /// `None` unless the figure can be one: files mark a branch as unrated with 0 or infinity.
+    pub fn stated(current_pu: f64) -> Option<Self> {
+        (1e-12..1e10).contains(&current_pu).then_some(Self::StatedPu(current_pu))
+    }
+
+    /// `kv` is the nominal voltage, line to line.
+    pub fn from_amperes(amperes: f64, kv: f64) -> Option<Self> {
+        Self::stated(amperes * kv * 3f64.sqrt() / 1e3)
+    }
+
+    pub fn current_pu(self) -> f64 {
+        let (Self::StatedPu(current_pu) | Self::DefaultPu(current_pu)) = self;
+        current_pu
+    }
 }
 
 impl Terminal {
     pub fn new(bus: BusRef, nodes: Vec<u8>) -> Self {
-        Self { bus, nodes, tap: no_tap() }
+        Self { bus, nodes, tap: no_tap(), rating: None }
     }
 
     pub fn balanced(bus: BusRef) -> Self {
@@ -161,6 +184,19 @@ pub struct Branch {
     pub model: BranchModel,
 }
 
+impl Branch {
+    /// Gives each end the rating that follows from its bus.
+    pub fn rate(&mut self, rating: impl Fn(BusRef) -> Option<Rating>) {
+        self.terminals.iter_mut().for_each(|end| end.rating = rating(end.bus));
+    }
+
+    /// That of a conductor, by its place among those of every terminal in turn.
+    pub fn rating_of(&self, conductor: usize) -> Option<Rating> {
+        let mut each = self.terminals.iter().flat_map(|end| end.nodes.iter().map(|_| end.rating));
+        each.nth(conductor).flatten()
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum BranchModel {
@@ -176,6 +212,9 @@ pub enum BranchModel {
     /// The same, with a further row for the far end of each phase of the series winding. Those
     /// meet the second terminal's first conductors, but lie behind the first terminal's tap.
     AutotransformerPu(Vec<Complex64>),
+    /// Opened by a study. It keeps its place, by which controls know the branches.
+    #[serde(skip)]
+    Open,
 }
 
 /// An admittance among the nodes of one bus and the ground.

@@ -98,8 +98,7 @@ fn of(branch: &Branch) -> DMatrix<Complex64> {
                 false => -series[(i % n, j % n)],
             })
         }
-        BranchModel::AdmittancePu(matrix) | BranchModel::AutotransformerPu(matrix) => {
-            square(matrix)
-        }
+        BranchModel::AdmittancePu(matrix) => square(matrix),
+        _ => unreachable!("the random networks have no other"),
     }
 }

@@ -2,6 +2,7 @@
 
 mod dense;
 mod settings;
+mod states;
 
 use dense::{dense_objective, dense_root};
 use num_complex::Complex64;
@@ -51,7 +52,7 @@ fn objective_errors_and_pattern_match_the_dense_formula() {
         let evaluation = study.evaluate(&placement).unwrap();
         assert_close(
             evaluation.worst_error.powi(2),
-            (&root * root.transpose()).symmetric_eigenvalues().max(),
+            dense_objective(&study, &root).recip(),
             1e-6,
             &label,
         );
