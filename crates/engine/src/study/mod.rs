@@ -18,6 +18,7 @@ mod states;
 #[cfg(test)]
 mod tests;
 mod units;
+mod wiring;
 
 use std::sync::Arc;
 
@@ -27,6 +28,7 @@ use pmuplan_grid::feeder::Feeder;
 use pmuplan_grid::network::{BusId, Names, Network, NodeId};
 use pmuplan_grid::powerflow::Solution;
 pub(crate) use units::Units;
+pub(crate) use wiring::Wiring;
 
 use crate::Result;
 use crate::model::{ChannelId, Model, Prior};
