@@ -1,9 +1,9 @@
 //! Opens the files that hold a feeder or a scenario.
 
-use pmuplan_formats::Opened as Read;
 pub use pmuplan_formats::{
     Files, MAX_FILE_BYTES, MemoryFiles, OpenOptions, Query, TABLE_TEMPLATE, Topic,
 };
+use pmuplan_formats::{Opened as Read, readings};
 use serde::{Deserialize, Serialize};
 
 use crate::scenario::Scenario;
@@ -46,4 +46,22 @@ pub fn open(files: &dyn Files, path: &str, options: &OpenOptions) -> Result<Open
         }
         Read::Query(query) => Opened::Query(query),
     })
+}
+
+/// A table of meter readings, as `docs/estimator.md` describes it, not yet matched to a feeder.
+///
+/// Its serialised form is for passing it within one program, and may change in any release.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Readings(pub(crate) readings::Table);
+
+impl Readings {
+    /// From a CSV file or a workbook; `file` names it in errors.
+    pub fn read(file: &str, bytes: &[u8]) -> Result<Self> {
+        readings::read(file, bytes).map(Self)
+    }
+
+    /// Whether the file has the headings of a table of readings, whatever its rows hold.
+    pub fn recognises(file: &str, bytes: &[u8]) -> bool {
+        readings::recognises(file, bytes)
+    }
 }

@@ -138,8 +138,12 @@ impl Sensor {
 
     /// Its row of `A`: the gradient at the solved power flow, over the deviation.
     pub fn row(&self, model: &Model) -> impl Iterator<Item = f64> {
+        self.row_at(model, *model.channel(self.channel))
+    }
+
+    /// The same where its channel holds other values.
+    pub fn row_at(&self, model: &Model, channel: Channel) -> impl Iterator<Item = f64> {
         let (node, index) = (&model.nodes[self.channel.node], self.channel.index);
-        let channel = model.channel(self.channel);
         let (axis, voltage_axis) = match self.measurand {
             Measurand::Component(axis) => (axis, None),
             Measurand::Magnitude => (channel.direction(), None),

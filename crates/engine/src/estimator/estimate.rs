@@ -1,198 +1,151 @@
 //! The estimate from a user's own readings.
 
-use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::collections::HashMap;
 
+use nalgebra::DVector;
 use num_complex::Complex64;
-use pmuplan_formats::readings::{self, Kind, Record, Unit};
-use pmuplan_grid::network::{BusId, listed};
+use pmuplan_grid::network::NodeId;
 
-use super::Estimator;
 use super::addresses::Addresses;
-use crate::algebra::dot;
-use crate::lmi::Lmi;
-use crate::model::ChannelId;
-use crate::reports::Estimate;
-use crate::scenario::Reads;
-use crate::sensors::{self, Meter, Sensor};
+use super::basis::Basis;
+use super::diagnosis::{Diagnosis, diagnose};
+use super::hypotheses::Cause;
+use super::omissions::Omission;
+use super::reading::{Reading, Values};
+use super::rows::Rows;
+use super::system::{Reference, Solution, System, Weighing};
+use super::wording;
+use crate::formats::Readings;
+use crate::model::{ChannelId, Phasor};
+use crate::reports::{ByNode, Estimate};
+use crate::scenario::Treatment;
 use crate::{Error, Result, Study};
-
-/// Readings that stray this many times further than the model expects are worth a warning.
-const SUSPECT_MISFIT: f64 = 3.0;
 
 impl Study {
     /// The voltages, given a file of readings as `docs/estimator.md` describes it.
     ///
-    /// Only what the file holds counts. The study's meters and the units at `placement` serve to
-    /// tell which readings are missing.
+    /// Only what the file holds counts, suspect rows included. The study's meters and the units at
+    /// `placement` serve to tell which readings are missing.
     pub fn estimate(&self, file: &str, bytes: &[u8], placement: &[String]) -> Result<Estimate> {
-        let (mut gathered, units) = (Gathered::new(self), self.new_meters(placement)?);
-        self.check_file_can_hold(&units)?;
-        for record in readings::read(file, bytes)? {
-            gathered.add(&record).map_err(|cause| Error::at_line(file, record.line, cause))?;
-        }
-        let mut warnings = gathered.warnings(&units);
-        let Gathered { sensors, readings_pu, lines, .. } = gathered;
-        if sensors.is_empty() {
+        self.estimate_from(&Readings::read(file, bytes)?, placement, Treatment::Keep)
+    }
+
+    /// The same, with a choice of what becomes of suspect rows.
+    pub fn estimate_from(
+        &self,
+        readings: &Readings,
+        placement: &[String],
+        treatment: Treatment,
+    ) -> Result<Estimate> {
+        let (table, units) = (&readings.0, self.new_meters(placement)?);
+        let (addresses, meters) = (Addresses::new(&self.solved), self.meters_with(&units));
+        let mut rows = Rows::new(self, &addresses, table, &meters)?;
+        let basis = Basis::new(self, &rows.buses_apart()?)?;
+        let readings = rows.readings(&basis)?;
+        let exact = readings.iter().filter(|reading| self.is_exact(reading));
+        rows.omissions.extend(exact.map(|reading| (Omission::SourceVoltage, reading.line)));
+        let mut warnings = rows.warnings(self, &meters);
+        if readings.iter().all(|reading| self.is_exact(reading)) {
             let cause = std::iter::once("it has no reading to use.".to_owned()).chain(warnings);
-            return Err(Error::in_file(file, cause.collect::<Vec<_>>().join(" ")));
+            return Err(Error::in_file(&table.file, cause.collect::<Vec<_>>().join(" ")));
         }
-        let (mut model, none) = (self.solved.unmetered_model(&self.prior)?, self.units(Vec::new()));
-        sensors::install(&mut model, &sensors);
-        let mut estimator = Estimator::new(self, &sensors, Lmi::new(&model, &none.candidates))?;
-        let fit = estimator.fit(&readings_pu);
 
-        let residuals = estimator.residuals(&fit);
-        let misfit = (dot(&residuals, &fit.innovations).max(0.0) / sensors.len() as f64).sqrt();
-        let worst = residuals.iter().zip(&lines).max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
-        if let Some((_, line)) =
-            worst.filter(|worst| misfit > SUSPECT_MISFIT || worst.0.abs() > 6.0)
-        {
-            warnings.push(format!(
-                "The readings do not fit the model (misfit {misfit:.1}, where 1 is usual), and line \
-                 {line} fits worst. Check units, signs and the angle reference."
-            ));
-        }
-        let voltages = estimator.voltages_pu(&fit).into_iter_enumerated();
+        let diagnosis = diagnose(&basis, &readings)?;
+        let suspect = |finding| wording::suspect(finding, &basis, &addresses, &readings);
+        let suspects: Vec<_> = diagnosis.findings.iter().map(suspect).collect();
+        warnings.extend(suspects.iter().map(|suspect| suspect.message.clone()));
+        warnings.extend(wording::remarks(&diagnosis, treatment));
+
+        let values = self.values_to_use(&readings, &diagnosis, treatment);
+        let reference = diagnosis.reference.map_or(Reference::Feeders, Reference::Near);
+        let system = System::new(&basis.model, &readings, &values, Weighing::Planned, reference);
+        let mut solution = system.solve(&basis.model)?;
+        let (nodes, errors) = self.estimated_voltages(&basis, &mut solution);
+        let used =
+            readings.iter().zip(&values).filter(|own| own.1.is_some() && !self.is_exact(own.0));
         Ok(Estimate {
-            nodes: self
-                .solved
-                .by_node(voltages.map(|(node, v)| (node, [v.norm(), v.arg().to_degrees()]))),
-            errors: self.solved.by_node(self.deviations(&mut estimator.lmi)),
-            readings: lines.iter().collect::<HashSet<_>>().len(),
-            misfit,
+            nodes,
+            errors,
+            readings: used.count(),
+            misfit: (solution.fit.chi_squared / solution.degrees_of_freedom().max(1) as f64).sqrt(),
             warnings,
+            test: diagnosis.test,
+            suspects,
+            reference_degrees: diagnosis.reference.map(f64::to_degrees),
         })
     }
-}
 
-/// Why a row is not used in full.
-#[derive(Clone, Copy, PartialEq)]
-enum Loss {
-    Blank,
-    NoAngle,
-    NoGradient,
-    AtSource,
-}
-
-const LOSSES: [(Loss, &str); 4] = [
-    (Loss::Blank, "Left out for want of a magnitude"),
-    (Loss::NoAngle, "Used as a magnitude alone, for want of an angle"),
-    (Loss::NoGradient, "Left out, as the magnitude of something that the model expects to be zero"),
-    (Loss::AtSource, "Left out, as a source's injection or its voltage, which is taken as exact"),
-];
-
-struct Gathered<'a> {
-    study: &'a Study,
-    addresses: Addresses<'a>,
-    sensors: Vec<Sensor>,
-    readings_pu: Vec<f64>,
-    lines: Vec<usize>,
-    line_of: HashMap<(Kind, ChannelId), usize>,
-    losses: Vec<(Loss, usize)>,
-}
-
-impl<'a> Gathered<'a> {
-    fn new(study: &'a Study) -> Self {
-        Self {
-            study,
-            addresses: Addresses::new(study),
-            sensors: Vec::new(),
-            readings_pu: Vec::new(),
-            lines: Vec::new(),
-            line_of: HashMap::new(),
-            losses: Vec::new(),
-        }
+    /// Whether it is of a source's voltage that the study takes as given.
+    fn is_exact(&self, reading: &Reading) -> bool {
+        let is_source = self.solved.network.buses[reading.address.bus].is_source;
+        reading.is_voltage() && is_source && self.prior.source_sigma == 0.0
     }
 
-    fn add(&mut self, record: &Record) -> Result<(), String> {
-        let (study, line) = (self.study, record.line);
-        let Some(at) = self.addresses.find(record)? else {
-            self.losses.push((Loss::AtSource, line));
-            return Ok(());
+    fn values_to_use(
+        &self,
+        readings: &[Reading],
+        diagnosis: &Diagnosis,
+        treatment: Treatment,
+    ) -> Values {
+        let mut values = match treatment {
+            Treatment::Correct => diagnosis.corrected.clone(),
+            _ => readings.iter().map(|reading| Some(reading.value_pu)).collect(),
         };
-        if let Some(earlier) = self.line_of.insert((record.kind, at), line) {
-            let channel = self.addresses.describe(at);
-            return Err(format!("line {earlier} has {channel} already; a file holds one instant"));
+        if treatment == Treatment::Drop {
+            let faults =
+                diagnosis.findings.iter().filter(|own| !matches!(own.cause, Cause::Level(..)));
+            faults.flat_map(|own| &own.changes).for_each(|change| values[change.reading] = None);
         }
-        let Some(magnitude) = record.magnitude else {
-            self.losses.push((Loss::Blank, line));
-            return Ok(());
-        };
-        let magnitude = magnitude / self.base(record.unit, study.model.channel(at).bus)?;
-        let (mut instrument, earlier) = (study.instrument_of(record.kind), self.sensors.len());
-        if record.angle_degrees.is_none() {
-            Arc::make_mut(&mut instrument).device.reads = Reads::Magnitude;
+        // An exact voltage tells nothing but the reference.
+        for (value, reading) in values.iter_mut().zip(readings) {
+            value.take_if(|_| diagnosis.reference.is_none() && self.is_exact(reading));
         }
-        let (device, voltage_pu) = (&instrument.device, study.model.channel(at).voltage_pu);
-        self.sensors.extend(instrument.sensors(&study.model, at));
-        let phasor =
-            Complex64::from_polar(magnitude, record.angle_degrees.unwrap_or_default().to_radians());
-        // Noise can make the reading of a small magnitude negative.
-        let read = |sensor: &Sensor| {
-            if device.reads == Reads::Phasor { sensor.value(phasor, voltage_pu) } else { magnitude }
-        };
-        self.readings_pu.extend(self.sensors[earlier..].iter().map(read));
-        if self.sensors.len() == earlier {
-            self.losses.push((Loss::NoGradient, line));
-        } else if (record.kind, device.reads) == (Kind::Pmu, Reads::Magnitude) {
-            self.losses.push((Loss::NoAngle, line));
-        }
-        self.lines.resize(self.sensors.len(), line);
-        Ok(())
+        values
     }
 
-    /// One per unit, in that unit.
-    fn base(&self, unit: Unit, bus: BusId) -> Result<f64, String> {
-        let solved = &self.study.solved;
-        let members = &solved.network.buses[bus].members;
-        let kv =
-            members.first().map(|member| solved.feeder.buses[member.0].kv).filter(|&kv| kv > 0.0);
-        let kv = kv.ok_or("the feeder gives this bus no nominal voltage, so use pu");
-        let root_3 = 3f64.sqrt();
-        Ok(match unit {
-            Unit::Pu => 1.0,
-            Unit::Volts(each) => {
-                1e3 * kv? / each / if solved.network.three_phase { root_3 } else { 1.0 }
+    /// In p.u. and degrees, and their deviations where they are no source's.
+    fn estimated_voltages(&self, basis: &Basis, solution: &mut Solution) -> (ByNode, ByNode) {
+        let (network, model) = (&self.solved.network, &basis.model);
+        let channel = |node: NodeId| {
+            let section = *network.buses[network.nodes[node].bus].members.first()?;
+            Some((node, basis.channel(section, Phasor::Voltage(node))?))
+        };
+        let channels: Vec<_> = network.nodes.indices().filter_map(channel).collect();
+        let mut at_node: HashMap<usize, Vec<(NodeId, ChannelId)>> = HashMap::new();
+        for &(node, id) in &channels {
+            if !network.buses[network.nodes[node].bus].is_source {
+                at_node.entry(id.node).or_default().push((node, id));
             }
-            Unit::Amperes(each) => 1e3 / (root_3 * kv?) / each,
-        })
-    }
-
-    fn warnings(&self, units: &[Meter]) -> Vec<String> {
-        let mut warnings = Vec::new();
-        for (loss, text) in LOSSES {
-            let lines = self.losses.iter().filter(|own| own.0 == loss);
-            let lines = listed(lines.map(|own| format!("line {}", own.1)));
-            warnings.extend((!lines.is_empty()).then(|| format!("{text}: {lines}.")));
         }
-        let study = self.study;
-        let in_file = self.line_of.keys().map(|&(kind, at)| (kind, study.model.channel(at).bus));
-        let in_file: HashSet<_> = in_file.collect();
-        let in_file: Vec<_> = in_file
-            .into_iter()
-            .map(|(kind, bus)| Meter { bus, instrument: study.instrument_of(kind), circuits: None })
-            .filter(|meter| {
-                !study
-                    .meters
-                    .iter()
-                    .chain(units)
-                    .any(|own| (own.bus, &own.instrument) == (meter.bus, &meter.instrument))
-            })
-            .collect();
-        let expected = study.readings_of(in_file.iter().chain(&study.meters).chain(units));
-        let mut missing: Vec<_> =
-            expected.into_iter().map(|(kind, sensors)| (kind, sensors[0].channel)).collect();
-        missing.retain(|key| !self.line_of.contains_key(key));
-        missing.dedup();
-        let missing = listed(
-            missing
-                .into_iter()
-                .map(|(kind, at)| format!("{} ({})", self.addresses.describe(at), kind.name())),
+        let Solution { estimator, fit, reference, .. } = solution;
+        let mut deviations = Vec::new();
+        estimator.lmi.covariances(
+            |_| true,
+            |at, covariance| {
+                for &(node, id) in at_node.get(&at).into_iter().flatten() {
+                    let deviation = |axis| {
+                        let row =
+                            DVector::from_vec(model.nodes[at].along(id.index, axis).collect());
+                        // An error in the reference is passed on to the estimate.
+                        let inherited = reference.as_ref().map_or(0.0, |own| {
+                            let change = model.error(id, own.response.errors.at(at));
+                            (change * Complex64::conj(&axis)).re.powi(2) / own.response.chi_squared
+                        });
+                        (row.dot(&(covariance * &row)).max(0.0) + inherited).sqrt()
+                    };
+                    deviations.push((node, model.channel(id).polar_axes().map(deviation)));
+                }
+            },
         );
-        if !missing.is_empty() {
-            warnings.push(format!("The estimate and its deviations do without {missing}."));
-        }
-        warnings
+        deviations.sort_unstable_by_key(|deviation| deviation.0);
+        let voltages = channels.iter().map(|&(node, id)| {
+            let is_exact =
+                network.buses[network.nodes[node].bus].is_source && self.prior.source_sigma == 0.0;
+            let change =
+                if is_exact { Complex64::ZERO } else { model.error(id, fit.errors.at(id.node)) };
+            let voltage = self.solved.flow.voltage_pu(node) + change;
+            (node, [voltage.norm(), voltage.arg().to_degrees()])
+        });
+        (self.solved.by_node(voltages), self.solved.by_node(deviations))
     }
 }

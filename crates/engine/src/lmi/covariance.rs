@@ -1,5 +1,7 @@
 //! The diagonal blocks of `E_post`, and the variances of the outputs.
 
+use std::collections::BTreeMap;
+
 use nalgebra::DMatrix;
 
 use super::{Lmi, Mode, Vector};
@@ -79,6 +81,26 @@ impl Lmi<'_> {
             nodes[parent].input(at).lift(&row, &mut above);
             (at, row, above) = (parent, above, row);
         }
+    }
+
+    /// Of a sum of rows, each times a factor, in the variables of any nodes. The factors of
+    /// `M(0)` must be current.
+    pub fn variance_of<'r>(&self, terms: impl Iterator<Item = (usize, &'r [f64], f64)>) -> f64 {
+        fn add(sums: &mut BTreeMap<usize, Vec<f64>>, node: usize, row: &[f64], factor: f64) {
+            let sum = sums.entry(node).or_insert_with(|| vec![0.0; row.len()]);
+            sum.iter_mut().zip(row).for_each(|(x, a)| *x += factor * a);
+        }
+        let (nodes, mut sums) = (&self.model.nodes, BTreeMap::new());
+        terms.for_each(|(node, row, factor)| add(&mut sums, node, row, factor));
+        let (mut variance, mut above) = (0.0, Vec::new());
+        while let Some((at, mut row)) = sums.pop_first() {
+            variance += form::condition(self.eliminated(at), nodes[at].shared, &mut row);
+            if let Some(parent) = nodes[at].parent {
+                nodes[parent].input(at).lift(&row, &mut above);
+                add(&mut sums, parent, &above, 1.0);
+            }
+        }
+        variance
     }
 
     /// The likeliest load errors to leave an error of 1 in this output.

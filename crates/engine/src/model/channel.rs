@@ -44,4 +44,11 @@ impl Channel {
     pub fn direction(&self) -> Complex64 {
         Complex64::cis(self.value_pu.arg())
     }
+
+    /// For a voltage, the gradients of its magnitude in p.u. and of its angle in degrees.
+    pub fn polar_axes(&self) -> [Complex64; 2] {
+        // A neutral at zero volts has no angle; keep its figure finite, for JSON.
+        let degrees = self.value_pu.norm().max(1e-12).recip().to_degrees();
+        [self.direction(), Complex64::I * self.direction() * degrees]
+    }
 }

@@ -3,7 +3,7 @@
 mod estimation;
 mod spreadsheet;
 
-pub use estimation::{Estimate, Simulation};
+pub use estimation::{Detection, Estimate, FitTest, Simulation, Suspect};
 use serde::{Deserialize, Serialize};
 pub use spreadsheet::{OrderLine, WorkOrder, placement_csv, text_cell};
 

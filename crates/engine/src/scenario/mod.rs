@@ -9,6 +9,7 @@ mod link;
 mod preset;
 mod question;
 mod range;
+mod readings;
 mod view;
 
 use std::fmt;
@@ -23,6 +24,7 @@ pub use pmuplan_grid::powerflow::Regulators;
 pub use preset::{Preset, Primary};
 pub use question::{Goal, Method, Question, SearchSettings};
 pub use range::KvRange;
+pub use readings::{Fault, Treatment};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};

@@ -1,7 +1,6 @@
 //! The accuracy of a given placement.
 
 use nalgebra::{DVector, Vector2};
-use num_complex::Complex64;
 use pmuplan_grid::network::NodeId;
 
 use super::{Solved, Study, Units};
@@ -9,7 +8,7 @@ use crate::Result;
 use crate::algebra::{Rows, dot};
 use crate::criterion::Evaluator;
 use crate::lmi::Lmi;
-use crate::model::{Channel, OutputId, Phasor};
+use crate::model::{OutputId, Phasor};
 use crate::reports::{Cause, Evaluation, WorstPattern, worst_error};
 use crate::scenario::assumptions;
 
@@ -53,7 +52,7 @@ impl Study {
         let scale = worst_error(mode.objective).copysign(extra_load);
         let voltages = self.solved.state(&self.model).map(|(node, id)| {
             let error = self.model.error(id, mode.errors.at(id.node));
-            (node, polar_axes(self.model.channel(id)).map(|axis| scale * (error * axis.conj()).re))
+            (node, self.model.channel(id).polar_axes().map(|axis| scale * (error * axis.conj()).re))
         });
 
         let root = self.model.nodes.len() - 1;
@@ -112,7 +111,7 @@ impl Study {
                             );
                             row.dot(&(covariance * &row)).max(0.0).sqrt()
                         };
-                        deviations.push((node, polar_axes(channel).map(deviation)));
+                        deviations.push((node, channel.polar_axes().map(deviation)));
                     }
                 }
             },
@@ -120,11 +119,4 @@ impl Study {
         deviations.sort_unstable_by_key(|deviation| deviation.0);
         deviations
     }
-}
-
-/// The gradients of a voltage's magnitude in p.u. and of its angle in degrees.
-fn polar_axes(voltage: &Channel) -> [Complex64; 2] {
-    // A neutral at zero volts has no angle; keep its figure finite, for JSON.
-    let degrees = voltage.value_pu.norm().max(1e-12).recip().to_degrees();
-    [voltage.direction(), Complex64::I * voltage.direction() * degrees]
 }

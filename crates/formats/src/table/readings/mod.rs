@@ -1,6 +1,11 @@
 //! A table of meter readings, as `docs/estimator.md` describes it.
 
+mod record;
+mod words;
+
 use pmuplan_grid::{Error, Result};
+pub use record::{Circuit, Measured, PMU, Record, SCADA, Table, Unit};
+use words::folded;
 
 use super::answers::Answers;
 use super::delimited;
@@ -9,7 +14,8 @@ use crate::query::{Halt, OpenOptions};
 use crate::sheet::{Row, Sheet};
 use crate::{MAX_FILE_BYTES, files, text, workbook};
 
-const VERSION: u32 = 1;
+/// The newest that is read.
+pub const VERSION: u32 = 2;
 const MARK: &str = "# pmuplan readings version ";
 /// The name that is written, then others that are understood.
 const COLUMNS: [&[&str]; 9] = [
@@ -26,78 +32,30 @@ const COLUMNS: [&[&str]; 9] = [
 const REQUIRED: [&str; 4] = ["meter", "bus", "quantity", "magnitude"];
 const NO_VALUE: [&str; 7] = ["nan", "na", "n/a", "#n/a", "null", "none", "missing"];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
-    Pmu,
-    Scada,
-}
-
-impl Kind {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Pmu => "pmu",
-            Self::Scada => "scada",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Measured {
-    Voltage,
-    Injection,
-    Current,
-}
-
-impl Measured {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Voltage => "voltage",
-            Self::Injection => "injection",
-            Self::Current => "current",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Unit {
-    Pu,
-    /// This many.
-    Volts(f64),
-    Amperes(f64),
-}
-
-#[derive(Debug)]
-pub struct Record {
-    pub line: usize,
-    pub kind: Kind,
-    pub bus: String,
-    pub measured: Measured,
-    pub node: Option<u8>,
-    pub toward: String,
-    pub circuit: Option<usize>,
-    pub magnitude: Option<f64>,
-    pub unit: Unit,
-    pub angle_degrees: Option<f64>,
-}
-
 /// With a byte-order mark, without which Excel misreads names that are not ASCII.
-pub fn heading() -> String {
-    format!("\u{feff}{MARK}{VERSION}\r\n{}", row(COLUMNS.map(|names| names[0])))
+pub fn heading(version: u32) -> String {
+    format!("\u{feff}{MARK}{version}\r\n{}", row(COLUMNS.map(|names| names[0])))
 }
 
 pub fn row(cells: [&str; COLUMNS.len()]) -> String {
     cells.join(",") + "\r\n"
 }
 
-pub fn read(path: &str, bytes: &[u8]) -> Result<Vec<Record>> {
+/// Whether the file has the headings of a table of readings.
+pub fn recognises(path: &str, bytes: &[u8]) -> bool {
+    sheet(path, bytes).is_ok_and(|sheet| sheet.rows.iter().any(is_header))
+}
+
+pub fn read(path: &str, bytes: &[u8]) -> Result<Table> {
     let sheet = sheet(path, bytes)?;
     let Some(start) = sheet.rows.iter().position(is_header) else {
         let cause = format!("no row has the headings {}", REQUIRED.join(", "));
         return Err(Error::in_file(path, cause));
     };
+    let mut version = None;
     for row in &sheet.rows[..start] {
         let title = row.filled().collect::<Vec<_>>().join(" ").to_lowercase();
-        let version = title.strip_prefix(MARK).and_then(|number| number.parse::<u32>().ok());
+        version = title.strip_prefix(MARK).and_then(|number| number.parse().ok()).or(version);
         if let Some(version) = version.filter(|&version| version > VERSION) {
             let cause = format!("it is of format {version}; this pmuplan reads up to {VERSION}");
             return Err(sheet.fault(row, cause));
@@ -110,8 +68,9 @@ pub fn read(path: &str, bytes: &[u8]) -> Result<Vec<Record>> {
     let figures = rows().flat_map(|row| [magnitude, angle].map(|column| row.cells.get(column?)));
     let answers = Answers::new(&options);
     let numbers = Numbers::new(&sheet, &answers, figures.flatten());
-    let table = Table { sheet: &sheet, header, columns, numbers };
-    rows().filter(|row| !is_header(row)).map(|row| table.record(row)).collect()
+    let reader = Reader { sheet: &sheet, header, columns, numbers };
+    let records = rows().filter(|row| !is_header(row)).map(|row| reader.record(row));
+    Ok(Table { file: path.to_owned(), version, records: records.collect::<Result<_>>()? })
 }
 
 fn sheet(path: &str, bytes: &[u8]) -> Result<Sheet> {
@@ -126,12 +85,6 @@ fn sheet(path: &str, bytes: &[u8]) -> Result<Sheet> {
     only.ok_or_else(|| {
         Error::in_file(path, "exactly one of its sheets must be a table of readings")
     })
-}
-
-/// "Angle (deg)" becomes `angle_deg`.
-fn folded(text: &str) -> String {
-    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("_").to_lowercase()
 }
 
 /// A spreadsheet's errors start with `#` too, and must not hide their row.
@@ -159,14 +112,14 @@ fn columns(sheet: &Sheet, header: &Row) -> Result<[Option<usize>; COLUMNS.len()]
     Ok(columns)
 }
 
-struct Table<'a> {
+struct Reader<'a> {
     sheet: &'a Sheet,
     header: &'a Row,
     columns: [Option<usize>; COLUMNS.len()],
     numbers: Numbers<'a>,
 }
 
-impl Table<'_> {
+impl Reader<'_> {
     fn record(&self, row: &Row) -> Result<Record> {
         let [meter, bus, quantity, node, toward, circuit, _, unit, _] =
             self.columns.map(|column| column.map_or("", |column| row.text(column)));
@@ -179,52 +132,21 @@ impl Table<'_> {
                 "it has more cells than there are headings; a decimal comma needs quotes",
             );
         }
-        let kind = match folded(meter).as_str() {
-            "pmu" | "micro_pmu" | "upmu" | "µpmu" | "μpmu" => Kind::Pmu,
-            "scada" => Kind::Scada,
-            _ => return Err(not(meter, "a kind of meter: pmu or scada")),
-        };
-        let measured = [Measured::Voltage, Measured::Injection, Measured::Current]
-            .into_iter()
-            .find(|measured| quantity.eq_ignore_ascii_case(measured.name()))
-            .ok_or_else(|| not(quantity, "a quantity: voltage, injection or current"))?;
-        let unit = match (folded(unit).as_str(), measured) {
-            ("" | "pu" | "p_u", _) if !unit.contains('%') => Unit::Pu,
-            ("v", Measured::Voltage) => Unit::Volts(1.0),
-            ("kv", Measured::Voltage) => Unit::Volts(1e3),
-            (_, Measured::Voltage) => return Err(not(unit, "a unit of voltage: pu, V or kV")),
-            ("a", _) => Unit::Amperes(1.0),
-            ("ka", _) => Unit::Amperes(1e3),
-            _ => return Err(not(unit, "a unit of current: pu, A or kA")),
-        };
-        let letter =
-            ["a", "b", "c"].iter().zip(1..).find(|phase| node.eq_ignore_ascii_case(phase.0));
-        let node = match (node, letter) {
-            ("", _) => None,
-            (_, Some((_, number))) => Some(number),
-            _ => Some(whole(node).ok_or_else(|| not(node, "a node: a number, or a, b or c"))?),
-        };
-        let circuit = (!circuit.is_empty())
-            .then(|| {
-                whole(circuit).map(usize::from).ok_or_else(|| not(circuit, "a circuit's number"))
-            })
-            .transpose()?;
+        let (meter, copy) = words::meter(meter).map_err(|wanted| not(meter, wanted))?;
+        let measured = words::quantity(quantity).map_err(|wanted| not(quantity, wanted))?;
+        let unit = words::unit(unit, measured).map_err(|wanted| not(unit, wanted))?;
+        let node = words::node(node).map_err(|wanted| not(node, wanted))?;
+        let circuit = words::circuit(circuit).map_err(|wanted| not(circuit, wanted))?;
         let [.., magnitude, _, angle] = self.columns;
         let (magnitude, angle_degrees) = (self.number(row, magnitude)?, self.number(row, angle)?);
-        match (kind, magnitude, angle_degrees) {
-            (Kind::Scada, _, Some(_)) => {
-                return fault("a SCADA meter reads no angle; leave it blank");
-            }
-            (Kind::Pmu, Some(..0.0), _) => return fault("a phasor's magnitude cannot be negative"),
-            (_, Some(value), _) if value.abs() > 1e12 => {
-                return fault("the magnitude is over 10¹²");
-            }
-            _ => {}
+        if magnitude.is_some_and(|value| value.abs() > 1e12) {
+            return fault("the magnitude is over 10¹²");
         }
         let (line, bus, toward) = (row.line, bus.to_owned(), toward.to_owned());
         Ok(Record {
             line,
-            kind,
+            meter,
+            copy,
             bus,
             measured,
             node,
@@ -254,13 +176,4 @@ impl Table<'_> {
             }
         })
     }
-}
-
-/// A spreadsheet may have made 1 into 1.0.
-fn whole(text: &str) -> Option<u8> {
-    let (digits, decimals) = text.split_once(['.', ',']).unwrap_or((text, ""));
-    digits
-        .parse()
-        .ok()
-        .filter(|_| decimals.len() < 3 && decimals.bytes().all(|digit| digit == b'0'))
 }
