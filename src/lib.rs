@@ -4,5 +4,6 @@ pub mod assumptions;
 pub mod drawing;
 pub mod measure;
 pub mod protocol;
+pub mod readings;
 pub mod verdict;
 pub mod workers;

@@ -48,6 +48,8 @@ pub enum Request {
     WorkOrder(Vec<String>, Question),
     /// `String`
     WorkOrderCsv(Vec<String>, Question),
+    /// With the JSON of a [`ReadingsOrder`](crate::readings::ReadingsOrder), which names the answer.
+    Readings(Vec<String>, String),
     /// `Findings`
     Experiment(Experiment, Effort),
 }

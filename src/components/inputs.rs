@@ -60,5 +60,8 @@ pub fn drop_target(app: App) -> AnyView {
             }
         });
     });
-    when(move || hovering.get(), || paragraph("drop-target", "Drop a feeder to open it"))
+    when(
+        move || hovering.get(),
+        || paragraph("drop-target", "Drop a feeder to open it, or readings to check them"),
+    )
 }

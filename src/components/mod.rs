@@ -10,6 +10,7 @@ mod inputs;
 mod lessons;
 mod notices;
 pub mod panel;
+mod readings;
 pub mod stage;
 pub mod widgets;
 

@@ -301,6 +301,9 @@ impl<'a> Canvas<'a> {
                     // It stands under the bus, which may have a unit as well.
                     Mark::Scada | Mark::Meter => ([x, y + self.radius(marks) + small * 0.9], small),
                     Mark::Worst => ([x, y], self.radius(marks) / 1.1),
+                    Mark::Suspect => {
+                        ([x + self.radius(marks) + 3.0, y - self.radius(marks) - 3.0], 9.0)
+                    }
                     Mark::Forbidden => ([x, y], (self.dot_radius * 1.2).max(4.5)),
                     Mark::Installed
                         if marks.has(Mark::Source)

@@ -76,6 +76,15 @@ impl Legend {
         Self { title: title.into(), ramp: Ramp::Signed, ticks, active }
     }
 
+    /// A linear scale of p.u. or of degrees, from `first` to `last`.
+    pub fn voltages(title: &str, first: [f64; 2], last: [f64; 2], active: usize) -> Self {
+        let (unit, mut ticks) = ([" p.u.", "°"][active], [Vec::new(), Vec::new()]);
+        let value = |level: f64| first[active] + level * (last[active] - first[active]);
+        let label = |level: f64| format!("{:.3}{unit}", value(level)).replace('-', "−");
+        ticks[active] = [0.03, 0.5, 0.97].map(|level| (level, label(level))).into();
+        Self { title: title.into(), ramp: Ramp::Error, ticks, active }
+    }
+
     /// A scale of shares from nothing to `largest`.
     pub fn gains(title: &str, largest: f64) -> Self {
         let tick = |level: f64| (level, significant(level * largest * 100.0, 2) + " %");

@@ -19,10 +19,12 @@ pub enum Mark {
     Worst,
     ZeroInjection,
     Forbidden,
+    /// A meter whose readings do not fit.
+    Suspect,
 }
 
 impl Mark {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Source,
         Self::Unit,
         Self::NewMeter,
@@ -33,6 +35,7 @@ impl Mark {
         Self::Worst,
         Self::ZeroInjection,
         Self::Forbidden,
+        Self::Suspect,
     ];
 
     pub fn name(self) -> &'static str {
@@ -47,6 +50,7 @@ impl Mark {
             Self::Worst => "Worst bus",
             Self::ZeroInjection => "No load",
             Self::Forbidden => "Cannot be used",
+            Self::Suspect => "Suspect meter",
         }
     }
 
@@ -110,6 +114,11 @@ impl Mark {
                 shape(&[[0.0, -0.85], [0.9, 0.7], [-0.9, 0.7]], paper, ink)
             }
             Self::ZeroInjection => ring(svg, at, size * 0.6, paper, shade, 2.0),
+            Self::Suspect => {
+                ring(svg, at, size * 1.15, palette.caution, paper, 1.8);
+                let sign = path(&[[0.0, -0.6], [0.0, 0.1]]) + &path(&[[0.0, 0.58], [0.0, 0.6]]);
+                svg::stroke(svg, &sign, paper, size * 0.3, "");
+            }
             Self::Forbidden => {
                 let cross = path(&[[-0.7, -0.7], [0.7, 0.7]]) + &path(&[[-0.7, 0.7], [0.7, -0.7]]);
                 svg::stroke(svg, &cross, paper, 4.5, "");
@@ -166,7 +175,7 @@ impl Marks {
 
     /// Whether a large symbol takes the place of the bus's dot, or surrounds it.
     pub(super) fn is_landmark(self) -> bool {
-        self.is_covered() || self.has(Mark::Worst)
+        self.is_covered() || self.has(Mark::Worst) || self.has(Mark::Suspect)
     }
 
     pub(super) fn is_covered(self) -> bool {

@@ -79,15 +79,27 @@ pub fn warm_up() {
     Lane::Search.start();
 }
 
-/// Reads files as a feeder or a scenario, in place of any that are still being read.
-pub async fn read(files: &[Upload], options: &OpenOptions) -> Result<Opened, String> {
+/// What the reader has made of some files.
+pub enum Read {
+    Opened(Opened),
+    /// Its JSON of a table of readings, which only the solver need understand.
+    Readings(String),
+}
+
+/// Reads files in place of any that are still being read; without options, as a table of readings.
+pub async fn read(files: &[Upload], options: Option<&OpenOptions>) -> Result<Read, String> {
     let paths: Vec<&str> = files.iter().map(|file| file.path.as_str()).collect();
     let order = serde_json::to_string(&(paths, options)).expect("topics are text");
     let blobs: Array = files.iter().map(|file| &file.content).collect();
     Program::Solver.require();
     Lane::Reader.cancel_all();
     let json = finish(Lane::Reader, (order, Attachment::Files(blobs))).await?;
-    serde_json::from_str(&json.as_string().unwrap_or_default()).map_err(|error| error.to_string())
+    match json.as_string() {
+        Some(json) => {
+            serde_json::from_str(&json).map(Read::Opened).map_err(|error| error.to_string())
+        }
+        None => Ok(Read::Readings(Array::from(&json).get(0).as_string().unwrap_or_default())),
+    }
 }
 
 async fn finish(lane: Lane, message: (String, Attachment)) -> Result<JsValue, String> {

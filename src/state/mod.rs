@@ -5,6 +5,7 @@ pub mod address;
 mod answers;
 mod grid;
 mod opening;
+mod readings;
 mod settings;
 mod store;
 mod theme;
@@ -20,6 +21,7 @@ pub use actions::Tool;
 pub use answers::Answers;
 pub use grid::Grid;
 pub use opening::Opening;
+pub use readings::Readings;
 pub use settings::Change;
 pub use store::Store;
 pub use theme::Theme;
@@ -32,6 +34,7 @@ pub struct App {
     pub store: Store,
     pub answers: Answers,
     pub opening: Opening,
+    pub readings: Readings,
     pub theme: Theme,
     /// What a click on a bus does.
     pub tool: RwSignal<Tool>,
@@ -67,10 +70,12 @@ impl App {
     /// Starts with the scenario of the address, of the last visit or of a first visit.
     pub fn start() -> Self {
         let store = Store::new();
+        let answers = Answers::new(store);
         let app = Self {
             store,
-            answers: Answers::new(store),
+            answers,
             opening: Opening::new(),
+            readings: Readings::new(store, answers),
             theme: Theme::new(),
             tool: RwSignal::new(Tool::Unit),
             cursor: RwSignal::new(None),

@@ -12,7 +12,7 @@ use super::settings::{admission, for_planner};
 use super::{App, Dialog};
 use crate::browser::files::Upload;
 use crate::browser::listen;
-use crate::engine::{self, Lane};
+use crate::engine::{self, Lane, Read};
 
 #[derive(Clone, Copy)]
 pub struct Opening {
@@ -63,7 +63,15 @@ impl App {
     pub fn open_files(self, files: Vec<Upload>) {
         if !files.is_empty() {
             self.opening.files.set_value((files, OpenOptions::default()));
-            self.read_files();
+            self.read_files(false);
+        }
+    }
+
+    /// For a file that the user says is a table of readings.
+    pub fn open_readings(self, files: Vec<Upload>) {
+        if !files.is_empty() {
+            self.opening.files.set_value((files, OpenOptions::default()));
+            self.read_files(true);
         }
     }
 
@@ -72,7 +80,7 @@ impl App {
         self.opening.files.update_value(|(_, options)| {
             answers.into_iter().for_each(|(topic, answer)| options.answer(topic, answer));
         });
-        self.read_files();
+        self.read_files(false);
     }
 
     pub fn refuse(self, cause: &str) {
@@ -80,18 +88,25 @@ impl App {
         self.notice.set(Some(cause.into()));
     }
 
-    fn read_files(self) {
+    fn read_files(self, is_readings: bool) {
         spawn_local(async move {
             let (files, options) = self.opening.files.get_value();
-            let scenario = match self.opening.attempt(engine::read(&files, &options)).await {
+            let reading = engine::read(&files, (!is_readings).then_some(&options));
+            let opened = match self.opening.attempt(reading).await {
                 None => return,
                 Some(Err(cause)) => return self.refuse(&cause),
-                Some(Ok(Opened::Query(query))) => {
+                Some(Ok(Read::Readings(json))) => {
+                    return self.take_readings(files[0].path.clone(), json);
+                }
+                Some(Ok(Read::Opened(opened))) => opened,
+            };
+            let scenario = match opened {
+                Opened::Query(query) => {
                     self.opening.query.set(Some(query));
                     return self.dialog.set(Some(Dialog::Query));
                 }
-                Some(Ok(Opened::Feeder(feeder))) => for_planner(*feeder),
-                Some(Ok(Opened::Scenario(scenario))) => *scenario,
+                Opened::Feeder(feeder) => for_planner(*feeder),
+                Opened::Scenario(scenario) => *scenario,
             };
             match self.admit(scenario, Entry::New).await {
                 Ok(()) => self.opening.fresh.set(Some(self.store.feeder.get())),

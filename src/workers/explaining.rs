@@ -1,11 +1,11 @@
-//! The requests that a first visit does not make: explanations and work orders.
+//! The requests that a first visit does not make: explanations, work orders and readings.
 
 use pmuplan_engine::reports::SiteEffect;
 use pmuplan_engine::scenario::Question;
 use pmuplan_engine::{Result, Study, Watch};
 
 use super::solving::Case;
-use super::{Answer, encode, report};
+use super::{Answer, encode, estimating, report};
 use crate::protocol::{Pattern, Request};
 
 const MOST_SITES_AT_ONCE: usize = 160;
@@ -40,6 +40,7 @@ pub fn answer(case: &Case, request: Request) -> Answer {
         Request::WorkOrderCsv(placement, question) => {
             study.work_order(&placement, &question)?.to_csv().into()
         }
+        Request::Readings(placement, order) => estimating::answer(case, &placement, &order)?,
         _ => return Err("Experiments have a worker of their own.".into()),
     })
 }

@@ -1,7 +1,9 @@
 //! The worker that opens files. It is apart from the solver so that a first visit need not load it.
 
 use js_sys::{Array, ArrayBuffer, Uint8Array};
-use pmuplan_engine::formats::{MAX_FILE_BYTES, MemoryFiles, OpenOptions, open};
+use pmuplan_engine::formats::{
+    Files, MAX_FILE_BYTES, MemoryFiles, OpenOptions, Opened, Readings, open,
+};
 use pmuplan_page::workers::{Answer, serve};
 use wasm_bindgen::prelude::*;
 use web_sys::Blob;
@@ -22,8 +24,9 @@ fn main() {
     serve(answer);
 }
 
-/// `blobs` holds the content of each path. The answer is the JSON of an `Opened`.
-fn answer((paths, options): (Vec<String>, OpenOptions), blobs: JsValue) -> Answer {
+/// `blobs` holds the content of each path. The answer is the JSON of an `Opened`, or an array with
+/// that of `Readings`. Without options, the file can only be a table of readings.
+fn answer((paths, options): (Vec<String>, Option<OpenOptions>), blobs: JsValue) -> Answer {
     // One byte past the limit is enough for the engine to refuse a file, should it need that one.
     let head = |blob: JsValue| {
         blob.unchecked_into::<Blob>().slice_with_f64_and_f64(0.0, MAX_FILE_BYTES as f64 + 1.0)
@@ -40,5 +43,14 @@ fn answer((paths, options): (Vec<String>, OpenOptions), blobs: JsValue) -> Answe
             .map_err(|_| format!("{path}: the browser could not read it; open it again"))?;
         files.insert(path, Uint8Array::new(&bytes).to_vec());
     }
-    Ok(serde_json::to_string(&open(&files, "", &options)?)?.into())
+    let opened = options.map(|options| open(&files, "", &options));
+    if let [path] = &paths[..]
+        && !matches!(opened, Some(Ok(Opened::Feeder(_) | Opened::Scenario(_))))
+        && let Ok(bytes) = files.read(path)
+        && (opened.is_none() || Readings::recognises(path, &bytes))
+    {
+        let json = serde_json::to_string(&Readings::read(path, &bytes)?)?;
+        return Ok(Array::of1(&json.into()).into());
+    }
+    Ok(serde_json::to_string(&opened.ok_or("Open one file of readings at a time.")??)?.into())
 }

@@ -16,7 +16,7 @@ use crate::protocol::{Appraisal, ByBus, Order, Request, Survey, largest};
 /// A bound that moves more often than this is not worth showing each time.
 const BOUND_REPORT_INTERVAL_S: f64 = 0.05;
 /// A node below this is a neutral, whose angle means little.
-const LEAST_LIVE_PU: f64 = 0.2;
+pub(super) const LEAST_LIVE_PU: f64 = 0.2;
 
 /// Gives the feeder for the JSON that comes with an order.
 type Load = fn(&str) -> Result<Arc<Feeder>, Failure>;

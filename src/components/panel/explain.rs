@@ -9,6 +9,7 @@ use pmuplan_page::drawing::numbers::{ordinal, percent, power, significant};
 use pmuplan_page::protocol::Request;
 
 use super::{bus_chip, unit_chip};
+use crate::components::readings::readings;
 use crate::components::stage::paint::gain;
 use crate::components::widgets::{
     bar, block, button, choice, help, live, paragraph, section, table, when,
@@ -20,16 +21,21 @@ use crate::state::App;
 const LISTED: usize = 6;
 /// Each stage of a roll-out needs a search of its own, which gets this long at most.
 const STAGE_LIMIT_S: f64 = 2.0;
-const KINDS: &[(Explanation, &str)] = &[
-    (Explanation::Losses, "Each unit"),
-    (Explanation::Additions, "Next unit"),
-    (Explanation::Pattern, "Blind spot"),
-    (Explanation::Rollout, "Roll-out"),
+/// `None` stands for the estimate from readings.
+const KINDS: &[(Option<Explanation>, &str)] = &[
+    (Some(Explanation::Losses), "Each unit"),
+    (Some(Explanation::Additions), "Next unit"),
+    (Some(Explanation::Pattern), "Blind spot"),
+    (Some(Explanation::Rollout), "Roll-out"),
+    (None, "Readings"),
 ];
 
 pub(super) fn explain(app: App) -> AnyView {
     let store = app.store;
-    let kind = Memo::new(move |_| store.view.read().explanation.unwrap_or(Explanation::Losses));
+    let kind = Memo::new(move |_| {
+        let view = store.view.read();
+        view.explanation.or(view.readings.is_none().then_some(Explanation::Losses))
+    });
     let challenge = Memo::new(move |_| store.view.read().challenge);
     let content = live(move || {
         let (kind, challenge) = (kind.get(), challenge.get());
@@ -38,17 +44,21 @@ pub(super) fn explain(app: App) -> AnyView {
                 "Hidden for now",
                 vec![help("Explanations open once you have checked your answer.")],
             ),
-            Explanation::Losses => losses(app),
-            Explanation::Additions => additions(app),
-            Explanation::Pattern => pattern(app),
-            Explanation::Rollout => rollout(app),
+            Some(Explanation::Losses) => losses(app),
+            Some(Explanation::Additions) => additions(app),
+            Some(Explanation::Pattern) => pattern(app),
+            Some(Explanation::Rollout) => rollout(app),
+            None => readings(app),
         }))
     });
     let kinds = choice(
         "What to explain",
         KINDS,
         move || kind.get(),
-        move |kind| store.look(|view| view.explanation = Some(kind)),
+        move |kind| match kind {
+            Some(_) => store.look(|view| view.explanation = kind),
+            None => app.show_readings(&|_| {}),
+        },
     );
     vec![block("group", vec![kinds]), content].into_any()
 }

@@ -82,7 +82,7 @@ pub fn panel(app: App) -> AnyView {
 }
 
 /// A bus's name, which shows the bus when it is clicked.
-fn bus_chip(app: App, name: &str) -> AnyView {
+pub(super) fn bus_chip(app: App, name: &str) -> AnyView {
     let bus = name.to_owned();
     button(app.bus_title(name), move || app.show_bus(&bus)).class("chip").view()
 }

@@ -8,6 +8,7 @@ use pmuplan_page::drawing::numbers::{count, degrees, money, percent, power, sign
 
 use super::paint::gain;
 use super::scene::Scene;
+use crate::components::readings::voltages;
 use crate::components::widgets::{facts, live, paragraph, steady, table};
 use crate::state::{App, Grid};
 
@@ -95,8 +96,11 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
             ));
         }
     }
-    let voltages: Vec<_> = bus.voltages_pu.iter().map(|&voltage| format!("{voltage:.3}")).collect();
-    figures.push(("Voltage", format!("{} p.u.", voltages.join(", "))));
+    let solved: Vec<_> = bus.voltages_pu.iter().map(|&voltage| format!("{voltage:.3}")).collect();
+    figures.push(("Voltage", format!("{} p.u.", solved.join(", "))));
+    if let Some(estimate) = voltages::of_bus(app, index).filter(|_| scene.editable) {
+        (figures, phases) = (Vec::new(), Some(estimate));
+    }
     if bus.kv > 0.0 {
         figures.push(("Nominal", format!("{} kV", significant(bus.kv, 3))));
     }

@@ -10,6 +10,7 @@ use pmuplan_page::drawing::marks::{Mark, Marks};
 use pmuplan_page::drawing::numbers::ordinal;
 use pmuplan_page::protocol::{Appraisal, ByBus, Pattern, largest};
 
+use crate::components::readings::voltages;
 use crate::state::{App, Grid};
 
 /// The placement on screen, under the explanation that is open.
@@ -20,6 +21,8 @@ pub fn current(app: App) -> Option<Paint> {
         show_gains(&mut paint, &grid, &additions, appraisal.worst_error);
     } else if let Some(pattern) = app.answers.pattern.latest() {
         show_pattern(&mut paint, &pattern, usize::from(app.store.view.read().angle));
+    } else if let Some(estimate) = app.readings.drawn() {
+        voltages::paint(&mut paint, &grid, &estimate, usize::from(app.store.view.read().angle));
     }
     let numbered = app.numbered.get().into_iter().zip(1..);
     paint.badges =

@@ -64,11 +64,9 @@ pub fn simulate(flags: &SimulateFlags, output: Output) -> Result<()> {
     scenario.placement = buses(&flags.at).or(scenario.placement);
     let (study, placement) = (study(&scenario)?, scenario.placement.as_deref().unwrap_or_default());
     let (trials, seed, watch) = (flags.trials, flags.seed, progress::watch());
-    let file = flags.readings.as_ref().map(|_| match flags.fault {
-        Some(fault) => study.faulty_readings(placement, seed, fault),
-        None => study.simulated_readings(placement, seed),
-    });
-    let file = file.transpose()?;
+    let table =
+        flags.readings.as_ref().map(|_| study.simulated_table(placement, seed, flags.fault));
+    let table = table.transpose()?;
     if flags.detection {
         let detection = study.detection(placement, trials, seed, &watch)?;
         output.show(&json!({ "detection": detection }), |_| detection_table(&detection))?;
@@ -84,8 +82,8 @@ pub fn simulate(flags: &SimulateFlags, output: Output) -> Result<()> {
         }
         output.show(&simulation, simulation_table)?;
     }
-    if let Some((path, text)) = flags.readings.as_ref().zip(file) {
-        output::write_file(path, &text)?;
+    if let Some((path, table)) = flags.readings.as_ref().zip(table) {
+        output::write_file(path, &table.to_csv())?;
     }
     flags.setting.save(&scenario)
 }

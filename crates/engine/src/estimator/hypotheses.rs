@@ -49,7 +49,11 @@ pub(super) enum Hypothesis {
     Dead(Vec<usize>),
     Bad(usize),
     /// Each of these readings is off by one unknown factor, to its own power.
-    Level(BusId, Vec<(usize, i32)>),
+    Level {
+        first: BusId,
+        is_source: bool,
+        powers: Vec<(usize, i32)>,
+    },
 }
 
 /// The readings as they stand.
@@ -279,7 +283,8 @@ impl Evidence<'_> {
                 part => of_current + i32::from(part.is_power()),
             };
             let powers = rows.iter().map(|&at| (at, power(&self.readings[at])));
-            visit(Hypothesis::Level(zone.first, powers.collect()));
+            let Zone { first, is_source, .. } = *zone;
+            visit(Hypothesis::Level { first, is_source, powers: powers.collect() });
         };
         // One voltage that is off may as well be its meter's fault, unless there is no other.
         if count(&present) > usize::from(!zone.is_source) {

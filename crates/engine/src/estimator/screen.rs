@@ -8,8 +8,8 @@ use super::system::{Solution, System};
 use super::zones::Zone;
 use crate::Result;
 
-/// The chance of a false alarm from all normalised residuals together, and from all taps and
-/// sources together.
+/// The chance of a false alarm from all normalised residuals together, and from all taps
+/// together or all sources.
 const RESIDUAL_RISK: f64 = 0.002;
 const LEVEL_RISK: f64 = 0.002;
 /// The fall in chi-squared that a wiring fault needs: twice the logarithm of odds of 400 to 1.
@@ -43,7 +43,10 @@ pub(super) fn finalists(
         solution: &system.solve(evidence.model)?,
         risk,
         of_residual: [1, 2].map(|numbers| critical(numbers, risk)),
-        of_level: critical(1, LEVEL_RISK / zones.len().max(1) as f64),
+        of_level: [false, true].map(|is_source| {
+            let alike = zones.iter().filter(|zone| zone.is_source == is_source);
+            critical(1, LEVEL_RISK / alike.count().max(1) as f64)
+        }),
     };
     let mut scored = Vec::new();
     evidence.hypotheses(zones, &mut |hypothesis| {
@@ -52,6 +55,8 @@ pub(super) fn finalists(
     });
     scored.sort_by(|a, b| b.0.total_cmp(&a.0));
     scored.dedup_by(|a, b| a.1.changes == b.1.changes);
+    let least = scored.first().map_or(0.0, |best| best.0 / 2.0 - MARGIN);
+    scored.retain(|own| own.0 > least);
     let mut finalists: Vec<Remedy> = Vec::new();
     for (_, remedy) in scored {
         let alike = finalists.iter().filter(|own| own.cause.fault() == remedy.cause.fault());
@@ -73,9 +78,9 @@ struct Screen<'a> {
     solution: &'a Solution<'a>,
     /// Of a false alarm, for one reading.
     risk: f64,
-    /// The critical values for a reading of one number and of two, and for a tap or source.
+    /// The critical values for a reading of one number and of two, and for a tap and a source.
     of_residual: [f64; 2],
-    of_level: f64,
+    of_level: [f64; 2],
 }
 
 impl Screen<'_> {
@@ -122,7 +127,7 @@ impl Screen<'_> {
                 let remedy = removal(Cause::Unknown, &[at], self.of_residual[numbers(at) - 1]);
                 (self.solution.squared_residual(at), remedy)
             }
-            Hypothesis::Level(first, powers) => {
+            Hypothesis::Level { first, is_source, powers } => {
                 let [slope, curvature] = along(
                     &mut powers.iter().map(|&(at, power)| (at, value(at) * f64::from(power))),
                 );
@@ -130,10 +135,8 @@ impl Screen<'_> {
                 let scaled = |(at, power)| (at, Some(value(at) * (1.0 + share).powi(power)));
                 let changes = powers.into_iter().map(scaled).collect();
                 let cause = Cause::Level(first, (1.0 + share).recip());
-                (
-                    -slope * share,
-                    Remedy { cause, changes, penalty: self.of_level, least_score: 0.0 },
-                )
+                let penalty = self.of_level[usize::from(is_source)];
+                (-slope * share, Remedy { cause, changes, penalty, least_score: 0.0 })
             }
         })
     }

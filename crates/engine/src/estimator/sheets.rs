@@ -6,6 +6,7 @@ use super::addresses::{Addresses, Input};
 use super::faults::Saboteur;
 use super::metered::Metered;
 use super::world::{Sample, World};
+use crate::formats::Readings;
 use crate::reports::text_cell;
 use crate::scenario::{Fault, Reads};
 use crate::{Result, Study};
@@ -36,19 +37,28 @@ impl Study {
     /// The readings of the first trial of [`simulate`](Self::simulate), as a file for
     /// [`estimate`](Self::estimate).
     pub fn simulated_readings(&self, placement: &[String], seed: u64) -> Result<String> {
-        let mut world = World::new(self, &self.new_meters(placement)?, seed)?;
-        Ok(self.written(&world.samples()?, &world.metered))
+        Ok(self.simulated_table(placement, seed, None)?.to_csv())
     }
 
-    /// The same, with one fault of this kind, at a place that the seed decides.
-    pub fn faulty_readings(&self, placement: &[String], seed: u64, fault: Fault) -> Result<String> {
-        let mut saboteur = Saboteur::new(self, &self.new_meters(placement)?, seed, fault)?;
-        let (samples, _) = saboteur.samples()?;
-        Ok(self.written(&samples, &saboteur.world.metered))
-    }
-
-    fn written(&self, samples: &[Sample], metered: &[Metered]) -> String {
-        let (table, _) = table(&Addresses::new(&self.solved), metered, samples);
+    /// The same as a table, with one fault if a kind is given, at a place that the seed decides.
+    pub fn simulated_table(
+        &self,
+        placement: &[String],
+        seed: u64,
+        fault: Option<Fault>,
+    ) -> Result<Readings> {
+        let units = self.new_meters(placement)?;
+        let (samples, metered) = match fault {
+            None => {
+                let mut world = World::new(self, &units, seed)?;
+                (world.samples()?, world.metered)
+            }
+            Some(fault) => {
+                let mut saboteur = Saboteur::new(self, &units, seed, fault)?;
+                (saboteur.samples()?.0, saboteur.world.metered)
+            }
+        };
+        let (mut table, _) = table(&Addresses::new(&self.solved), &metered, &samples);
         let is_new = |record: &Record| {
             ![PMU, SCADA].contains(&record.meter.as_str())
                 || record.copy > 1
@@ -56,7 +66,15 @@ impl Study {
                 || record.circuit == Some(Circuit::All)
         };
         // An older release can read the file if it needs nothing new.
-        text(if table.records.iter().any(is_new) { 2 } else { 1 }, &table.records)
+        table.version = Some(if table.records.iter().any(is_new) { 2 } else { 1 });
+        Ok(Readings(table))
+    }
+}
+
+impl Readings {
+    /// As a file that [`read`](Self::read) takes.
+    pub fn to_csv(&self) -> String {
+        text(self.0.version.unwrap_or(readings::VERSION), &self.0.records)
     }
 }
 

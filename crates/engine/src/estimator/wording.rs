@@ -103,7 +103,8 @@ fn subject(rows: &[&Reading], buses: &[String], addresses: &Addresses) -> String
         false => "reading",
     };
     if !is_one_input {
-        format!("the {name}s at {}", listed(buses))
+        let plural = if buses.len() == 1 { "" } else { "es" };
+        format!("the {name}s at bus{plural} {}", listed(buses))
     } else if all(&|row| row.address.node == first.address.node) {
         format!("the {name} {}", addresses.describe(&first.address))
     } else {

@@ -24,7 +24,7 @@ pub use pmuplan_grid::powerflow::Regulators;
 pub use preset::{Preset, Primary};
 pub use question::{Goal, Method, Question, SearchSettings};
 pub use range::KvRange;
-pub use readings::{Fault, Treatment};
+pub use readings::{Fault, ReadingsView, Treatment};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};

@@ -52,3 +52,15 @@ pub enum Treatment {
     /// Undoes reversed polarity, exchanged phases and a wrong scale, and drops the others.
     Correct,
 }
+
+/// Which readings the page estimates from. A user's own file is no part of a scenario.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct ReadingsView {
+    /// Of simulated readings; `None` for the user's own.
+    pub seed: Option<u32>,
+    /// The one that is put into simulated readings.
+    pub fault: Option<Fault>,
+    pub treatment: Treatment,
+}

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::experiment::Experiment;
+use super::readings::ReadingsView;
 
 /// Every field has a default, which links leave out.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,6 +35,9 @@ pub struct View {
     pub experiment: Option<Experiment>,
     /// The built-in study that it runs on, if not on the scenario's own feeder.
     pub experiment_on: Option<String>,
+    /// The estimate from readings, which is shown in place of an explanation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub readings: Option<ReadingsView>,
 }
 
 /// What fills the window.

@@ -7,6 +7,10 @@ use pmuplan_grid::network::{BusId, Element, NodeId};
 use rand::Rng;
 
 use crate::Study;
+use crate::estimator::addresses::Addresses;
+use crate::estimator::basis::Basis;
+use crate::estimator::rows::Rows;
+use crate::estimator::system::{Reference, System, Weighing};
 use crate::scenario::Noise;
 use crate::testing::{Case, Kind};
 
@@ -253,6 +257,120 @@ fn the_estimate_is_that_of_equation_3_whatever_readings_are_missing() {
             let theirs = Complex64::new(voltages[2 * node.index()], voltages[2 * node.index() + 1]);
             let ours = Complex64::from_polar(magnitude, angle.to_radians());
             assert!((ours - theirs).norm() < 1e-8, "{key}: {ours} against {theirs}");
+        }
+    });
+}
+
+/// With P and Q at the SCADA meters, and every angle turned by this much.
+fn with_powers(study: &Study, mut readings: Readings, degrees: f64) -> Readings {
+    let turned = |row: &str| match row.rsplit_once(',') {
+        Some((start, angle)) if let Ok(angle) = angle.parse::<f64>() => {
+            format!("{start},{:e}\n", angle + degrees)
+        }
+        _ => format!("{row}\n"),
+    };
+    readings.file = readings.file.lines().map(turned).collect();
+    let (prior, conditions) = (prior_voltages(study), &study.solved.conditions);
+    let network = &study.solved.network;
+    for Phasor { bus, rows, address, .. } in phasors(study).iter().filter(|own| !own.is_voltage) {
+        let cells: Vec<_> = address.split(',').collect();
+        let current = rows * &prior;
+        let current = Complex64::new(current[0], current[1]);
+        if !conditions.scada.iter().any(|name| name == cells[0]) || current.norm() < 0.02 {
+            continue;
+        }
+        let is_its = |&node: &NodeId| network.nodes[node].number.to_string() == cells[2];
+        let first = 2 * network.buses[*bus].nodes().find(is_its).unwrap().index();
+        let power = |v: &DVector<f64>| {
+            let current = rows * v;
+            Complex64::new(v[first], v[first + 1]) * Complex64::new(current[0], -current[1])
+        };
+        let scale = if conditions.noise == Noise::Absolute { 1.0 } else { current.norm() };
+        let deviation = conditions.scada_sigma * scale * prior.rows(first, 2).norm();
+        for (name, axis) in [("p", Complex64::ONE), ("q", Complex64::I)] {
+            let part = |v: DVector<f64>| (power(&v) * axis.conj()).re;
+            // A power is quadratic, so a central difference of any length is exact.
+            readings.rows.push(RowDVector::from_fn(prior.len(), |_, column| {
+                let step = DVector::from_fn(prior.len(), |row, _| f64::from(row == column));
+                (part(&prior + &step) - part(&prior - &step)) / 2.0
+            }));
+            readings.deviations.push(deviation);
+            readings.innovations.push(0.7 * deviation);
+            let (place, value) = (cells[2..].join(","), part(prior.clone()) + 0.7 * deviation);
+            readings.file += &format!("scada,{},{name},{place},{value:e},\n", cells[0]);
+        }
+    }
+    readings
+}
+
+#[test]
+fn powers_and_an_unknown_reference_give_the_estimate_of_generalised_least_squares() {
+    each_case(|case, study, units| {
+        let mut readings = with_powers(study, readings(case, study, units, 0.1), 77.0);
+        let estimate = study.estimate("readings.csv", readings.file.as_bytes(), units).unwrap();
+        let left = (77.0 - estimate.reference_degrees.unwrap()).to_radians();
+        assert!(left.abs() < 0.03, "{left}");
+
+        // The phasors on the reference that was found, and what turning them further does.
+        let (prior, c) = (prior_voltages(study), DMatrix::from_rows(&readings.rows));
+        let (expected, mut turning, mut at) = (&c * &prior, DVector::zeros(c.nrows()), 0);
+        for is_phasor in readings.file.lines().skip(1).map(|row| row.starts_with("pmu")) {
+            if is_phasor {
+                let [re, im] = [at, at + 1].map(|row| expected[row] + readings.innovations[row]);
+                let value = Complex64::new(re, im) * Complex64::cis(left);
+                readings.innovations[at] = value.re - expected[at];
+                readings.innovations[at + 1] = value.im - expected[at + 1];
+                (turning[at], turning[at + 1]) = (-value.im, value.re);
+            }
+            at += 1 + usize::from(is_phasor);
+        }
+        let covariance = prior_covariance(study);
+        let noise = DMatrix::from_diagonal(&DVector::from_vec(readings.deviations).map(|x| x * x));
+        let inverse = (&c * &covariance * c.transpose() + noise).try_inverse().unwrap();
+        let pull = &inverse * &turning;
+        let weights = inverse - &pull * pull.transpose() / pull.dot(&turning);
+        let (gain, r) =
+            (&covariance * c.transpose() * &weights, DVector::from_vec(readings.innovations));
+        assert_deviations(study, &estimate.errors, &(&covariance - &gain * &c * &covariance));
+        let voltages = prior + gain * &r;
+        for (node, key) in state(study) {
+            let [magnitude, angle] = estimate.nodes[&key];
+            let theirs = Complex64::new(voltages[2 * node.index()], voltages[2 * node.index() + 1]);
+            let ours = Complex64::from_polar(magnitude, angle.to_radians());
+            assert!((ours - theirs).norm() < 1e-7, "{key}: {ours} against {theirs}");
+        }
+        let misfit = (r.dot(&(weights * &r)) / (r.len() - 1) as f64).sqrt();
+        assert!(
+            (estimate.misfit / misfit - 1.0).abs() < 1e-5,
+            "{} against {misfit}",
+            estimate.misfit
+        );
+    });
+}
+
+#[test]
+fn the_normalised_residuals_are_those_of_the_dense_formula() {
+    each_case(|case, study, units| {
+        let dense = with_powers(study, readings(case, study, units, 0.1), 0.0);
+        let c = DMatrix::from_rows(&dense.rows);
+        let noise = DMatrix::from_diagonal(&DVector::from_vec(dense.deviations).map(|x| x * x));
+        let weights = (&c * prior_covariance(study) * c.transpose() + noise).try_inverse().unwrap();
+        let residuals = &weights * DVector::from_vec(dense.innovations);
+
+        let table = pmuplan_formats::readings::read("r.csv", dense.file.as_bytes()).unwrap();
+        let (addresses, basis) = (Addresses::new(&study.solved), Basis::new(study, &[]).unwrap());
+        let ours = Rows::new(study, &addresses, &table, &[]).unwrap().readings(&basis).unwrap();
+        let values: Vec<_> = ours.iter().map(|reading| Some(reading.value_pu)).collect();
+        let system =
+            System::new(&basis.model, &ours, &values, Weighing::Planned, Reference::Feeders);
+        let solution = system.solve(&basis.model).unwrap();
+        for reading in 0..ours.len() {
+            let rows: Vec<_> = system.of_reading(reading).collect();
+            let (own, block) =
+                (residuals.select_rows(&rows), weights.select_rows(&rows).select_columns(&rows));
+            let theirs = own.dot(&block.lu().solve(&own).unwrap());
+            let ours = solution.squared_residual(reading);
+            assert!((ours - theirs).abs() < 1e-4 * (1.0 + theirs), "{ours} against {theirs}");
         }
     });
 }

@@ -1,5 +1,7 @@
+mod checks;
 mod dense;
 mod files;
+mod places;
 
 use std::sync::atomic::AtomicBool;
 
