@@ -1,23 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { PAPER, expect, fixture, link, test, units, upload } from "./planner.js";
+import { PAPER, drop, expect, fixture, link, test, units, upload } from "./planner.js";
 
 const HAMLET = readFileSync(fixture("hamlet.m"), "utf8");
 const PUBLISHED = fileURLToPath(new URL("../../shared/feeders/", import.meta.url));
-
-async function drop(page, name, text) {
-  const dataTransfer = await page.evaluateHandle(
-    ([name, text]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([text], name));
-      return transfer;
-    },
-    [name, text],
-  );
-  await page.dispatchEvent("main", "dragover", { dataTransfer });
-  await expect(page.getByText("Drop a feeder to open it")).toBeVisible();
-  await page.dispatchEvent("main", "drop", { dataTransfer });
-}
 
 test("a dropped file opens, with a summary of what was understood", async ({ planner, page }) => {
   await planner.open();

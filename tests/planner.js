@@ -23,6 +23,20 @@ export const upload = (name, text) => ({ name, mimeType: "text/plain", buffer: B
 /** The first number in a text. The page writes very large and very small ones with an exponent. */
 export const number = (text) => Number(/[\d.]+(e-?\d+)?/.exec(text.replaceAll(",", ""))?.[0]);
 
+export async function drop(page, name, text) {
+  const dataTransfer = await page.evaluateHandle(
+    ([name, text]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], name));
+      return transfer;
+    },
+    [name, text],
+  );
+  await page.dispatchEvent("main", "dragover", { dataTransfer });
+  await expect(page.getByText("Drop a feeder to open it")).toBeVisible();
+  await page.dispatchEvent("main", "drop", { dataTransfer });
+}
+
 export class Planner {
   /** @param {import("@playwright/test").Page} page */
   constructor(page, url) {

@@ -10,7 +10,7 @@ use crate::components::widgets::{block, choice, help, live, paragraph, section, 
 use crate::state::App;
 
 const TREATMENTS: &[(Treatment, &str)] = &[
-    (Treatment::Keep, "Keep them"),
+    (Treatment::Keep, "Keep the rows"),
     (Treatment::Drop, "Drop them"),
     (Treatment::Correct, "Correct them"),
 ];
@@ -42,7 +42,7 @@ pub(super) fn check(app: App) -> AnyView {
     });
     let notes = live(move || {
         let shown = readings.drawn()?;
-        Some(shown.notes.iter().rev().chain([&shown.fit]).map(help).collect::<Vec<_>>().into_any())
+        Some(shown.notes.iter().chain([&shown.fit]).map(help).collect::<Vec<_>>().into_any())
     });
     let verdict = view! { <div role="status">{verdict}</div> }.into_any();
     section("Check", vec![verdict, suspects, treatment, notes])

@@ -52,7 +52,7 @@ fn sources(app: App) -> AnyView {
     let about = live(move || {
         Some(help(match (seed.get(), app.readings.file.read().as_ref()) {
             (Some(seed), _) => {
-                format!("Simulated set {seed}: random loads, and each meter's noise.")
+                format!("Simulated set {seed}, with random loads and noise.")
             }
             (None, Some((name, _))) => format!("From {name}, which stays out of links."),
             (None, None) => "Readings give an estimate of every voltage, and show a meter that is \
@@ -77,7 +77,7 @@ fn sources(app: App) -> AnyView {
             );
             let keep =
                 button("Download this set", move || save(app, view(), " simulated readings"));
-            vec![fault, block("row", vec![keep.class("quiet small").view()])].into_any()
+            vec![fault, block("row", vec![keep.class("small").view()])].into_any()
         },
     );
     let actions = [blank, simulate].map(|action| action.class("small").view());

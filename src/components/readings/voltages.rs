@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use pmuplan_page::drawing::diagram::Paint;
 use pmuplan_page::drawing::legend::Legend;
 use pmuplan_page::drawing::marks::Mark;
-use pmuplan_page::drawing::numbers::count;
+use pmuplan_page::drawing::numbers::{count, significant};
 use pmuplan_page::readings::Estimated;
 
 use super::file_name;
@@ -14,7 +14,7 @@ use crate::components::stage::bus_card::phase_name;
 use crate::components::widgets::{block, button, help, live, section, table};
 use crate::state::{App, Grid};
 
-const MOST_ROWS: usize = 40;
+const MOST_ROWS: usize = 50;
 
 pub(super) fn voltages(app: App) -> AnyView {
     let listing = live(move || {
@@ -47,13 +47,13 @@ pub(super) fn voltages(app: App) -> AnyView {
     section("Estimated voltages", vec![listing, block("row", vec![save])])
 }
 
-/// Magnitude and angle, as in "0.9512 ± 0.0003".
+/// Magnitude and angle, as in "0.9512 ± 0.00031".
 fn figures(shown: &Estimated, bus: usize, node: u8) -> Option<[String; 2]> {
     let of_node = |nodes: &Vec<(u8, [f64; 2])>| Some(nodes.iter().find(|own| own.0 == node)?.1);
     let (value, error) = (of_node(shown.voltages.get(bus)?)?, of_node(shown.errors.get(bus)?));
-    Some([(0, 5), (1, 3)].map(|(i, decimals)| {
-        let error = error.map(|error| format!("\u{a0}±\u{a0}{:.decimals$}", error[i]));
-        format!("{:.decimals$}{}", value[i], error.unwrap_or_default()).replace('-', "−")
+    Some([(0, 4), (1, 2)].map(|(i, decimals)| {
+        let error = error.map(|error| format!(" ±\u{a0}{}", significant(error[i], 2)));
+        format!("{:.decimals$}", value[i]).replace('-', "−") + &error.unwrap_or_default()
     }))
 }
 
@@ -66,7 +66,8 @@ pub fn of_bus(app: App, bus: usize) -> Option<AnyView> {
         Some([name, magnitude, angle].map(IntoAny::into_any).into())
     });
     let first = if grid.overview().three_phase { "Estimate" } else { "Voltage" };
-    Some(table("Estimate at this bus", &[first, "p.u.", "Degrees"], rows.collect()))
+    let listing = table("Estimate at this bus", &[first, "p.u.", "Degrees"], rows.collect());
+    Some(block("estimates", vec![listing]))
 }
 
 /// Colours the buses by the estimate, the lowest the strongest, and marks the suspect meters.

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use itertools::Itertools;
 use pmuplan_formats::readings::{Circuit, Measured, Record};
 use pmuplan_grid::feeder::BusRef;
 use pmuplan_grid::network::{BusId, NodeId};
@@ -141,7 +142,10 @@ impl<'a> Addresses<'a> {
                 Some(found) => found,
                 None => return Ok(Place::OpenBranch),
             },
-            _ if !is_voltage && network.buses[bus].is_source => return Ok(Place::SourceInjection),
+            _ if !is_voltage && network.buses[bus].is_source => match self.only_outlet(&nodes) {
+                Some(found) if record.measured.is_power() => found,
+                _ => return Ok(Place::SourceInjection),
+            },
             None | Some(Circuit::Number(1)) if is_voltage => {
                 (Input::Voltage, vec![Phasor::Voltage(nodes[0])])
             }
@@ -230,6 +234,17 @@ impl<'a> Addresses<'a> {
             }
             _ => Ok(input.map(|input| (input, phasors))),
         }
+    }
+
+    /// The conductors from these nodes of a source, if all that it delivers goes into one branch.
+    fn only_outlet(&self, nodes: &[NodeId]) -> Option<(Input, Vec<Phasor>)> {
+        let network = &self.solved.network;
+        let near = network.nodes[nodes[0]].bus;
+        let elements = network.elements.iter().filter(|element| element.buses.contains(&near));
+        let far = *elements.exactly_one().ok()?.buses.iter().find(|&&bus| bus != near)?;
+        let phasors: Vec<_> =
+            nodes.iter().flat_map(|&node| self.toward(node, far)).copied().collect();
+        (phasors.len() == nodes.len()).then_some((Input::Branch { far, circuit: 0 }, phasors))
     }
 
     fn are(&self, ends: &[BusRef; 2], buses: &[BusId; 2]) -> bool {

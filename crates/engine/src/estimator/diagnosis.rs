@@ -15,8 +15,11 @@ use super::hypotheses::{Cause, Evidence};
 use super::reading::{Part, Reading, Values};
 use super::screen::{Remedy, critical, finalists};
 use super::system::{Reference, Solution, System, Weighing, moved};
+use super::update::Fit;
 use super::zones::{Zone, zones};
 use crate::Result;
+use crate::algebra::dot;
+use crate::lmi::Vector;
 use crate::model::Model;
 use crate::reports::FitTest;
 
@@ -141,37 +144,39 @@ impl Search<'_> {
     }
 
     /// By Gauss–Newton steps from the prior. A magnitude near zero can make them circle, so the
-    /// best is kept.
+    /// step is kept whose end fits the readings best, with nothing linearised.
     fn fitted(&self, values: Values, mut radians: f64) -> Result<State> {
-        let (mut errors, mut best, mut last) = (None, None::<State>, f64::INFINITY);
+        let linearised = |errors: Option<&Vector>, radians| {
+            let (weighing, reference) = (Weighing::Tolerant(errors), Reference::Near(radians));
+            System::new(self.model, self.readings, &values, weighing, reference)
+        };
+        let (mut next, mut best) = (linearised(None, radians), None::<(f64, State)>);
         for _ in 0..MOST_PASSES {
-            let (weighing, reference) =
-                (Weighing::Tolerant(errors.as_ref()), Reference::Near(radians));
-            let system = System::new(self.model, self.readings, &values, weighing, reference);
+            let system = next;
             let solution = system.solve(self.model)?;
             let degrees_of_freedom = solution.degrees_of_freedom();
-            let Solution { fit, reference, .. } = solution;
+            let Solution { fit: Fit { errors, residuals, chi_squared }, reference, .. } = solution;
             let (estimate, weight) =
                 reference.map_or((radians, 0.0), |own| (own.radians, own.response.chi_squared));
-            let step = (estimate - radians).clamp(-0.5, 0.5);
-            let chi_squared = fit.chi_squared;
-            radians += step;
-            if best.as_ref().is_none_or(|best| chi_squared < best.chi_squared) {
+            radians += (estimate - radians).clamp(-0.5, 0.5);
+            next = linearised(Some(&errors), radians);
+            let exact = chi_squared - dot(&residuals, &residuals) + next.squares_at(&errors);
+            if best.as_ref().is_none_or(|best| exact < best.0) {
                 let (values, reference) = (values.clone(), (radians, weight));
-                best = Some(State { values, system, chi_squared, degrees_of_freedom, reference });
+                let state = State { values, system, chi_squared, degrees_of_freedom, reference };
+                best = Some((exact, state));
             }
             let is_wild = |reading: &Reading| {
                 let id = reading.sensors[0].channel;
-                let moved = moved(self.model, id, &fit.errors).voltage_pu;
+                let moved = moved(self.model, id, &errors).voltage_pu;
                 (moved - self.model.channel(id).voltage_pu).norm() > MOST_MOVE_PU
             };
-            let is_settled = (chi_squared - last).abs() < 0.2 + 0.02 * chi_squared;
+            let is_settled = (exact - chi_squared).abs() < 0.2 + 0.02 * chi_squared;
             if is_settled || self.readings.iter().any(is_wild) {
                 break;
             }
-            (errors, last) = (Some(fit.errors), chi_squared);
         }
-        Ok(best.expect("there is a first pass"))
+        Ok(best.expect("there is a first pass").1)
     }
 
     /// The likeliest fault, if any is likely enough, and the state without it.

@@ -54,7 +54,7 @@ impl Study {
         let suspect = |finding| wording::suspect(finding, &basis, &addresses, &readings);
         let suspects: Vec<_> = diagnosis.findings.iter().map(suspect).collect();
         warnings.extend(suspects.iter().map(|suspect| suspect.message.clone()));
-        warnings.extend(wording::remarks(&diagnosis, treatment));
+        warnings.extend(wording::remarks(&diagnosis, &readings, treatment));
 
         let values = self.values_to_use(&readings, &diagnosis, treatment);
         let reference = diagnosis.reference.map_or(Reference::Feeders, Reference::Near);

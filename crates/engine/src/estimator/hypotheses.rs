@@ -161,7 +161,19 @@ impl Evidence<'_> {
         self.offer(Cause::Reversed, signed.into_iter().map(|at| (at, -self.value(at))), visit);
     }
 
+    /// Of those inputs among the rows that are off by the same factor as the rows together.
     fn scaled(&self, rows: &[usize], visit: &mut dyn FnMut(Hypothesis)) {
+        let Some(factor) = self.factor(rows) else { return };
+        let inputs = || self.meters(rows).flat_map(|meter| self.inputs(meter));
+        let is_off = |input: &&[usize]| self.factor(input) == Some(factor);
+        let is_idle = |input: &&[usize]| !input.iter().any(|&at| self.is_expected(at));
+        let are_all_off = inputs().all(|input| is_off(&input) || is_idle(&input));
+        let off = inputs().filter(|input| are_all_off || is_off(input)).flatten();
+        self.offer(Cause::Scale(factor), off.map(|&at| (at, self.value(at) / factor)), visit);
+    }
+
+    /// The likely one that is nearest to the ratio of these readings to the prior's, unless that is 1.
+    fn factor(&self, rows: &[usize]) -> Option<f64> {
         let read: f64 = rows.iter().map(|&at| self.value(at).norm()).sum();
         let expected: f64 = rows.iter().map(|&at| self.readings[at].size_pu(self.model)).sum();
         let ratio = read / expected;
@@ -169,11 +181,7 @@ impl Evidence<'_> {
         let is_root_3 = self.readings[rows[0]].is_voltage() && (0.5..2.0).contains(&ratio);
         let step: f64 = if is_root_3 { 3f64.sqrt() } else { 1e3 };
         let steps = ratio.log(step).round();
-        if (1.0..=2.0).contains(&steps.abs()) {
-            let factor = step.powf(steps);
-            let changes = rows.iter().map(|&at| (at, self.value(at) / factor));
-            self.offer(Cause::Scale(factor), changes, visit);
-        }
+        (1.0..=2.0).contains(&steps.abs()).then(|| step.powf(steps))
     }
 
     /// Of one meter: its voltages, each circuit, all its circuits, or everything.

@@ -115,6 +115,14 @@ impl System {
         Ok(Solution { system: self, fit: estimator.fit(&innovations), estimator, reference })
     }
 
+    /// The sum of the squared residuals under these load errors.
+    pub fn squares_at(&self, errors: &Vector) -> f64 {
+        let pairs = self.equations.iter().zip(&self.innovations);
+        pairs
+            .map(|(own, innovation)| (innovation - dot(&own.row, errors.at(own.node))).powi(2))
+            .sum()
+    }
+
     /// The equations of a reading; none if it is left out.
     pub fn of_reading(&self, reading: usize) -> Range<usize> {
         self.ranges[reading].clone()

@@ -7,7 +7,7 @@ use super::addresses::{Address, Addresses, Input};
 use super::basis::Basis;
 use super::diagnosis::{Diagnosis, Finding};
 use super::hypotheses::Cause;
-use super::reading::Reading;
+use super::reading::{Part, Reading};
 use crate::reports::{FitTest, Suspect};
 use crate::scenario::Treatment;
 
@@ -68,10 +68,9 @@ fn scale(factor: f64, subject: &str, row: &Reading) -> String {
     let (size, direction) =
         if factor > 1.0 { (factor, "large") } else { (factor.recip(), "small") };
     let (times, advice) = match row.measured() {
-        _ if size < 10.0 => (
-            if size < 2.0 { "√3" } else { "3" },
-            "Volts are line to line in a balanced model, and to ground in a three-phase one",
-        ),
+        _ if size < 10.0 => {
+            ("√3", "Volts are line to line in a balanced model, and to ground in a three-phase one")
+        }
         measured => (
             if size < 1e4 { "1,000" } else { "1,000,000" },
             match measured {
@@ -121,7 +120,11 @@ fn in_words(lines: &[usize]) -> String {
 }
 
 /// What there is to say besides the suspects.
-pub(super) fn remarks(diagnosis: &Diagnosis, treatment: Treatment) -> Vec<String> {
+pub(super) fn remarks(
+    diagnosis: &Diagnosis,
+    readings: &[Reading],
+    treatment: Treatment,
+) -> Vec<String> {
     let FitTest { chi_squared, degrees_of_freedom, .. } = diagnosis.test;
     let turned = diagnosis.reference.map(|radians| {
         format!(
@@ -129,6 +132,13 @@ pub(super) fn remarks(diagnosis: &Diagnosis, treatment: Treatment) -> Vec<String
             radians.to_degrees().abs(),
             if radians > 0.0 { "ahead of" } else { "behind" }
         )
+    });
+    let has_voltages = readings.iter().any(|own| own.is_voltage() && own.part == Part::Phasor);
+    let is_ambiguous = !has_voltages && diagnosis.reference.is_some_and(|turn| turn.cos() < -0.7);
+    let ambiguous = is_ambiguous.then(|| {
+        let phasors = readings.iter().filter(|own| own.part == Part::Phasor);
+        let lines = in_words(&phasors.map(|own| own.line).collect::<Vec<_>>());
+        format!("No voltage has an angle, so the polarity of {lines} may be reversed instead.")
     });
     let is_meters = |finding: &Finding| !matches!(finding.cause, Cause::Level(..));
     let treated = match treatment {
@@ -151,5 +161,5 @@ pub(super) fn remarks(diagnosis: &Diagnosis, treatment: Treatment) -> Vec<String
             }
         )
     });
-    [turned, treated.map(String::from), unexplained].into_iter().flatten().collect()
+    [turned, ambiguous, treated.map(String::from), unexplained].into_iter().flatten().collect()
 }

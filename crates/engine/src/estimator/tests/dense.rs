@@ -359,18 +359,25 @@ fn the_normalised_residuals_are_those_of_the_dense_formula() {
 
         let table = pmuplan_formats::readings::read("r.csv", dense.file.as_bytes()).unwrap();
         let (addresses, basis) = (Addresses::new(&study.solved), Basis::new(study, &[]).unwrap());
-        let ours = Rows::new(study, &addresses, &table, &[]).unwrap().readings(&basis).unwrap();
-        let values: Vec<_> = ours.iter().map(|reading| Some(reading.value_pu)).collect();
+        let all = Rows::new(study, &addresses, &table, &[]).unwrap().readings(&basis).unwrap();
+        let values: Vec<_> = all.iter().map(|reading| Some(reading.value_pu)).collect();
         let system =
-            System::new(&basis.model, &ours, &values, Weighing::Planned, Reference::Feeders);
+            System::new(&basis.model, &all, &values, Weighing::Planned, Reference::Feeders);
         let solution = system.solve(&basis.model).unwrap();
-        for reading in 0..ours.len() {
+        for reading in 0..all.len() {
             let rows: Vec<_> = system.of_reading(reading).collect();
             let (own, block) =
                 (residuals.select_rows(&rows), weights.select_rows(&rows).select_columns(&rows));
             let theirs = own.dot(&block.lu().solve(&own).unwrap());
             let ours = solution.squared_residual(reading);
-            assert!((ours - theirs).abs() < 1e-4 * (1.0 + theirs), "{ours} against {theirs}");
+            let mut rest = values.clone();
+            rest[reading] = None;
+            let rest =
+                System::new(&basis.model, &all, &rest, Weighing::Planned, Reference::Feeders);
+            let fall = solution.fit.chi_squared - rest.solve(&basis.model).unwrap().fit.chi_squared;
+            assert!((ours - fall).abs() < 1e-6 * (1.0 + fall), "{ours} against {fall}");
+            // Where a current is exactly zero, the dense covariance has only rounding to show.
+            assert!((ours - theirs).abs() < 1e-3 * (1.0 + theirs), "{ours} against {theirs}");
         }
     });
 }

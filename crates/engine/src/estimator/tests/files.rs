@@ -96,6 +96,8 @@ fn powers_have_units_and_phases_have_names() {
         &estimate("scada,6,P,7,1100,kW,\nscada,6,Reactive power,7,0.5,Mvar,").unwrap(),
         &estimate("scada,6,p,7,1.1,pu,\nscada,6,q,7,500000,var,").unwrap(),
     );
+    // All that the source delivers goes to bus 2.
+    assert_same(&estimate("scada,1,p,,4,MW,").unwrap(), &estimate("scada,1,p,2,4,MW,").unwrap());
     let study = Study::new(&builtin::feeder("ieee13").unwrap(), &Default::default()).unwrap();
     let read = |rows: &str| {
         let file = format!("meter,bus,quantity,phase,toward,magnitude,unit\n{rows}");
@@ -162,6 +164,19 @@ fn a_reading_in_the_wrong_unit_is_pointed_out() {
     let [suspect] = &estimate.suspects[..] else { panic!("{:?}", estimate.suspects) };
     assert_eq!((suspect.fault, &suspect.lines[..]), (Fault::BadReading, &[3][..]));
     assert!(suspect.message.contains("(line 3)") && estimate.warnings.contains(&suspect.message));
+}
+
+#[test]
+fn so_are_magnitudes_in_kiloamperes_and_a_lone_current_that_is_turned_round() {
+    let study = Study::new(&builtin::feeder("ieee33").unwrap(), &Default::default()).unwrap();
+    let read = |rows| study.estimate("r.csv", format!("{HEADINGS}{rows}").as_bytes(), &[]).unwrap();
+    let small = read(
+        "scada,6,current,5,0.125,A,\nscada,6,current,7,0.058,A,\nscada,30,current,31,0.023,A,",
+    );
+    let suspects: Vec<_> = small.suspects.iter().map(|own| (own.fault, &own.lines[..])).collect();
+    assert_eq!(suspects, [(Fault::WrongScale, &[2, 3, 4][..])]);
+    let turned = read("pmu,6,current,7,58,A,155").warnings.join(" ");
+    assert!(turned.contains("the polarity of line 2 may be reversed"), "{turned}");
 }
 
 #[test]
