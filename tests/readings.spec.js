@@ -34,8 +34,8 @@ test("readings: a dropped file has its faulty meter named and marked", async ({
   await planner.choose("Correct them");
   await expect(page.getByText("rests on 9 rows")).toBeVisible();
   // The file's own reading of 7,091 V there is 0.985 p.u.
-  const [, magnitude] = (await planner.rows("Estimated voltages")).find(([bus]) => bus === "kiln");
-  expect(Math.abs(number(magnitude) - 0.985)).toBeLessThan(0.004);
+  const lowest = (await planner.rows("Estimated voltages")).filter(([bus]) => bus === "kiln")[0];
+  expect(Math.abs(number(lowest[1]) - 0.985)).toBeLessThan(0.004);
 
   await drop(page, "tuesday.csv", REVERSED.replace("158.6693", "-21.3307"));
   await expect(page.locator(".fit")).toHaveText("The readings fit");

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use pmuplan_page::drawing::diagram::Paint;
 use pmuplan_page::drawing::legend::Legend;
 use pmuplan_page::drawing::marks::Mark;
-use pmuplan_page::drawing::numbers::{count, significant};
+use pmuplan_page::drawing::numbers::count;
 use pmuplan_page::readings::Estimated;
 
 use super::file_name;
@@ -47,12 +47,15 @@ pub(super) fn voltages(app: App) -> AnyView {
     section("Estimated voltages", vec![listing, block("row", vec![save])])
 }
 
-/// Magnitude and angle, as in "0.9512 ± 0.00031".
+/// Magnitude and angle, as in "0.9512 ± 0.0003".
 fn figures(shown: &Estimated, bus: usize, node: u8) -> Option<[String; 2]> {
     let of_node = |nodes: &Vec<(u8, [f64; 2])>| Some(nodes.iter().find(|own| own.0 == node)?.1);
     let (value, error) = (of_node(shown.voltages.get(bus)?)?, of_node(shown.errors.get(bus)?));
     Some([(0, 4), (1, 2)].map(|(i, decimals)| {
-        let error = error.map(|error| format!(" ±\u{a0}{}", significant(error[i], 2)));
+        // Rounded up, so that none reads as zero.
+        let step = 0.1_f64.powi(decimals as i32);
+        let error = error.map(|error| (error[i] / step).ceil().max(1.0) * step);
+        let error = error.map(|error| format!(" ±\u{a0}{error:.decimals$}"));
         format!("{:.decimals$}", value[i]).replace('-', "−") + &error.unwrap_or_default()
     }))
 }

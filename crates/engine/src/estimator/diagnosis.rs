@@ -253,10 +253,8 @@ fn withdraw_failed_remedies(findings: &mut Vec<Finding>, values: &mut Values) {
 fn without_levels(mut values: Values, findings: &[Finding]) -> Values {
     let levels = findings.iter().filter(|finding| matches!(finding.cause, Cause::Level(..)));
     for &Change { reading, before, after } in levels.flat_map(|finding| &finding.changes) {
-        if let (Some(value), Some(before), Some(after)) = (&mut values[reading], before, after)
-            && after != Complex64::ZERO
-        {
-            *value *= before / after;
+        if let (Some(value), Some(before), Some(after)) = (&mut values[reading], before, after) {
+            *value += before - after;
         }
     }
     values

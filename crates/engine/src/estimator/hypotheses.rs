@@ -163,7 +163,8 @@ impl Evidence<'_> {
 
     /// Of those inputs among the rows that are off by the same factor as the rows together.
     fn scaled(&self, rows: &[usize], visit: &mut dyn FnMut(Hypothesis)) {
-        let Some(factor) = self.factor(rows) else { return };
+        let is_live = |_: &f64| rows.iter().any(|&at| self.is_expected(at));
+        let Some(factor) = self.factor(rows).filter(is_live) else { return };
         let inputs = || self.meters(rows).flat_map(|meter| self.inputs(meter));
         let is_off = |input: &&[usize]| self.factor(input) == Some(factor);
         let is_idle = |input: &&[usize]| !input.iter().any(|&at| self.is_expected(at));

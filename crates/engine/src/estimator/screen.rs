@@ -4,6 +4,7 @@ use num_complex::Complex64;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::hypotheses::{Cause, Evidence, Hypothesis};
+use super::reading::Part;
 use super::system::{Solution, System};
 use super::zones::Zone;
 use crate::Result;
@@ -88,6 +89,11 @@ impl Screen<'_> {
     fn remedy(&self, hypothesis: Hypothesis) -> Option<(f64, Remedy)> {
         let Evidence { model, readings, values } = self.evidence;
         let value = |at: usize| values[at].unwrap_or_default();
+        let turn = self.solution.reference.as_ref().map_or(0.0, |reference| reference.radians);
+        let prior = |at: usize| match readings[at].part {
+            Part::Phasor => readings[at].prior_pu(model) * Complex64::cis(turn),
+            _ => readings[at].prior_pu(model),
+        };
         let numbers = |at: usize| self.system.of_reading(at).len();
         let along = |changes: &mut dyn Iterator<Item = (usize, Complex64)>| {
             self.solution.along(&self.system.shifts(changes))
@@ -101,11 +107,13 @@ impl Screen<'_> {
                 let [slope, curvature] =
                     along(&mut changes.iter().map(|&(at, new)| (at, new - value(at))));
                 // Readings that are too small lie closer together than sound ones would, by that
-                // factor in each number, which makes them so much the likelier.
+                // factor in each number, which makes them so much the likelier; too large, the
+                // less likely. Only a reading that is more than noise can speak for a factor.
                 let penalty = match cause {
-                    Cause::Scale(factor) if factor < 1.0 => {
-                        let rows = changes.iter().filter(|own| self.evidence.is_expected(own.0));
-                        2.0 * factor.ln() * rows.map(|own| numbers(own.0)).sum::<usize>() as f64
+                    Cause::Scale(factor) => {
+                        let rows = changes.iter().map(|own| own.0);
+                        let rows = rows.filter(|&at| factor > 1.0 || self.evidence.is_expected(at));
+                        2.0 * factor.ln() * rows.map(numbers).sum::<usize>() as f64
                     }
                     _ => 0.0,
                 };
@@ -114,8 +122,7 @@ impl Screen<'_> {
                 (-2.0 * slope - curvature, remedy)
             }
             Hypothesis::Dead(rows) => {
-                let [slope, curvature] =
-                    along(&mut rows.iter().map(|&at| (at, readings[at].prior_pu(model))));
+                let [slope, curvature] = along(&mut rows.iter().map(|&at| (at, prior(at))));
                 let alone = rows.iter().map(|&at| self.solution.squared_residual(at));
                 let penalty = critical(rows.iter().map(|&at| numbers(at)).sum(), self.risk);
                 (
@@ -128,13 +135,17 @@ impl Screen<'_> {
                 (self.solution.squared_residual(at), remedy)
             }
             Hypothesis::Level { first, is_source, powers } => {
+                // Shares of the readings themselves would shrink their noise too, and so seem to
+                // fit any large file better.
                 let [slope, curvature] = along(
-                    &mut powers.iter().map(|&(at, power)| (at, value(at) * f64::from(power))),
+                    &mut powers.iter().map(|&(at, power)| (at, prior(at) * f64::from(power))),
                 );
                 let share = Some(-slope / curvature).filter(|share| share.abs() <= MOST_LEVEL)?;
-                let scaled = |(at, power)| (at, Some(value(at) * (1.0 + share).powi(power)));
+                let scaled = |(at, power): (usize, i32)| {
+                    (at, Some(value(at) + prior(at) * share * f64::from(power)))
+                };
                 let changes = powers.into_iter().map(scaled).collect();
-                let cause = Cause::Level(first, (1.0 + share).recip());
+                let cause = Cause::Level(first, 1.0 - share);
                 let penalty = self.of_level[usize::from(is_source)];
                 (-slope * share, Remedy { cause, changes, penalty, least_score: 0.0 })
             }

@@ -112,6 +112,20 @@ fn random_feeders_and_devices_seldom_raise_a_false_alarm() {
     assert!(50 * alarms <= sets, "{alarms} of {sets}");
 }
 
+/// Many of these read only noise, which any smaller scale would seem to fit better.
+#[test]
+fn nor_do_units_at_every_bus() {
+    let mut conditions = Conditions { source_sigma: 0.01, ..Conditions::default() };
+    conditions.zib = (40..=46).map(|bus| bus.to_string()).collect();
+    let study = Study::new(&builtin::feeder("ieee69").unwrap(), &conditions).unwrap();
+    let placement: Vec<_> = (2..=69).map(|bus| bus.to_string()).collect();
+    let raises_alarm = |&seed: &u64| {
+        let table = study.simulated_table(&placement, seed, None).unwrap();
+        study.estimate_from(&table, &placement, Treatment::Keep).unwrap().test.alarm
+    };
+    assert!((0..50).filter(raises_alarm).count() <= 1);
+}
+
 #[test]
 fn a_suspect_counts_until_it_is_dropped_or_corrected() {
     let mut site = Site::new();
