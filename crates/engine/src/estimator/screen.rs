@@ -107,18 +107,22 @@ impl Screen<'_> {
                 let [slope, curvature] =
                     along(&mut changes.iter().map(|&(at, new)| (at, new - value(at))));
                 // Readings that are too small lie closer together than sound ones would, by that
-                // factor in each number, which makes them so much the likelier; too large, the
-                // less likely. Only a reading that is more than noise can speak for a factor.
-                let penalty = match cause {
-                    Cause::Scale(factor) => {
-                        let rows = changes.iter().map(|own| own.0);
-                        let rows = rows.filter(|&at| factor > 1.0 || self.evidence.is_expected(at));
-                        2.0 * factor.ln() * rows.map(numbers).sum::<usize>() as f64
+                // factor in each number, which makes them so much the likelier. Those that are
+                // too large need so much more evidence, as shrinking also takes their noise away.
+                let count = |is_counted: &dyn Fn(usize) -> bool| {
+                    let rows = changes.iter().map(|own| own.0).filter(|&at| is_counted(at));
+                    rows.map(numbers).sum::<usize>() as f64
+                };
+                let (penalty, doubt) = match cause {
+                    Cause::Scale(factor) if factor < 1.0 => {
+                        (2.0 * factor.ln() * count(&|at| self.evidence.is_expected(at)), 0.0)
                     }
-                    _ => 0.0,
+                    Cause::Scale(factor) => (0.0, 2.0 * factor.ln() * count(&|_| true)),
+                    _ => (0.0, 0.0),
                 };
                 let changes = changes.into_iter().map(|(at, new)| (at, Some(new))).collect();
-                let remedy = Remedy { cause, changes, penalty, least_score: WIRING_EVIDENCE };
+                let remedy =
+                    Remedy { cause, changes, penalty, least_score: WIRING_EVIDENCE + doubt };
                 (-2.0 * slope - curvature, remedy)
             }
             Hypothesis::Dead(rows) => {
