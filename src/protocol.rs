@@ -52,6 +52,8 @@ pub enum Request {
     AfterFaults,
     /// The JSON of this scenario on the order's feeder, and a list of what was dropped from it.
     Move(Box<Scenario>),
+    /// With the JSON of a [`ReadingsOrder`](crate::readings::ReadingsOrder), which names the answer.
+    Readings(Vec<String>, String),
     /// `Findings`
     Experiment(Experiment, Effort),
 }

@@ -19,6 +19,8 @@ pub enum Mark {
     Worst,
     ZeroInjection,
     Forbidden,
+    /// A meter whose readings do not fit.
+    Suspect,
     /// A halo, on a bus or along a line.
     Outside,
     /// On a line that the state has opened, and on a tie that it has closed.
@@ -27,7 +29,7 @@ pub enum Mark {
 }
 
 impl Mark {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Source,
         Self::Unit,
         Self::NewMeter,
@@ -38,6 +40,7 @@ impl Mark {
         Self::Worst,
         Self::ZeroInjection,
         Self::Forbidden,
+        Self::Suspect,
         Self::Outside,
         Self::Opened,
         Self::Closed,
@@ -55,6 +58,7 @@ impl Mark {
             Self::Worst => "Worst bus",
             Self::ZeroInjection => "No load",
             Self::Forbidden => "Cannot be used",
+            Self::Suspect => "Suspect meter",
             Self::Outside => "Outside a limit",
             Self::Opened => "Opened",
             Self::Closed => "Closed tie",
@@ -126,6 +130,11 @@ impl Mark {
                 shape(&[[-0.7, -0.7], [0.7, -0.7], [0.7, 0.7], [-0.7, 0.7]], fill, palette.accent)
             }
             Self::ZeroInjection => ring(svg, at, size * 0.6, paper, shade, 2.0),
+            Self::Suspect => {
+                ring(svg, at, size * 1.15, palette.caution, paper, 1.8);
+                let sign = path(&[[0.0, -0.6], [0.0, 0.1]]) + &path(&[[0.0, 0.58], [0.0, 0.6]]);
+                svg::stroke(svg, &sign, paper, size * 0.3, "");
+            }
             Self::Forbidden => {
                 let cross = path(&[[-0.7, -0.7], [0.7, 0.7]]) + &path(&[[-0.7, 0.7], [0.7, -0.7]]);
                 svg::stroke(svg, &cross, paper, 4.5, "");
@@ -187,7 +196,7 @@ impl Marks {
 
     /// Whether a large symbol takes the place of the bus's dot, or surrounds it.
     pub(super) fn is_landmark(self) -> bool {
-        self.is_covered() || self.has(Mark::Worst)
+        self.is_covered() || self.has(Mark::Worst) || self.has(Mark::Suspect)
     }
 
     pub(super) fn is_covered(self) -> bool {

@@ -9,6 +9,7 @@ use pmuplan_page::drawing::numbers::{count, degrees, money, percent, power, sign
 
 use super::paint::gain;
 use super::scene::Scene;
+use crate::components::readings::voltages;
 use crate::components::widgets::{facts, live, paragraph, steady, table};
 use crate::state::{App, Grid, Tool};
 
@@ -110,9 +111,9 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
             ));
         }
     }
-    let voltages: Vec<_> = bus.voltages_pu.iter().map(|&voltage| format!("{voltage:.3}")).collect();
+    let solved: Vec<_> = bus.voltages_pu.iter().map(|&voltage| format!("{voltage:.3}")).collect();
     let voltage =
-        if voltages.is_empty() { "Not supplied".into() } else { voltages.join(", ") + " p.u." };
+        if solved.is_empty() { "Not supplied".into() } else { solved.join(", ") + " p.u." };
     figures.push(("Voltage", voltage));
     let currents =
         appraisal.judged.iter().filter(|own| own.bus == bus.name && own.toward.is_some());
@@ -120,6 +121,9 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
     figures.extend(
         currents.take(1).map(|own| ("Current error", format!("{} of {whole}", percent(own.error)))),
     );
+    if let Some(estimate) = voltages::of_bus(app, index).filter(|_| scene.editable) {
+        (figures, phases) = (Vec::new(), Some(estimate));
+    }
     if bus.kv > 0.0 {
         figures.push(("Nominal", format!("{} kV", significant(bus.kv, 3))));
     }

@@ -4,7 +4,7 @@ mod estimation;
 mod observability;
 mod spreadsheet;
 
-pub use estimation::{Estimate, Simulation};
+pub use estimation::{Detection, Estimate, FitTest, Simulation, Suspect};
 pub use observability::{BusSight, Comparison, Coverage, ObservablePlacement, Seen};
 use serde::{Deserialize, Serialize};
 pub use spreadsheet::{OrderLine, WorkOrder, placement_csv, text_cell};

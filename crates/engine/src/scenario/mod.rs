@@ -11,6 +11,7 @@ mod observability;
 mod preset;
 mod question;
 mod range;
+mod readings;
 mod state;
 mod view;
 
@@ -28,6 +29,7 @@ pub use pmuplan_grid::powerflow::Regulators;
 pub use preset::{Preset, Primary};
 pub use question::{Goal, Method, Question, SearchSettings};
 pub use range::KvRange;
+pub use readings::{Fault, ReadingsView, Treatment};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
