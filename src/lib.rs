@@ -3,6 +3,7 @@
 pub mod assumptions;
 pub mod drawing;
 pub mod measure;
+pub mod observability;
 pub mod protocol;
 pub mod readings;
 pub mod verdict;

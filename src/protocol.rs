@@ -54,6 +54,12 @@ pub enum Request {
     Move(Box<Scenario>),
     /// With the JSON of a [`ReadingsOrder`](crate::readings::ReadingsOrder), which names the answer.
     Readings(Vec<String>, String),
+    /// [`Best`](crate::verdict::Best), for a question whose goal is observability.
+    Observe(Question, SearchSettings),
+    /// `Coverage`
+    Check(Vec<String>, Question),
+    /// `Comparison`
+    Compare(Vec<String>, Question, SearchSettings),
     /// `Findings`
     Experiment(Experiment, Effort),
 }

@@ -2,26 +2,29 @@
 
 use pmuplan_engine::reports::{Outcome, Status, StoppedBy, written};
 use pmuplan_engine::scenario::{Goal, Question, Scenario, Stopped};
+use serde::{Deserialize, Serialize};
 
 use crate::drawing::numbers::{duration, money, percent, significant, units};
 use crate::measure::Measure;
 
 /// A search's best placement, and what is known about it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Best {
     pub standing: Standing,
     /// Its units, as the engine writes them.
     pub placement: Vec<String>,
     /// In p.u. or radians; `None` until there is a placement.
     pub worst_error: Option<f64>,
-    /// On the objective.
+    /// On the objective; for observability, on the cost.
     pub bound: Option<f64>,
     pub seconds: Option<f64>,
     /// `None` for a search that a link has only the sites of.
     pub cost: Option<f64>,
+    /// For observability, buses that no allowed placement sees.
+    pub unseeable: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Standing {
     Proven,
     Searching,
@@ -33,6 +36,31 @@ pub enum Standing {
     Heuristic,
 }
 
+impl Standing {
+    pub fn of(status: Status, stopped_by: Option<StoppedBy>, finished: bool) -> Self {
+        match (status, stopped_by) {
+            _ if !finished => Self::Searching,
+            (Status::Optimal | Status::Infeasible, _) => Self::Proven,
+            (Status::TimeLimit, Some(StoppedBy::Precision)) => Self::Imprecise,
+            (Status::TimeLimit, Some(StoppedBy::Memory)) => Self::OutOfMemory,
+            (Status::TimeLimit, _) => Self::TimedOut,
+            _ => Self::Heuristic,
+        }
+    }
+
+    pub(crate) fn badge(self) -> (Tone, &'static str) {
+        match self {
+            Self::Proven => (Tone::Proven, "Proven optimal"),
+            Self::Searching => (Tone::Working, "Searching"),
+            Self::Stopped => (Tone::Caution, "Stopped, not proven"),
+            Self::TimedOut => (Tone::Caution, "Out of time, not proven"),
+            Self::Imprecise => (Tone::Caution, "Rounding prevents a proof"),
+            Self::OutOfMemory => (Tone::Caution, "Out of memory, not proven"),
+            Self::Heuristic => (Tone::Caution, "Not proven"),
+        }
+    }
+}
+
 impl Best {
     pub const PENDING: Self = Self {
         standing: Standing::Searching,
@@ -41,26 +69,18 @@ impl Best {
         bound: None,
         seconds: None,
         cost: None,
+        unseeable: Vec::new(),
     };
 
     pub fn from_outcome(outcome: &Outcome, finished: bool) -> Self {
-        let standing = match outcome.status {
-            _ if !finished => Standing::Searching,
-            Status::Optimal => Standing::Proven,
-            Status::TimeLimit => match outcome.stopped_by {
-                Some(StoppedBy::Precision) => Standing::Imprecise,
-                Some(StoppedBy::Memory) => Standing::OutOfMemory,
-                _ => Standing::TimedOut,
-            },
-            _ => Standing::Heuristic,
-        };
         Self {
-            standing,
+            standing: Standing::of(outcome.status, outcome.stopped_by, finished),
             placement: written(&outcome.units),
             worst_error: Some(outcome.worst_error),
             bound: outcome.bound.filter(|bound| bound.is_finite()),
             seconds: Some(outcome.seconds),
             cost: Some(outcome.cost),
+            ..Self::PENDING
         }
     }
 
@@ -70,8 +90,7 @@ impl Best {
             placement: stopped.placement.clone(),
             worst_error: stopped.worst_error,
             bound: stopped.bound,
-            seconds: None,
-            cost: None,
+            ..Self::PENDING
         }
     }
 
@@ -124,13 +143,7 @@ impl Verdict {
                 )
             }
             Standing::Proven if tolerance > 0.01 => (Tone::Proven, "Proven within the gap"),
-            Standing::Proven => (Tone::Proven, "Proven optimal"),
-            Standing::Searching => (Tone::Working, "Searching"),
-            Standing::Stopped => (Tone::Caution, "Stopped, not proven"),
-            Standing::TimedOut => (Tone::Caution, "Out of time, not proven"),
-            Standing::Imprecise => (Tone::Caution, "Rounding prevents a proof"),
-            Standing::OutOfMemory => (Tone::Caution, "Out of memory, not proven"),
-            Standing::Heuristic => (Tone::Caution, "Not proven"),
+            other => other.badge(),
         };
         let sentence = match best.standing {
             Standing::Proven if tolerance > 0.01 && !matches!(question.goal, Goal::Target(_)) => {
@@ -222,12 +235,13 @@ pub fn limit(scenario: &Scenario) -> String {
         Goal::Budget(budget) => format!("for a budget of {}", money(budget)),
         _ if asks_for_limits(scenario) => "for these limits".into(),
         Goal::Target(target) => format!("for a target of {}", measure.show(target)),
+        Goal::Observable(_) => "for observability".into(),
         _ => String::new(),
     }
 }
 
 /// "4 units", "4 units costing 7.5".
-fn outlay(placement: &[String], cost: Option<f64>) -> String {
+pub(crate) fn outlay(placement: &[String], cost: Option<f64>) -> String {
     match cost.filter(|&cost| cost != placement.len() as f64) {
         Some(cost) => format!("{} costing {}", units(placement.len()), money(cost)),
         None => units(placement.len()),
@@ -322,8 +336,7 @@ mod tests {
             placement,
             worst_error: Some(0.01),
             bound: Some(12_100.0),
-            seconds: None,
-            cost: None,
+            ..Self::PENDING
         }
     }
 

@@ -19,6 +19,11 @@ const FINDINGS = {
     /1 micro-PMU: 1.16/,
     /6 micro-PMUs: 0.179/,
   ],
+  "Seeing every bus, or seeing well": [
+    /0 of 33 buses/,
+    /With 11 units, 33 of 33 buses/,
+    /A leaves 0.197\s% with 11 units, and B 0.179\s% with 6 units/,
+  ],
 };
 
 for (const [title, findings] of Object.entries(FINDINGS)) {

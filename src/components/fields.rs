@@ -115,7 +115,7 @@ impl Field {
             <div class=format!("field {kind}")>
                 <label>
                     <span>{self.label}</span>
-                    <span class="input">
+                    <span class="input" style=format!("--letters: {}", self.unit.chars().count().clamp(1, 3))>
                         <input
                             type="text"
                             inputmode=(kind == "number").then_some("decimal")

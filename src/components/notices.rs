@@ -25,7 +25,10 @@ pub fn notices(app: App) -> AnyView {
         Some(notice("alert", icons::CAUTION, app.answers.error()?, undo.class("small").view()))
     });
     let dismissed = RwSignal::new(String::new());
-    let doubts = steady(move || app.answers.drawn().map(|drawn| drawn.warnings.join(" ")));
+    let doubts = steady(move || match app.answers.coverage.latest() {
+        Some(coverage) => Some(coverage.warnings.join(" ")),
+        None => app.answers.drawn().map(|drawn| drawn.warnings.join(" ")),
+    });
     let doubt = live(move || {
         let text = doubts.get().filter(|text| !text.is_empty() && *text != dismissed.get())?;
         let seen = text.clone();

@@ -133,6 +133,15 @@ impl<'a> Canvas<'a> {
         self.diagram.paint.levels[bus].iter().map(|&level| step_of(level)).max().unwrap_or(SHADES)
     }
 
+    fn line_shade(&self, ends: [usize; 2], of_bus: usize) -> usize {
+        let paint = self.diagram.paint;
+        if paint.is_by_line { paint.line(ends).level.map_or(SHADES, step_of) } else { of_bus }
+    }
+
+    fn line_width(&self) -> f64 {
+        (self.dot_radius * 0.5).clamp(1.5, 3.6)
+    }
+
     fn trace(&self, path: &mut String, ends: [usize; 2]) {
         let route = self.diagram.layout.route(ends);
         svg::polyline(path, route.into_iter().map(|at| self.view.to_screen(at)));
@@ -163,12 +172,14 @@ impl<'a> Canvas<'a> {
         }
         let chords = layout.chords.iter().filter(|ends| !is_opened(ends));
         for &ends in chords.chain(paint.lines.keys().filter(is_closed)) {
-            self.trace(&mut closed[paint.line(ends).level.map_or(SHADES, step_of)], ends);
+            let shade = self.line_shade(ends, self.shade(ends[0]).max(self.shade(ends[1])));
+            self.trace(&mut closed[shade], ends);
         }
+        let width = if layout.is_map { self.line_width() } else { 2.0 };
         let dotted = r#"stroke-dasharray="2 6" opacity="0.6""#;
         svg::stroke(&mut self.svg, &open, palette.neutral, 1.2, dotted);
         for (path, colour) in closed.iter().zip(&self.colours) {
-            svg::stroke(&mut self.svg, path, colour, 2.0, "");
+            svg::stroke(&mut self.svg, path, colour, width, "");
         }
     }
 
@@ -203,17 +214,13 @@ impl<'a> Canvas<'a> {
                 continue;
             }
             let thin = overview.three_phase && overview.buses[bus].nodes.len() < 3;
-            let shade = if paint.is_by_current {
-                line.level.map_or(SHADES, step_of)
-            } else {
-                self.shade(bus)
-            };
+            let shade = self.line_shade([parent, bus], self.shade(bus));
             svg::polyline(&mut paths[shade][usize::from(thin)], route.iter().copied());
             if self.view.scale >= NAMING_SCALE {
                 route.windows(2).for_each(|leg| self.room.take_line(leg[0], leg[1]));
             }
         }
-        let width = (self.dot_radius * 0.5).clamp(1.5, 3.6);
+        let width = self.line_width();
         // Where laterals share a line, the one that is most like their common bus lies on top.
         for ([full, thin], colour) in paths.iter().zip(&self.colours).rev() {
             svg::stroke(&mut self.svg, full, colour, width, "");
@@ -309,6 +316,7 @@ impl<'a> Canvas<'a> {
                     Mark::Suspect => {
                         ([x + self.radius(marks) + 3.0, y - self.radius(marks) - 3.0], 9.0)
                     }
+                    Mark::ByEquation | Mark::Unseen => ([x, y], self.dot_radius * 1.15 + 0.5),
                     Mark::Forbidden => ([x, y], (self.dot_radius * 1.2).max(4.5)),
                     Mark::Installed
                         if marks.has(Mark::Source)

@@ -97,9 +97,12 @@ impl Legend {
         Self { ramp: Ramp::Error, ..Self::gains(title, largest) }
     }
 
-    /// Whether it has a row for magnitudes and one for angles.
-    pub fn has_both(&self) -> bool {
-        !self.ticks[1].is_empty()
+    /// Each of these in turn, evenly from the first colour to the last.
+    pub fn kinds(title: &str, names: &[&str]) -> Self {
+        let tick =
+            |(at, &name): (usize, &&str)| (at as f64 / (names.len() - 1) as f64, name.into());
+        let ticks = [names.iter().enumerate().map(tick).collect(), Vec::new()];
+        Self { title: title.into(), ramp: Ramp::Error, ticks, active: 0 }
     }
 
     pub fn to_svg(&self, palette: &Palette) -> String {

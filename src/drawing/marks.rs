@@ -26,10 +26,13 @@ pub enum Mark {
     /// On a line that the state has opened, and on a tie that it has closed.
     Opened,
     Closed,
+    /// For observability.
+    ByEquation,
+    Unseen,
 }
 
 impl Mark {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 16] = [
         Self::Source,
         Self::Unit,
         Self::NewMeter,
@@ -44,6 +47,8 @@ impl Mark {
         Self::Outside,
         Self::Opened,
         Self::Closed,
+        Self::ByEquation,
+        Self::Unseen,
     ];
 
     pub fn name(self) -> &'static str {
@@ -62,6 +67,8 @@ impl Mark {
             Self::Outside => "Outside a limit",
             Self::Opened => "Opened",
             Self::Closed => "Closed tie",
+            Self::ByEquation => "Seen by an equation",
+            Self::Unseen => "Unseen",
         }
     }
 
@@ -128,6 +135,15 @@ impl Mark {
             Self::Opened | Self::Closed => {
                 let fill = if self == Self::Closed { palette.accent } else { paper };
                 shape(&[[-0.7, -0.7], [0.7, -0.7], [0.7, 0.7], [-0.7, 0.7]], fill, palette.accent)
+            }
+            Self::ByEquation => {
+                ring(svg, at, size, paper, shade, 2.2);
+                let bars = [-0.22, 0.22].map(|y| path(&[[-0.42, y], [0.42, y]])).concat();
+                svg::stroke(svg, &bars, ink, size * 0.18, "");
+            }
+            Self::Unseen => {
+                ring(svg, at, size, paper, palette.caution, 2.2);
+                svg::stroke(svg, &path(&[[-0.62, 0.62], [0.62, -0.62]]), palette.caution, 2.0, "");
             }
             Self::ZeroInjection => ring(svg, at, size * 0.6, paper, shade, 2.0),
             Self::Suspect => {

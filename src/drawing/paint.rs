@@ -15,15 +15,16 @@ pub struct Paint {
     /// Buses that a list beside the diagram refers to, each with its number there.
     pub badges: Vec<(usize, String)>,
     pub lines: HashMap<[usize; 2], Line>,
-    /// Lines take the colours of their currents, not those of their buses.
-    pub is_by_current: bool,
+    /// Lines have colours of their own, not those of their buses.
+    pub is_by_line: bool,
+    /// The colours are not of magnitudes or angles, so there is no choice between those.
+    pub is_fixed: bool,
     pub legend: Legend,
 }
 
 /// What sets a line apart from the bus that it feeds, or from the file.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Line {
-    /// Of its current's error.
     pub level: Option<f64>,
     pub is_outside: bool,
     /// [`Mark::Opened`] or [`Mark::Closed`].

@@ -38,6 +38,9 @@ impl Job {
         let (method, survive_loss) = match &self.request {
             // Its lane has a worker of its own.
             Request::Experiment(..) => return Program::Starter,
+            Request::Observe(..) | Request::Check(..) | Request::Compare(..) => {
+                return Program::Experimenter;
+            }
             Request::Place(question, settings)
             | Request::Sweep(question, settings, _)
             | Request::Rollout(_, question, settings) => (settings.method, question.survive_loss),

@@ -93,7 +93,7 @@ impl App {
         match tool {
             _ if grid.holds(&buses, bus) => buses.retain(|name| grid.find(name) != Some(bus)),
             Tool::ZeroInjection if facts.zero_injection => return refuse("has no load already"),
-            Tool::Forbid if !facts.candidate && facts.source => {
+            Tool::Forbid if !facts.candidate && facts.source && self.rules().is_none() => {
                 return refuse("is a source, so it is not a site for a new unit");
             }
             _ => buses.push(facts.name.clone()),
@@ -150,6 +150,7 @@ impl App {
     pub fn stop_search(self) {
         let progress = self.answers.search.current();
         let best = progress.map_or(Best::PENDING, |outcome| Best::from_outcome(&outcome, false));
+        let best = self.answers.observing.current().map_or(best, |found| (*found).clone());
         self.answers.curve.stop();
         self.store.look(|view| view.stopped = Some(best.to_stopped()));
     }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use leptos::prelude::*;
-use pmuplan_engine::reports::{Outcome, SiteEffect, Status};
+use pmuplan_engine::reports::{Comparison, Coverage, Outcome, SiteEffect, Status, written};
 use pmuplan_engine::scenario::{Explanation, Goal, Method, Question};
+use pmuplan_page::observability::rules;
 use pmuplan_page::protocol::{Appraisal, Pattern, Request, Survey};
 use pmuplan_page::verdict::{Best, Standing};
 
@@ -17,11 +18,18 @@ const PATIENCE: Duration = Duration::from_millis(150);
 /// Each point of the curve gets this long at most, and a large feeder a multiple of it.
 const CURVE_POINT_LIMIT_S: f64 = 1.5;
 const BUSES_PER_LIMIT: f64 = 600.0;
+/// For the placement for accuracy that an observable one is set beside.
+const COMPARISON_LIMIT_S: f64 = 10.0;
 
 #[derive(Clone, Copy)]
 pub struct Answers {
     pub grid: Memo<Option<Grid>>,
     pub search: Task<Outcome>,
+    /// In its place, if the goal is observability.
+    pub observing: Task<Best>,
+    /// With that goal, what the units on screen see, and what they leave beside units placed for accuracy.
+    pub coverage: Task<Coverage>,
+    pub comparison: Task<Comparison>,
     /// What the search has, or had when it stopped; `None` while it is hidden or about to end.
     pub best: Memo<Option<Best>>,
     /// The units on screen, as the engine writes them, once they are known.
@@ -44,12 +52,19 @@ impl Answers {
             Task::new(Lane::Quick, move || store.ready.get().then(|| store.job(Request::Survey)));
         let grid = Memo::new(move |_| survey.latest().map(Grid::new));
 
+        let is_observing = move || rules(&store.question.read()).is_some();
         let search_job = Memo::new(move |_| {
             let view = store.view.read();
             let wanted = store.ready.get() && !view.challenge && view.stopped.is_none();
-            wanted.then(|| store.job(Request::Place(store.question.get(), store.search.get())))
+            let request = if is_observing() { Request::Observe } else { Request::Place };
+            wanted.then(|| store.job(request(store.question.get(), store.search.get())))
         });
-        let search = Task::<Outcome>::new(Lane::Search, move || search_job.get());
+        let search = Task::<Outcome>::new(Lane::Search, move || {
+            search_job.get().filter(|_| !is_observing())
+        });
+        let observing =
+            Task::<Best>::new(Lane::Search, move || search_job.get().filter(|_| is_observing()));
+        let is_searching = move || search.running() || observing.running();
         let slow = outlasts_patience(search_job);
 
         let most_units = Memo::new(move |_| {
@@ -64,6 +79,12 @@ impl Answers {
             match view.stopped {
                 _ if view.challenge => None,
                 Some(stopped) => Some(Best::from_stopped(&stopped)),
+                None if is_observing() => match (observing.current(), observing.running()) {
+                    (found, false) => found.map(Arc::unwrap_or_clone),
+                    (found, true) => {
+                        slow.get().then(|| found.map_or(Best::PENDING, Arc::unwrap_or_clone))
+                    }
+                },
                 None if !search.running() => Some(Best::from_outcome(&*search.current()?, true)),
                 // A proof from the curve lets the answer keep up with the slider.
                 None if let Some(known) = proven_on(curve, &store.question.read()) => Some(known),
@@ -92,7 +113,21 @@ impl Answers {
             question.goal = Goal::default();
             Some(store.job(Request::Appraise(placement?, question, store.view.get().state)))
         };
-        let appraisal_job = held_while(move || search.running(), move || appraise(placement.get()));
+        let appraisal_job = held_while(is_searching, move || appraise(placement.get()));
+        let coverage_job = held_while(is_searching, move || {
+            Some(store.job(Request::Check(placement.get()?, store.question.get())))
+        });
+        let coverage = Task::<Coverage>::new(Lane::Quick, move || {
+            coverage_job.get().filter(|job| is_observing() && job.feeder == *store.feeder.read())
+        });
+        let comparison = Task::new(Lane::Curve, move || {
+            let is_due = !store.view.read().challenge && !is_searching();
+            let units =
+                written(&coverage.current().filter(|seen| seen.observable && is_due)?.units);
+            let mut settings = store.search.get();
+            (settings.method, settings.time_limit_s) = (Method::Auto, COMPARISON_LIMIT_S);
+            Some(store.job(Request::Compare(units, store.question.get(), settings)))
+        });
         let explained = move |explanation| {
             let view = store.view.read();
             placement.get().filter(|_| view.explanation == Some(explanation) && !view.challenge)
@@ -100,6 +135,9 @@ impl Answers {
         Self {
             grid,
             search,
+            observing,
+            coverage,
+            comparison,
             best,
             placement,
             appraisal: Task::new(Lane::Quick, move || {
@@ -135,6 +173,8 @@ impl Answers {
         !self.store.ready.get()
             || self.survey.running()
             || self.search.running()
+            || self.observing.running()
+            || self.coverage.running()
             || self.appraisal.running()
             || self.compared.running()
     }
@@ -142,7 +182,12 @@ impl Answers {
     /// Why the scenario has no answer.
     pub fn error(self) -> Option<String> {
         let of_placements = || self.appraisal.error().or_else(|| self.compared.error());
-        self.survey.error().or_else(|| self.search.error()).or_else(of_placements)
+        let of_searches = || self.search.error().or_else(|| self.observing.error());
+        self.survey
+            .error()
+            .or_else(of_searches)
+            .or_else(of_placements)
+            .or_else(|| self.coverage.error())
     }
 }
 
@@ -178,7 +223,7 @@ fn curve_job(
 ) -> Memo<Option<Job>> {
     Memo::new(move |last: Option<&Option<Job>>| {
         let (view, most) = (store.view.get(), most_units.get());
-        if view.challenge || most == 0 {
+        if view.challenge || most == 0 || rules(&store.question.read()).is_some() {
             return None;
         }
         let (mut question, mut settings) = (store.question.get(), store.search.get());

@@ -55,7 +55,11 @@ impl Grid {
     /// The name of its file, or the title of a built-in feeder.
     pub fn title(&self) -> &str {
         let name = &self.overview().name;
-        builtin::ENTRIES.iter().find(|entry| entry.name == name).map_or(name, |entry| entry.title)
+        builtin::ENTRIES
+            .iter()
+            .chain(builtin::TRANSMISSION)
+            .find(|entry| entry.name == name)
+            .map_or(name, |entry| entry.title)
     }
 
     pub fn buses(&self) -> &[BusOverview] {

@@ -14,7 +14,7 @@ mod units;
 mod wiring;
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::{Preset, Scenario};
+use pmuplan_engine::scenario::{Observability, Preset, Scenario};
 use pmuplan_page::assumptions::preset;
 use pmuplan_page::measure::Measure;
 
@@ -108,6 +108,11 @@ impl App {
 
     pub fn measure(self) -> Measure {
         Measure::of(&self.store.conditions.read())
+    }
+
+    /// Those of observability, if that is the goal.
+    pub fn rules(self) -> Option<Observability> {
+        pmuplan_page::observability::rules(&self.store.question.read())
     }
 
     /// Whose question is being asked.

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::reports::SiteEffect;
-use pmuplan_engine::scenario::{Goal, Preset, Question, Scenario};
+use pmuplan_engine::scenario::{Device, Goal, Preset, Question, Scenario};
 use pmuplan_page::drawing::numbers::units;
 use pmuplan_page::protocol::Request;
 use wasm_bindgen_futures::spawn_local;
@@ -30,7 +30,19 @@ impl App {
             }
             Slot::Meter(position) => conditions.meters.get(position)?.clone(),
         };
-        Wiring::read(&grid, &unit, &conditions)
+        let mut wiring = Wiring::read(&grid, &unit, &conditions)?;
+        if matches!(slot, Slot::Unit(_)) {
+            wiring.device = self.within_rules(wiring.device);
+        }
+        Some(wiring)
+    }
+
+    /// Observability may allow a new unit fewer circuits than its device has inputs.
+    pub fn within_rules(self, mut device: Device) -> Device {
+        if let Some(most) = self.rules().and_then(|rules| rules.circuits) {
+            device.circuits = Some(device.circuits.map_or(most, |own| own.min(most)));
+        }
+        device
     }
 
     /// Puts a written unit in the slot, or empties it.
@@ -61,7 +73,8 @@ impl App {
     /// Under the paper's question a unit leaves nothing to choose, so a click just removes it.
     pub(super) fn click_unit(self, grid: &Grid, bus: usize) {
         let (slot, scenario) = (Slot::Unit(bus), self.store.scenario());
-        let has_choice = self.preset() != Preset::Paper;
+        let has_choice = self.preset() != Preset::Paper
+            || self.rules().is_some_and(|rules| rules.circuits.is_some());
         if self.wiring(slot).is_some() {
             return if has_choice { self.select_or_remove(slot) } else { self.fill(slot, None) };
         }
@@ -71,6 +84,13 @@ impl App {
         }
         if !has_choice {
             return self.fill(slot, Some(name));
+        }
+        if self.rules().is_some() {
+            let first =
+                scenario.conditions.devices.first().map(|name| scenario.conditions.device(name));
+            let Some(Ok(device)) = first else { return };
+            self.fill(slot, Some(Wiring::new(grid, bus, self.within_rules(device)).written(grid)));
+            return self.editing.set(Some(slot));
         }
         let mut here = Question::default();
         (here.only, here.survive_loss) = (vec![name], scenario.question.survive_loss);
@@ -114,13 +134,15 @@ impl App {
 /// Why a bus cannot take a unit, when `placed` others have one.
 fn obstacle(grid: &Grid, bus: usize, scenario: &Scenario, placed: usize) -> Option<String> {
     let (facts, question) = (&grid.buses()[bus], &scenario.question);
+    // Observability takes no voltage as known, not even a source's.
+    let is_site = facts.candidate || matches!(question.goal, Goal::Observable(_));
     let reason = if grid.holds(&scenario.conditions.installed, bus) {
         "has a micro-PMU already"
     } else if grid.holds(&question.forbid, bus) {
         "is marked as a site that cannot be used"
-    } else if !facts.candidate && facts.source {
+    } else if !is_site && facts.source {
         "is a source, so it is not a site for a new unit"
-    } else if !facts.candidate {
+    } else if !is_site {
         "has no load, and the model keeps units off such buses"
     } else if let Some(reason) = grid.exclusion(bus, question) {
         return Some(format!("{reason}. The sites are set under Model, New units"));

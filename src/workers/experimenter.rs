@@ -1,7 +1,12 @@
-//! The solver with what few visits need: the paper's experiments, and the cone relaxation.
+//! The solver with what few visits need: the paper's experiments, the cone relaxation, and
+//! observability.
 
 use pmuplan_engine::Watch;
+use pmuplan_engine::observability::{Observer, compare};
+use pmuplan_engine::reports::{ObservablePlacement, written};
+use pmuplan_engine::scenario::{FeederChoice, Scenario};
 use pmuplan_page::protocol::Request;
+use pmuplan_page::verdict::{Best, Standing};
 use pmuplan_page::workers::solving::{self, Case};
 use pmuplan_page::workers::{Answer, encode, explaining, load_feeder, report};
 
@@ -10,11 +15,40 @@ fn main() {
 }
 
 fn answer(case: &Case, request: Request) -> Answer {
-    let Request::Experiment(experiment, effort) = request else {
-        return explaining::answer(case, request);
-    };
-    let (feeder, watch) = (&case.feeder, &mut Watch::default());
-    Ok(encode(
-        &experiment.run(feeder, &case.conditions, effort, watch, &mut |so_far| report(so_far))?,
-    ))
+    let (Case { feeder, conditions, .. }, watch) = (case, &mut Watch::default());
+    Ok(match request {
+        Request::Experiment(experiment, effort) => {
+            encode(
+                &experiment.run(feeder, conditions, effort, watch, &mut |so_far| report(so_far))?,
+            )
+        }
+        Request::Observe(question, settings) => {
+            let mut watch = Watch::default().on_observable(|so_far| report(&best(so_far, false)));
+            let found =
+                Observer::new(feeder, conditions)?.place(&question, &settings, &mut watch)?;
+            encode(&best(&found, true))
+        }
+        Request::Check(placement, question) => {
+            encode(&Observer::new(feeder, conditions)?.check(&question, &placement)?)
+        }
+        Request::Compare(placement, question, settings) => {
+            let mut scenario = Scenario::new(FeederChoice::Own(feeder.clone()));
+            (scenario.conditions, scenario.question, scenario.search) =
+                (conditions.clone(), question, settings);
+            encode(&compare(&scenario, &placement, None, watch)?)
+        }
+        other => return explaining::answer(case, other),
+    })
+}
+
+fn best(found: &ObservablePlacement, finished: bool) -> Best {
+    Best {
+        standing: Standing::of(found.status, found.stopped_by, finished),
+        placement: written(&found.coverage.units),
+        worst_error: None,
+        bound: found.bound,
+        seconds: Some(found.seconds),
+        cost: Some(found.coverage.cost),
+        unseeable: found.unseeable.clone(),
+    }
 }

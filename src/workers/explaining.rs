@@ -48,7 +48,7 @@ pub fn answer(case: &Case, request: Request) -> Answer {
             scenario.feeder = FIRST_FEEDER.into();
             encode(&(serde_json::to_string(&scenario)?, dropped))
         }
-        _ => return Err("Experiments have a worker of their own.".into()),
+        _ => return Err("That needs the experimenter, and this worker is only the solver.".into()),
     })
 }
 

@@ -1,8 +1,9 @@
 //! Choosing a feeder, and answering what its files leave open.
 
 use leptos::prelude::*;
-use pmuplan_engine::builtin;
+use pmuplan_engine::builtin::{self, Entry};
 use pmuplan_engine::formats::{Query, TABLE_TEMPLATE, Topic};
+use pmuplan_engine::scenario::Goal;
 use web_sys::{HtmlInputElement, SubmitEvent};
 
 use crate::browser::{download, files, focus};
@@ -17,20 +18,24 @@ pub(super) fn open(app: App) -> AnyView {
         "row",
         vec![picker(app, "Choose files", false), picker(app, "Choose a folder", true)],
     );
-    let entries = builtin::ENTRIES.iter().map(|entry| {
-        tile(
-            entry.title,
-            "",
-            Box::new(move || {
-                builtin::scenario(entry.name)
-                    .into_iter()
-                    .for_each(|scenario| app.open_scenario(scenario))
-            }),
-        )
-    });
+    let tiles = |entries: &'static [Entry], goal: Option<Goal>| {
+        let open = move |name| {
+            if let Some(mut scenario) = builtin::scenario(name) {
+                scenario.question.goal = goal.unwrap_or(scenario.question.goal);
+                app.open_scenario(scenario);
+            }
+        };
+        let tiles =
+            entries.iter().map(|entry| tile(entry.title, "", Box::new(move || open(entry.name))));
+        vec![block("tiles", tiles.collect())]
+    };
     vec![
         section("Your own", vec![block("drop-area", vec![pickers, help(formats)])]),
-        section("Built in", vec![block("tiles", entries.collect())]),
+        section("Built in", tiles(builtin::ENTRIES, None)),
+        section(
+            "For observability",
+            tiles(builtin::TRANSMISSION, Some(Goal::Observable(Default::default()))),
+        ),
         section("From a spreadsheet", vec![paste_area(app)]),
     ]
     .into_any()

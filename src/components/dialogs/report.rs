@@ -48,7 +48,7 @@ fn sheet(app: App, order: &WorkOrder) -> Option<AnyView> {
     let place = score.worst.as_ref().map(|worst| format!(" at {}", worst.1)).unwrap_or_default();
     let result = vec![
         ("Question".into(), format!("Best placement {}", limit(&scenario))),
-        (score.title.clone(), score.measure.show(score.error) + &place),
+        (score.title.clone(), score.value() + &place),
         ("With no new unit".into(), score.measure.show(score.baseline)),
         ("Largest at one bus".into(), format!("{}, {}", percent(magnitude), degrees(angle))),
         ("Objective".into(), significant(score.error.powi(-2), 5)),

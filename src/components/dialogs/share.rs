@@ -162,7 +162,7 @@ pub(super) fn figure(app: App, width: f64) -> Option<String> {
     let caption = format!(
         "{}: {} with {}. {}.",
         score.title,
-        score.measure.show(score.error),
+        score.value(),
         units(app.units().len()),
         score.verdict.label
     );

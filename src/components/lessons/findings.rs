@@ -5,6 +5,7 @@ use pmuplan_engine::reports::Milestone;
 use pmuplan_engine::scenario::Question;
 use pmuplan_page::drawing::chart::{Axis, Chart, Scale, Series, Style};
 use pmuplan_page::drawing::numbers::{count, percent, significant, units};
+use pmuplan_page::observability::buses_seen;
 use pmuplan_page::protocol::{Appraisal, Request};
 
 use crate::components::charts::chart;
@@ -162,4 +163,15 @@ pub(super) fn scada_worth(app: App) -> AnyView {
             .map(|(name, error)| vec![name.into_any(), bar(percent(error), error / without)]);
         Some(table("What SCADA is worth", &["The same units", "Worst-case error"], rows.into()))
     })
+}
+
+pub(super) fn seen(app: App) -> Option<String> {
+    let coverage = app.answers.coverage.current()?;
+    Some(format!("With {}, {} buses are seen.", units(coverage.units.len()), buses_seen(&coverage)))
+}
+
+pub(super) fn against_observable(app: App) -> Option<String> {
+    let [observable, accurate] = [app.answers.compared.current()?, app.answers.settled()?]
+        .map(|own| format!("{} with {}", percent(own.worst_error), units(own.placement.len())));
+    Some(format!("A leaves {observable}, and B {accurate}."))
 }

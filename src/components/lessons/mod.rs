@@ -35,12 +35,14 @@ pub struct Step {
 struct Previous {
     units: Vec<String>,
     compare: Option<Vec<String>>,
+    error: Option<f64>,
 }
 
 impl Lesson {
     pub fn enter(&self, app: App, index: usize) {
         let (step, before) = (&self.steps[index], app.store.scenario());
-        let previous = Previous { units: app.units(), compare: before.view.compare.clone() };
+        let error = app.answers.drawn().map(|shown| shown.worst_error);
+        let previous = Previous { units: app.units(), compare: before.view.compare.clone(), error };
         if before.view.lesson.is_none() {
             app.before_lesson.set_value(Some(before));
         }

@@ -3,6 +3,7 @@
 use pmuplan_engine::scenario::{Explanation, Goal, Method, Scenario};
 
 use super::{Lesson, Previous, Step, findings};
+use crate::components::panel::observe;
 use crate::state::{App, Tool};
 
 /// Units in the lessons on searching.
@@ -58,6 +59,12 @@ pub const LESSONS: &[Lesson] = &[
         title: "What SCADA is worth",
         summary: "Cheap meters, set beside micro-PMUs.",
         steps: SCADA,
+    },
+    Lesson {
+        name: "observability",
+        title: "Seeing every bus, or seeing well",
+        summary: "The classic question, set beside the paper's.",
+        steps: OBSERVABILITY,
     },
 ];
 
@@ -210,4 +217,38 @@ const SCADA: &[Step] = &[
             findings::scada_meters,
         )
     },
+];
+
+fn observable(scenario: &mut Scenario) {
+    (scenario.question.goal, scenario.placement) = (Goal::Observable(Default::default()), None);
+}
+
+const OBSERVABILITY: &[Step] = &[
+    step(
+        "Most courses ask for the fewest units from which every voltage can be computed, with no guess of any load. A unit \
+         reads its own voltage, and each line's current then gives the voltage at that line's far end. Click buses until \
+         none is unseen.",
+        |scenario, _| scenario.question.goal = Goal::Observable(Default::default()),
+        findings::seen,
+    ),
+    Step {
+        waits: true,
+        figure: Some(observe::comparison),
+        ..step(
+            "These are the fewest that see every bus. But seeing a bus says nothing of how well it is seen. The table gives \
+             the error that these units leave, and how many it takes to be as accurate when the load guesses count too.",
+            |scenario, _| observable(scenario),
+            findings::seen,
+        )
+    },
+    step(
+        "A is the observable placement, and B is placed for accuracy alone. B need not see every bus: what its units do \
+         not read, the estimator infers from the load guesses that they have corrected.",
+        |scenario, previous| {
+            (scenario.question.goal, scenario.placement) =
+                (Goal::Target(previous.error.unwrap_or(1.0)), None);
+            scenario.view.compare = Some(previous.units.clone());
+        },
+        findings::against_observable,
+    ),
 ];

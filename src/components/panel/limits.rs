@@ -1,14 +1,14 @@
 //! The limits that the errors must keep to, and what is outside them.
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::{Goal, Scenario};
+use pmuplan_engine::reports::Judged;
+use pmuplan_engine::scenario::{Goal, Quantity, Scenario};
 use pmuplan_page::drawing::numbers::{count, percent};
 
 use super::lists::optional_number;
 use crate::components::fields::field;
-use crate::components::stage::bus_card::judged_in_words;
 use crate::components::widgets::{block, button, help, live, section, table};
-use crate::state::App;
+use crate::state::{App, Grid};
 
 const MOST_LISTED: usize = 6;
 
@@ -75,4 +75,14 @@ pub(super) fn outside(app: App) -> AnyView {
         content.extend((more > 0).then(|| help(rest())));
         Some(section("Outside a limit", content))
     })
+}
+
+/// As in "the current from 6 to 7".
+fn judged_in_words(grid: &Grid, judged: &Judged) -> String {
+    let bus = grid.title_of(&judged.bus);
+    match (&judged.toward, judged.quantity) {
+        (Some(far), _) => format!("the current from {bus} to {}", grid.title_of(far)),
+        (None, Quantity::Angle) => format!("the angle of bus {bus}"),
+        (None, _) => format!("the voltage of bus {bus}"),
+    }
 }

@@ -11,6 +11,7 @@ mod learn;
 mod limits;
 mod lists;
 mod model;
+pub mod observe;
 mod placement;
 mod plan;
 mod states;

@@ -28,10 +28,9 @@ pub(super) fn placement(app: App) -> AnyView {
     let figures = live(move || {
         let (appraisal, question) = (answers.drawn()?, store.question.get());
         let mut figures = vec![("Objective", significant(appraisal.worst_error.powi(-2), 5))];
-        let best = answers
-            .best
-            .get()
-            .filter(|_| store.own.read().is_none() && !matches!(question.goal, Goal::Target(_)));
+        let best = answers.best.get().filter(|_| {
+            store.own.read().is_none() && matches!(question.goal, Goal::Units(_) | Goal::Budget(_))
+        });
         figures
             .extend(best.and_then(|best| best.bound).map(|bound| ("Bound", significant(bound, 5))));
         figures.push(match appraisal.cost == appraisal.placement.len() as f64 {

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use pmuplan_engine::scenario::{Goal, Preset};
 
 use super::lists::{Values, bus_list, meter_list, value_list};
-use super::{compare, curve, feeder, limits, placement, states};
+use super::{compare, curve, feeder, limits, observe, placement, states};
 use crate::components::fields::{field, parse_number};
 use crate::components::widgets::{choice, live, paragraph, section, steady, when};
 use crate::state::{App, Tool};
@@ -15,15 +15,17 @@ enum Limit {
     Budget,
     Target,
     Limits,
+    Observability,
 }
 
 pub(super) fn plan(app: App) -> AnyView {
     let challenge = move || app.store.view.read().challenge;
     vec![
         feeder::just_opened(app),
-        when(challenge, challenge_brief),
+        when(challenge, move || challenge_brief(app)),
         when(move || !challenge(), move || question(app)),
         limits::outside(app),
+        observe::findings(app),
         placement::placement(app),
         compare::comparison(app),
         when(move || !challenge(), move || vec![constraints(app), states::states(app)].into_any()),
@@ -31,9 +33,15 @@ pub(super) fn plan(app: App) -> AnyView {
     .into_any()
 }
 
-fn challenge_brief() -> AnyView {
-    let text = "Click buses to place units, and make the error as small as you can. \
-        The optimum stays hidden until you have placed your units and checked your answer.";
+fn challenge_brief(app: App) -> AnyView {
+    let task = match app.rules() {
+        Some(_) => "see every bus with as few as you can",
+        None => "make the error as small as you can",
+    };
+    let text = format!(
+        "Click buses to place units, and {task}. The optimum stays hidden until you have placed your \
+         units and checked your answer."
+    );
     section("Challenge", vec![paragraph("", text)])
 }
 
@@ -43,6 +51,7 @@ fn question(app: App) -> AnyView {
         Goal::Budget(_) => Limit::Budget,
         Goal::Target(1.0) if app.measure().has_limits => Limit::Limits,
         Goal::Target(_) => Limit::Target,
+        Goal::Observable(_) => Limit::Observability,
         _ => Limit::Units,
     };
     // A new kind of limit starts from what the placement on screen has.
@@ -53,6 +62,7 @@ fn question(app: App) -> AnyView {
         let error = error * factor;
         let step = 10_f64.powf(error.log10().floor() - 1.0);
         app.set_goal(match limit {
+            Limit::Observability => Goal::Observable(Default::default()),
             Limit::Limits => return limits::ask(app),
             Limit::Units => Goal::Units(shown.len().max(1)),
             Limit::Budget => Goal::Budget(
@@ -98,6 +108,7 @@ fn question(app: App) -> AnyView {
         (Limit::Budget, "Budget"),
         (Limit::Target, "Target"),
         (Limit::Limits, "Limits"),
+        (Limit::Observability, "Observe"),
     ];
     section(
         "Find the best placement for",
@@ -106,8 +117,9 @@ fn question(app: App) -> AnyView {
             when(move || limit() == Limit::Units, move || unit_slider(app)),
             when(move || limit() == Limit::Budget, budget),
             live(target),
+            when(move || limit() == Limit::Observability, move || observe::fields(app)),
             when(move || app.measure().has_limits, move || limits::fields(app)),
-            curve::curve(app),
+            when(move || limit() != Limit::Observability, move || curve::curve(app)),
         ],
     )
 }

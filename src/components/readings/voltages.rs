@@ -1,10 +1,10 @@
 //! The estimated voltages: as a table, on the feeder, and in the card of a bus.
 
 use leptos::prelude::*;
-use pmuplan_page::drawing::diagram::Paint;
 use pmuplan_page::drawing::legend::Legend;
 use pmuplan_page::drawing::marks::Mark;
 use pmuplan_page::drawing::numbers::count;
+use pmuplan_page::drawing::paint::Paint;
 use pmuplan_page::readings::Estimated;
 
 use super::file_name;

@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use pmuplan_engine::scenario::{Preset, Tab};
 use pmuplan_page::assumptions::sentence;
+use pmuplan_page::observability;
 
 use crate::browser::focus;
 use crate::components::widgets::{block, button, choice, live, paragraph, steady, when};
@@ -34,8 +35,10 @@ pub(super) fn asking(app: App) -> AnyView {
         store.look(|view| (view.tab, view.explanation) = (Tab::Model, None));
         focus("#tab-panel select");
     };
-    let words =
-        live(move || Some(paragraph("", sentence(&store.conditions.get(), &store.question.get()))));
+    let words = live(move || {
+        let of_accuracy = || sentence(&store.conditions.get(), &store.question.get());
+        Some(paragraph("", app.rules().map_or_else(of_accuracy, observability::assumptions)))
+    });
     let change = when(is_free, move || button("Change", settings).class("inline").view());
     block("asking", vec![block("assumptions", vec![words, change]), when(is_free, switch)])
 }

@@ -1,8 +1,7 @@
 //! The figures of one bus, beside it and for screen readers.
 
 use leptos::prelude::*;
-use pmuplan_engine::reports::{Judged, Unit};
-use pmuplan_engine::scenario::Quantity;
+use pmuplan_engine::reports::{Seen, Unit};
 use pmuplan_page::assumptions::is_papers;
 use pmuplan_page::drawing::marks::Mark;
 use pmuplan_page::drawing::numbers::{count, degrees, money, percent, power, significant};
@@ -25,16 +24,6 @@ pub fn phase_name(node: u8) -> String {
 pub fn unit_in_words(grid: &Grid, unit: &Unit) -> String {
     let circuits = grid.find(&unit.bus).map(|bus| grid.in_words(bus, &unit.circuits));
     format!("{}, {}", unit.device, circuits.unwrap_or_default())
-}
-
-/// As in "the current from 6 to 7".
-pub fn judged_in_words(grid: &Grid, judged: &Judged) -> String {
-    let bus = grid.title_of(&judged.bus);
-    match (&judged.toward, judged.quantity) {
-        (Some(far), _) => format!("the current from {bus} to {}", grid.title_of(far)),
-        (None, Quantity::Angle) => format!("the angle of bus {bus}"),
-        (None, _) => format!("the voltage of bus {bus}"),
-    }
 }
 
 pub(super) fn bus_card(app: App, scene: Scene, bus: Signal<Option<usize>>) -> AnyView {
@@ -123,6 +112,18 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
     );
     if let Some(estimate) = voltages::of_bus(app, index).filter(|_| scene.editable) {
         (figures, phases) = (Vec::new(), Some(estimate));
+    }
+    let coverage = app.answers.coverage.latest().filter(|_| scene.editable);
+    if let Some(sight) =
+        coverage.as_ref().and_then(|all| all.buses.iter().find(|own| own.bus == bus.name))
+    {
+        let by = match sight.seen {
+            Seen::Unit => "its own unit".into(),
+            Seen::Neighbour => format!("the unit at {}", app.bus_titles(&sight.by).join(", ")),
+            Seen::Equation => "an equation".into(),
+            _ => "nothing".into(),
+        };
+        figures.insert(0, ("Seen by", by));
     }
     if bus.kv > 0.0 {
         figures.push(("Nominal", format!("{} kV", significant(bus.kv, 3))));

@@ -91,7 +91,11 @@ fn device(app: App, slot: Slot, wiring: Memo<Option<Wiring>>) -> AnyView {
     };
     let choose = move |index: usize| {
         if let Some((grid, wiring)) = app.answers.grid.get().zip(wiring.get()) {
-            let changed = wiring.with_device(&grid, devices.read()[index].clone());
+            let device = devices.read()[index].clone();
+            let changed = wiring.with_device(
+                &grid,
+                if matches!(slot, Slot::Unit(_)) { app.within_rules(device) } else { device },
+            );
             app.fill(slot, Some(changed.written(&grid)));
         }
     };

@@ -164,7 +164,7 @@ fn legend(app: App, paint: Memo<Option<Arc<Paint>>>) -> AnyView {
         let entry = |mark: Mark| view! { <li>{mark_icon(app, mark)} {mark.name()}</li> };
         marks.get().into_iter().map(entry).collect_view()
     };
-    let has_both = move || legend.get().is_none_or(|legend| legend.has_both());
+    let has_both = move || paint.get().is_none_or(|paint| !paint.is_fixed);
     let quantity = when(has_both, move || {
         choice(
             "Colour by",

@@ -1,7 +1,7 @@
 //! Decides the colours and symbols of the buses.
 
 use leptos::prelude::*;
-use pmuplan_engine::reports::SiteEffect;
+use pmuplan_engine::reports::{Coverage, Seen, SiteEffect};
 use pmuplan_engine::scenario::Reads;
 use pmuplan_page::assumptions::is_papers;
 use pmuplan_page::drawing::legend::{ErrorScale, Legend};
@@ -17,12 +17,17 @@ use crate::state::{App, Grid};
 pub fn current(app: App) -> Option<Paint> {
     let (grid, appraisal) = (app.answers.grid.get()?, app.answers.drawn()?);
     let mut paint = of_errors(app, &appraisal)?;
+    let quantity = usize::from(app.store.view.read().angle);
     if let Some(additions) = app.answers.additions.latest() {
         show_gains(&mut paint, &grid, &additions, appraisal.worst_error);
     } else if let Some(pattern) = app.answers.pattern.latest() {
-        show_pattern(&mut paint, &pattern, usize::from(app.store.view.read().angle));
+        show_pattern(&mut paint, &pattern, quantity);
     } else if let Some(estimate) = app.readings.drawn() {
-        voltages::paint(&mut paint, &grid, &estimate, usize::from(app.store.view.read().angle));
+        voltages::paint(&mut paint, &grid, &estimate, quantity);
+    } else if let Some(coverage) = app.answers.coverage.latest() {
+        show_coverage(&mut paint, &grid, &coverage);
+    } else {
+        show_shares(&mut paint, &grid, &appraisal);
     }
     let numbered = app.numbered.get().into_iter().zip(1..);
     paint.badges =
@@ -32,7 +37,9 @@ pub fn current(app: App) -> Option<Paint> {
 
 /// The placement that is kept for comparison.
 pub fn kept(app: App, appraisal: &Appraisal) -> Option<Paint> {
-    folded(app, of_errors(app, appraisal)?)
+    let mut paint = of_errors(app, appraisal)?;
+    show_shares(&mut paint, &app.answers.grid.get()?, appraisal);
+    folded(app, paint)
 }
 
 pub fn is_folded(app: App) -> bool {
@@ -73,19 +80,21 @@ fn of_errors(app: App, appraisal: &Appraisal) -> Option<Paint> {
         paint.lines.entry(line).or_default().switched =
             (is_closed == grid.is_tie(line)).then_some(mark);
     }
-    if !appraisal.judged.is_empty() {
-        show_shares(&mut paint, &grid, appraisal);
-    }
     Some(paint)
 }
 
-/// Buses and lines in the colour of their error over its limit, or over the line's rating.
+/// Buses and lines in the colour of their error over its limit, or over the line's rating,
+/// if those are what is judged.
 fn show_shares(paint: &mut Paint, grid: &Grid, appraisal: &Appraisal) {
+    let Some(worst) = appraisal.judged.first().filter(|_| paint.levels.len() == grid.buses().len())
+    else {
+        return;
+    };
     let (title, top) = match appraisal.measure.has_limits {
         true => ("Error, of its limit", 1.0),
-        false => ("Current error, of the rating", appraisal.judged[0].error),
+        false => ("Current error, of the rating", worst.error),
     };
-    paint.legend = Legend::shares(title, top);
+    (paint.legend, paint.is_fixed) = (Legend::shares(title, top), true);
     paint.levels.iter_mut().for_each(Vec::clear);
     // The largest come first, and so are painted last.
     for judged in appraisal.judged.iter().rev() {
@@ -94,12 +103,36 @@ fn show_shares(paint: &mut Paint, grid: &Grid, appraisal: &Appraisal) {
         if let Some(toward) = &judged.toward {
             let Some(far) = grid.far_end(bus, toward) else { continue };
             let line = paint.lines.entry(line_between([bus, far])).or_default();
-            (line.level, line.is_outside, paint.is_by_current) = (Some(level), is_outside, true);
+            (line.level, line.is_outside, paint.is_by_line) = (Some(level), is_outside, true);
         } else {
             paint.levels[bus] = vec![level];
             if is_outside {
                 paint.marks[bus].insert(Mark::Outside);
             }
+        }
+    }
+}
+
+/// Each bus in the colour of how it is seen, and the lines that units read.
+fn show_coverage(paint: &mut Paint, grid: &Grid, coverage: &Coverage) {
+    const KINDS: [Seen; 4] = [Seen::Unit, Seen::Neighbour, Seen::Equation, Seen::Unseen];
+    paint.legend =
+        Legend::kinds("Each bus is seen by", &["Its unit", "Neighbour", "Equation", "Nothing"]);
+    (paint.is_by_line, paint.is_fixed) = (true, true);
+    for sight in &coverage.buses {
+        let Some(bus) = grid.find(&sight.bus) else { continue };
+        let kind = KINDS.iter().position(|&kind| kind == sight.seen).unwrap_or(0);
+        paint.levels[bus] = vec![kind as f64 / 3.0];
+        paint.marks[bus].remove(Mark::Worst);
+        match sight.seen {
+            Seen::Equation => paint.marks[bus].insert(Mark::ByEquation),
+            Seen::Unseen if grid.buses()[bus].watched || grid.holds(&coverage.unseen, bus) => {
+                paint.marks[bus].insert(Mark::Unseen);
+            }
+            _ => {}
+        }
+        for unit in sight.by.iter().filter_map(|unit| grid.find(unit)).filter(|&unit| unit != bus) {
+            paint.lines.entry(line_between([unit, bus])).or_default().level = Some(1.0 / 3.0);
         }
     }
 }
@@ -169,13 +202,11 @@ fn show_gains(paint: &mut Paint, grid: &Grid, additions: &[SiteEffect], error: f
             paint.levels[bus].push(gain(site, error) / most);
         }
     }
-    paint.is_by_current = false;
     paint.legend = Legend::gains("Error that a unit here removes", most);
 }
 
 fn show_pattern(paint: &mut Paint, pattern: &Pattern, quantity: usize) {
     let reach = largest(&pattern.errors).map(|size| size.max(1e-12));
     paint.levels = levels(&pattern.errors, |pair| 0.5 + pair[quantity] / reach[quantity] / 2.0);
-    paint.is_by_current = false;
     paint.legend = Legend::signed("Worst-case pattern of errors", reach, quantity);
 }

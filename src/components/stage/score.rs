@@ -4,10 +4,11 @@ use leptos::prelude::*;
 use pmuplan_engine::scenario::{Goal, Scenario};
 use pmuplan_page::drawing::numbers::{significant, units};
 use pmuplan_page::measure::Measure;
+use pmuplan_page::observability;
 use pmuplan_page::protocol::Appraisal;
 use pmuplan_page::verdict::{Best, Standing, Tone, Verdict, limit};
 
-use super::bus_card::{judged_in_words, phase_name};
+use super::bus_card::phase_name;
 use crate::components::icons::{self, icon};
 use crate::components::widgets::{block, button, live, steady, when};
 use crate::state::{App, Grid};
@@ -18,6 +19,8 @@ pub struct Score {
     pub title: String,
     pub measure: Measure,
     pub error: f64,
+    /// In place of the error, if the goal is observability: "12 of 14".
+    pub seen: Option<String>,
     /// The bus that has this error, and the words for it, as in "bus 18, phase B".
     pub worst: Option<(String, String)>,
     /// The error with no new unit.
@@ -32,6 +35,9 @@ impl Score {
         let (appraisal, scenario, grid) =
             (answers.settled()?, store.scenario(), answers.grid.get()?);
         let (placement, error) = (&appraisal.placement, appraisal.worst_error);
+        if app.rules().is_some() {
+            return Self::of_coverage(app, &appraisal, grid.survey.baseline.worst_error);
+        }
         let verdict = if store.view.read().challenge {
             let sentence = format!(
                 "Do the best you can {}. You have placed {}.",
@@ -55,8 +61,10 @@ impl Score {
         let worst = appraisal.worst.and_then(|(bus, node)| {
             let name = grid.buses().get(bus)?.name.clone();
             let words = match grid.overview().three_phase {
-                _ if let Some(judged) = appraisal.judged.first().filter(|own| own.bus == name) => {
-                    judged_in_words(&grid, judged)
+                _ if let Some(far) =
+                    appraisal.judged.first().and_then(|own| own.toward.as_ref()) =>
+                {
+                    format!("line {} – {}", grid.title_of(&name), grid.title_of(far))
                 }
                 true => format!("bus {}, phase {}", grid.title_of(&name), phase_name(node)),
                 false => format!("bus {}", grid.title_of(&name)),
@@ -69,15 +77,44 @@ impl Score {
             title: format!("{}{state}{loss}", measure.name()),
             measure,
             error,
+            seen: None,
             worst,
             baseline,
             verdict,
         })
     }
 
+    fn of_coverage(app: App, appraisal: &Appraisal, baseline: f64) -> Option<Self> {
+        let (coverage, question) = (app.answers.coverage.current()?, app.store.question.get());
+        let best = app.answers.best.get();
+        let mut verdict = match app.store.own.read().is_some() || app.store.view.read().challenge {
+            true => observability::of_own(&question, &coverage, best.as_ref()),
+            false => observability::of_search(&question, &coverage, &best?),
+        };
+        if app.store.view.read().challenge {
+            verdict.label = "Challenge";
+        }
+        Some(Self {
+            title: "Buses seen".into(),
+            measure: appraisal.measure,
+            error: appraisal.worst_error,
+            seen: Some(observability::buses_seen(&coverage)),
+            worst: None,
+            baseline,
+            verdict,
+        })
+    }
+
+    pub fn value(&self) -> String {
+        self.seen.clone().unwrap_or_else(|| self.measure.show(self.error))
+    }
+
     /// "7.5 times less than with no new unit".
     pub fn improvement(&self) -> String {
         match self.baseline / self.error {
+            _ if self.seen.is_some() => {
+                format!("{} {}", self.measure.name(), self.measure.show(self.error))
+            }
             ratio if ratio >= 1.1 => {
                 format!("{}× less than with no new unit", significant(ratio, 2))
             }
@@ -121,14 +158,10 @@ pub(super) fn score(app: App) -> AnyView {
     });
     let spoken =
         Memo::new(move |last: Option<&String>| match score.get().filter(|_| !app.answers.busy()) {
-            Some(Score { title, measure, error, worst, verdict, .. }) => {
+            Some(score) => {
+                let (value, Score { title, worst, verdict, .. }) = (score.value(), score);
                 let place = worst.map(|worst| format!(", at {}", worst.1)).unwrap_or_default();
-                format!(
-                    "{title} {}{place}. {}. {}",
-                    measure.show(error),
-                    verdict.label,
-                    verdict.sentence
-                )
+                format!("{title} {value}{place}. {}. {}", verdict.label, verdict.sentence)
             }
             None => last.cloned().unwrap_or_default(),
         });
@@ -145,7 +178,7 @@ pub(super) fn score(app: App) -> AnyView {
             <div class="figure">
                 <p class="title">{move || title.get()}</p>
                 <div class="reading">
-                    <p class="value">{move || score.get().map_or_else(|| "–".into(), |score| score.measure.show(score.error))}</p>
+                    <p class="value">{move || score.get().map_or_else(|| "–".into(), |score| score.value())}</p>
                     {worst}
                 </div>
                 <p class="help">{text(|score| score.improvement())}</p>

@@ -34,13 +34,16 @@ pub struct Layout {
     /// The corners of the line from each bus's parent to it.
     pub corners: Vec<Vec<Point>>,
     pub extent: Point,
+    /// The buses are at their own coordinates.
+    pub is_map: bool,
 }
 
 impl Layout {
     /// `aspect` is the width of the view over its height, which a schematic tries to fill.
     pub fn new(overview: &Overview, force_schematic: bool, aspect: f64) -> Self {
         let tree = Tree::new(overview);
-        let (mut points, mut corners) = if has_coordinates(overview) && !force_schematic {
+        let is_map = has_coordinates(overview) && !force_schematic;
+        let (mut points, mut corners) = if is_map {
             (map::place(overview, &tree), vec![Vec::new(); overview.buses.len()])
         } else {
             schematic::place(&tree, aspect)
@@ -57,6 +60,7 @@ impl Layout {
             extent: [high[0] - low[0], high[1] - low[1]],
             points,
             corners,
+            is_map,
         }
     }
 
@@ -74,11 +78,15 @@ impl Layout {
         *corner.unwrap_or(&self.points[neighbour])
     }
 
-    /// The points that the line between two buses runs through. A tie or a chord bows out, clear
-    /// of the straight lines.
+    /// The points that the line between two buses runs through. A tie bows out, clear of the
+    /// straight lines, and in a schematic so does a chord.
     pub fn route(&self, ends: [usize; 2]) -> Vec<Point> {
         let Some(child) = (0..2).find(|&end| self.parent[ends[end]] == Some(ends[1 - end])) else {
+            let ends = super::paint::line_between(ends);
             let [from, to] = ends.map(|bus| self.points[bus]);
+            if self.is_map && self.chords.contains(&ends) {
+                return vec![from, to];
+            }
             let bow = [(to[1] - from[1]) * 0.36, (from[0] - to[0]) * 0.36];
             let along =
                 |t: f64| [0, 1].map(|i| from[i] + t * (to[i] - from[i] + (1.0 - t) * bow[i]));

@@ -57,6 +57,7 @@ impl Layout {
             points: all().map(|bus| small.points[place(bus)]).collect(),
             corners: all().map(|bus| small.corners[place(bus)].clone()).collect(),
             extent: small.extent,
+            is_map: small.is_map,
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::input::Disk;
 use crate::lists::{Buses, buses};
 use crate::output::{self, Output, warn};
 use crate::progress;
-use crate::setting::{Setting, study};
+use crate::setting::{Setting, study, warn_of_states};
 use crate::tables::{assumed, columns, figure};
 
 #[derive(Args)]
@@ -61,6 +61,7 @@ pub struct EstimateFlags {
 
 pub fn simulate(flags: &SimulateFlags, output: Output) -> Result<()> {
     let mut scenario = flags.setting.scenario()?;
+    warn_of_states(&scenario);
     scenario.placement = buses(&flags.at).or(scenario.placement);
     let (study, placement) = (study(&scenario)?, scenario.placement.as_deref().unwrap_or_default());
     let (trials, seed, watch) = (flags.trials, flags.seed, progress::watch());
@@ -90,6 +91,7 @@ pub fn simulate(flags: &SimulateFlags, output: Output) -> Result<()> {
 
 pub fn estimate(flags: &EstimateFlags, output: Output) -> Result<()> {
     let mut scenario = flags.setting.scenario()?;
+    warn_of_states(&scenario);
     scenario.placement = buses(&flags.at).or(scenario.placement);
     let placement = scenario.placement.as_deref().unwrap_or_default();
     if let Some(path) = &flags.blank {
