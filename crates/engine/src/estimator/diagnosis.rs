@@ -5,8 +5,10 @@
 //! search goes on from there. This is the largest normalised residual test, with likelihood ratios
 //! for the faults that have a known form.
 
+use std::collections::BTreeSet;
 use std::f64::consts::PI;
 
+use itertools::Itertools;
 use num_complex::Complex64;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
@@ -24,7 +26,7 @@ use crate::model::Model;
 use crate::reports::FitTest;
 
 /// The chance that sound readings fail the test of the fit.
-const FIT_RISK: f64 = 0.002;
+const FIT_RISK: f64 = 0.0005;
 /// The chance of taking angles that are on the feeder's reference for ones that are not.
 const REFERENCE_RISK: f64 = 0.001;
 const MOST_FINDINGS: usize = 20;
@@ -58,6 +60,17 @@ pub(super) struct Change {
 }
 
 impl Finding {
+    /// Leaves what later findings have done to the same readings.
+    fn undo(&self, values: &mut Values) {
+        for &Change { reading, before, after } in &self.changes {
+            values[reading] = match (values[reading], before, after) {
+                (_, _, None) => before,
+                (Some(now), Some(before), Some(after)) => Some(now - after + before),
+                _ => None,
+            };
+        }
+    }
+
     fn concerns(&self, reading: usize) -> bool {
         self.changes.iter().any(|change| change.reading == reading)
     }
@@ -82,19 +95,12 @@ struct Search<'a> {
 pub(super) fn diagnose(basis: &Basis, readings: &[Reading]) -> Result<Diagnosis> {
     let search = Search { model: &basis.model, readings, zones: zones(basis, readings) };
     let values = readings.iter().map(|reading| Some(reading.value_pu)).collect();
-    let mut state = search.fitted(values, search.rough_reference())?;
+    let state = search.fitted(values, search.rough_reference())?;
     let State { chi_squared, degrees_of_freedom, .. } = state;
     let (p_value, mut findings) = (state.p_value(), Vec::new());
-    while findings.len() < MOST_FINDINGS
-        && let Some((finding, next)) = search.best(&state)?
-    {
-        findings.push(finding);
-        state = next;
-    }
-    if findings.len() > 1 {
-        (findings, state) = search.reconsidered(findings, state)?;
-        withdraw_failed_remedies(&mut findings, &mut state.values);
-    }
+    let state = search.explained(&mut findings, state)?;
+    let mut state = search.reconsidered(&mut findings, state)?;
+    withdraw_failed_remedies(&mut findings, &mut state.values);
     let (radians, weight) = state.reference;
     let radians = (radians + PI).rem_euclid(2.0 * PI) - PI;
     let is_turned = radians * radians * weight > critical(1, REFERENCE_RISK);
@@ -203,29 +209,38 @@ impl Search<'_> {
         Ok(best.map(|(_, finding, next)| (finding, next)))
     }
 
-    /// One fault can hide the form of another, or put the blame on a sound reading. So each
-    /// reading that had no known cause is tried again, with the other faults out of the way.
-    fn reconsidered(&self, first: Vec<Finding>, mut state: State) -> Result<(Vec<Finding>, State)> {
-        let mut findings: Vec<Finding> = Vec::new();
-        for finding in first {
-            if finding.cause != Cause::Unknown {
-                findings.push(finding);
+    /// Adds findings until no fault is likely enough.
+    fn explained(&self, findings: &mut Vec<Finding>, mut state: State) -> Result<State> {
+        while findings.len() < MOST_FINDINGS
+            && let Some((finding, next)) = self.best(&state)?
+        {
+            findings.push(finding);
+            state = next;
+        }
+        Ok(state)
+    }
+
+    /// One fault can hide the form of another, or put the blame on a sound reading. So each meter
+    /// that has no single known fault is tried again, with the others' faults out of the way.
+    fn reconsidered(&self, findings: &mut Vec<Finding>, mut state: State) -> Result<State> {
+        let only_meter = |finding: &Finding| {
+            let meters = finding.changes.iter().map(|change| self.readings[change.reading].meter);
+            meters.dedup().exactly_one().ok().filter(|_| !matches!(finding.cause, Cause::Level(..)))
+        };
+        let meters: BTreeSet<_> = findings.iter().filter_map(only_meter).collect();
+        for meter in meters {
+            let is_its = |finding: &Finding| only_meter(finding) == Some(meter);
+            let own: Vec<_> = findings.iter().filter(|finding| is_its(finding)).collect();
+            let is_clear = matches!(own[..], [only] if only.cause != Cause::Unknown);
+            if is_clear || own.len() == findings.len() {
                 continue;
             }
-            let (mut values, Change { reading, before, .. }) =
-                (state.values.clone(), finding.changes[0]);
-            values[reading] = before;
-            let restored = self.fitted(values, state.reference.0)?;
-            match self.best(&restored)? {
-                None => state = restored,
-                Some((better, next)) if better.concerns(reading) => {
-                    findings.push(better);
-                    state = next;
-                }
-                Some(_) => findings.push(finding),
-            }
+            let mut values = state.values.clone();
+            own.iter().rev().for_each(|finding| finding.undo(&mut values));
+            findings.retain(|finding| !is_its(finding));
+            state = self.explained(findings, self.fitted(values, state.reference.0)?)?;
         }
-        Ok((findings, state))
+        Ok(state)
     }
 }
 
@@ -252,10 +267,6 @@ fn withdraw_failed_remedies(findings: &mut Vec<Finding>, values: &mut Values) {
 /// A tap or a source that is off is the model's fault, so its readings are put back as they were.
 fn without_levels(mut values: Values, findings: &[Finding]) -> Values {
     let levels = findings.iter().filter(|finding| matches!(finding.cause, Cause::Level(..)));
-    for &Change { reading, before, after } in levels.flat_map(|finding| &finding.changes) {
-        if let (Some(value), Some(before), Some(after)) = (&mut values[reading], before, after) {
-            *value += before - after;
-        }
-    }
+    levels.for_each(|finding| finding.undo(&mut values));
     values
 }

@@ -10,11 +10,11 @@ use super::zones::Zone;
 use crate::Result;
 
 /// The chance of a false alarm from all normalised residuals together, and from all taps
-/// together or all sources.
-const RESIDUAL_RISK: f64 = 0.002;
-const LEVEL_RISK: f64 = 0.002;
-/// The fall in chi-squared that a wiring fault needs: twice the logarithm of odds of 400 to 1.
-const WIRING_EVIDENCE: f64 = 12.0;
+/// together and all sources.
+const RESIDUAL_RISK: f64 = 0.001;
+const LEVEL_RISK: [f64; 2] = [0.0005, 0.002];
+/// The fall in chi-squared that a wiring fault needs: twice the logarithm of odds of 1,100 to 1.
+const WIRING_EVIDENCE: f64 = 14.0;
 /// A fresh fit may score this much better than the screen promises.
 const MARGIN: f64 = 4.0;
 /// No tap changer reaches further than this share.
@@ -46,7 +46,7 @@ pub(super) fn finalists(
         of_residual: [1, 2].map(|numbers| critical(numbers, risk)),
         of_level: [false, true].map(|is_source| {
             let alike = zones.iter().filter(|zone| zone.is_source == is_source);
-            critical(1, LEVEL_RISK / alike.count().max(1) as f64)
+            critical(1, LEVEL_RISK[usize::from(is_source)] / alike.count().max(1) as f64)
         }),
     };
     let mut scored = Vec::new();

@@ -18,6 +18,9 @@ const LEAST_LEVEL: f64 = 1e-4;
 /// A load's current turns with its voltage, which the model leaves out. A turn beyond this many
 /// radians is taken for the work of a fault.
 const MOST_TURN: f64 = 0.02;
+/// A current's magnitude is far from linear in the loads. This share of its distance from the
+/// prior stands for that.
+const CURVATURE: f64 = 0.15;
 
 /// Where readings are linearised, and how they are weighed.
 #[derive(Clone, Copy)]
@@ -209,6 +212,12 @@ fn linearised(
         // A current may point anywhere, so the larger of its two deviations serves for both.
         if !reading.is_voltage() {
             deviation_pu = deviation_pu.max(reading.deviation_pu()).hypot(turn * size_pu);
+        }
+        if !reading.is_voltage() && reading.part == Part::Magnitude {
+            let prior_pu = reading.size_pu(model);
+            let shift = errors.map(|errors| model.error(sensors[0].channel, errors.at(node)));
+            let distance = (value.re - prior_pu).abs().max(shift.unwrap_or_default().norm());
+            deviation_pu = deviation_pu.hypot(CURVATURE * distance.min(2.0 * prior_pu));
         }
     }
     Linearised { equation: Equation { node, row }, expected_pu, deviation_pu }
