@@ -6,8 +6,7 @@
 
 use std::collections::HashMap;
 
-use num_complex::Complex64;
-use pmuplan_grid::feeder::{BranchModel, BusRef};
+use pmuplan_grid::feeder::{BusRef, Switch};
 use pmuplan_grid::network::{BusId, Network, NodeId};
 use pmuplan_grid::powerflow::{self, Solution};
 
@@ -17,7 +16,6 @@ use crate::{Error, Result, Study};
 
 /// Too little to show in any figure, and enough to make the source's voltage a channel.
 const LEAST_SOURCE_SIGMA: f64 = 1e-12;
-const COUPLER_PU: Complex64 = Complex64::new(0.0, 1e-9);
 
 pub(super) struct Basis<'a> {
     pub study: &'a Study,
@@ -66,16 +64,12 @@ impl<'a> Basis<'a> {
     }
 }
 
-/// The same power flow, with a tiny reactance in each coupler of these buses.
+/// The same power flow, with a tiny impedance in each coupler of these buses.
 fn parted(solved: &Solved, buses: &[BusId]) -> Result<(Network, Solution)> {
     let (whole, mut feeder) = (&solved.network, solved.feeder.clone());
-    for branch in &mut feeder.branches {
-        if let BranchModel::Pi { impedance_pu, .. } = &mut branch.model
-            && impedance_pu.iter().all(|&z| z == Complex64::ZERO)
-            && whole.bus_of[branch.terminals[0].bus.0].is_some_and(|bus| buses.contains(&bus))
-        {
-            let diagonal = impedance_pu.len().isqrt() + 1;
-            impedance_pu.iter_mut().step_by(diagonal).for_each(|z| *z = COUPLER_PU);
+    for (at, branch) in solved.feeder.branches.iter().enumerate() {
+        if whole.bus_of[branch.terminals[0].bus.0].is_some_and(|bus| buses.contains(&bus)) {
+            feeder.keep_apart(Switch::Branch(at));
         }
     }
     // Generators that hold the voltage on both sides of a coupler would fight over it.

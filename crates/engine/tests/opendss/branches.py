@@ -18,10 +18,11 @@ from record import run, voltages
 
 # By a branch's name: the amperes at its first end. By a tie's name: the voltages once it is closed.
 Reference = tuple[dict[str, float], Callable[[str], dict[str, complex]]]
+LIMITS = "set tolerance=1e-10 maxiterations=5000 maxcontroliter=1000"
 
 
 def of_opendss(master: Path) -> Reference:
-    dss, amperes = run(master, "solve"), {}
+    dss, amperes = run(master, LIMITS, "solve"), {}
     for name in dss.Circuit.AllElementNames():
         dss.Circuit.SetActiveElement(name)
         if name.startswith(("Line.", "Transformer.")):
@@ -29,8 +30,7 @@ def of_opendss(master: Path) -> Reference:
 
     def closed(tie: str) -> dict[str, complex]:
         commands = f"enable {tie}", f"close {tie} 1", f"close {tie} 2"
-        limits = "set tolerance=1e-10 maxiterations=5000 maxcontroliter=1000"
-        return voltages(run(master, *commands, limits, "solve"))
+        return voltages(run(master, *commands, LIMITS, "solve"))
 
     return amperes, closed
 

@@ -137,7 +137,7 @@ impl Kept {
         witness: usize,
         tolerance: f64,
     ) {
-        let (size, start, thinning) = (job.view().kept, self.forms.count(), &job.aim.thinning);
+        let (size, start, thinning) = (job.view.kept, self.forms.count(), &job.aim.thinning);
         let mut ranked = std::mem::take(&mut self.ranked);
         ranked.extend(forms.cases.iter().enumerate().map(
             |(index, case)| match case.is_optional() {
@@ -170,7 +170,7 @@ impl Kept {
 
     /// Sets `metric` to that of one form of a bundle. The whole form must come first.
     fn measure(&mut self, job: &Job, [forms, anchors]: [&Forms; 2], index: usize, witness: usize) {
-        let (size, case, opposite) = (job.view().kept, forms.cases[index], job.opposite());
+        let (size, case, opposite) = (job.view.kept, forms.cases[index], job.opposite());
         let (theirs, whole) =
             (opposite.bundles[witness].clone(), opposite.whole(witness, case.state.into()));
         if !job.is_by_output() {
@@ -202,7 +202,7 @@ impl Kept {
     fn is_covered(&mut self, job: &Job, case: Case, form: &[f64], start: usize) -> bool {
         self.inner_reach.truncate(0);
         self.inner_reach.push_raised(case, form, job.aim.thinning.inner_tolerance(), &self.metric);
-        let (reach, size) = (self.inner_reach.get(0), job.view().kept);
+        let (reach, size) = (self.inner_reach.get(0), job.view.kept);
         (start..self.forms.count()).rev().any(|other| {
             case.is_covered_by(self.forms.cases[other])
                 && is_definite(reach, -1.0, self.forms.get(other), size, &mut self.scratch)
@@ -219,7 +219,7 @@ impl Kept {
         from: &Forms,
         bundle: &Range<usize>,
     ) -> bool {
-        let (size, own) = (job.view().kept, self.bundles[entry].clone());
+        let (size, own) = (job.view.kept, self.bundles[entry].clone());
         let (reaches, certificates) = (
             &self.reaches[usize::from(is_cheaper)],
             &mut self.certificates[usize::from(is_cheaper)],

@@ -38,7 +38,7 @@ pub(super) struct Bundler {
 impl Bundler {
     /// `None` if the clock is up, or a front that keeps all is too large.
     pub fn front(&mut self, job: &Job) -> Option<ParetoFront> {
-        let (view, mut pairings) = (job.view(), std::mem::take(&mut self.pairings));
+        let (view, mut pairings) = (job.view, std::mem::take(&mut self.pairings));
         self.mapped.iter_mut().for_each(|forms| forms.reset(view.size));
         self.joined.iter_mut().for_each(|forms| forms.reset(view.kept));
         self.mapped_bundles.clear();
@@ -79,14 +79,14 @@ impl Bundler {
         let (cost, first) = (pairings[0].cost, self.kept.entries.len());
         let mut partners = Partners::new(job, cost);
         self.proposals.clear();
-        self.pending.reset(job.view().kept);
+        self.pending.reset(job.view.kept);
         for (index, pairing) in pairings.iter().enumerate() {
             for entries in pairing.entries[0]
                 .clone()
                 .flat_map(|left| pairing.entries[1].clone().map(move |right| [left, right]))
             {
                 let serves = self.join(job, pairing, entries, false).is_some();
-                self.work.0 += ((1 + self.joined[0].count()) * job.view().size) as u64;
+                self.work.0 += ((1 + self.joined[0].count()) * job.view.size) as u64;
                 let origin = Origin {
                     choice: pairing.choice as u32,
                     entries: entries.map(|entry| entry as u32),
@@ -193,7 +193,7 @@ impl Bundler {
     }
 
     fn propose(&mut self, job: &Job, origin: Origin, witness: usize, pairing: usize) {
-        let (size, start) = (job.view().kept, self.pending.count());
+        let (size, start) = (job.view.kept, self.pending.count());
         self.pending.extend(&self.joined[0], 0..self.joined[0].count());
         let (mut wholes, mut least) = (0.0, f32::INFINITY);
         for (index, case) in self.pending.cases.iter().enumerate().skip(start) {

@@ -25,7 +25,7 @@ pub(super) struct Combiner {
 impl Combiner {
     /// `None` if the clock is up, or a front that keeps all is too large.
     pub fn front(&mut self, job: &Job) -> Option<ParetoFront> {
-        let (view, mut pairings) = (job.view(), std::mem::take(&mut self.pairings));
+        let (view, mut pairings) = (job.view, std::mem::take(&mut self.pairings));
         self.front.reset(form::len(view.kept));
         self.sum.resize(form::len(view.size), 0.0);
         self.scratch.resize(self.scratch.len().max(self.front.stride), 0.0);
@@ -54,14 +54,17 @@ impl Combiner {
 
     /// Adds the entries of one cost to the front.
     fn level(&mut self, job: &Job, pairings: &[Pairing]) -> Option<()> {
-        let (cost, size) = (pairings[0].cost, job.view().size);
+        let (cost, size, kept) = (pairings[0].cost, job.view.size, job.view.kept);
         let mut partners = Partners::new(job, cost);
         self.thinner.begin(&self.front);
         self.proposals.clear();
         self.forms.clear();
         for pairing in pairings {
             for left in pairing.entries[0].clone() {
-                unrolled!(size in [4, 6, 8] => self.try_row(job, size, pairing, left, &mut partners));
+                // Nearly every boundary of a balanced radial feeder has four variables.
+                unrolled!(kept in [4] => unrolled!(size in [4, 6, 8] => {
+                    self.try_row(job, [size, kept], pairing, left, &mut partners);
+                }));
                 self.work.look(&job.aim.clock)?;
                 if self.proposals.len() >= BATCH {
                     self.thin(job, cost)?;
@@ -76,12 +79,12 @@ impl Combiner {
     fn try_row(
         &mut self,
         job: &Job,
-        size: usize,
+        [size, kept]: [usize; 2],
         pairing: &Pairing,
         left: usize,
         partners: &mut Partners,
     ) {
-        let (length, kept, opposite) = (form::len(size), job.view().kept, job.opposite());
+        let (length, opposite) = (form::len(size), job.opposite());
         let (own, sum) =
             (&self.mapped[pairing.starts[0] + left * length..][..length], &mut self.sum[..length]);
         for right in pairing.entries[1].clone() {
@@ -91,9 +94,13 @@ impl Combiner {
             if !form::eliminate_inline(sum, size, kept) {
                 continue;
             }
-            let serves =
-                |entry| thin::is_definite(sum, 1.0, opposite.form(entry), kept, &mut self.scratch);
-            if let Some(witness) = partners.find(&mut self.work, serves) {
+            let (scratch, sum) = (&mut self.scratch, &*sum);
+            let witness = partners.find(
+                &mut self.work,
+                #[inline(always)]
+                |entry| thin::is_definite(sum, 1.0, opposite.form(entry), kept, scratch),
+            );
+            if let Some(witness) = witness {
                 let origin =
                     Origin { choice: pairing.choice as u32, entries: [left as u32, right as u32] };
                 self.proposals.push(Proposal {
@@ -108,7 +115,7 @@ impl Combiner {
     }
 
     fn thin(&mut self, job: &Job, cost: Cost) -> Option<()> {
-        let (size, thinning) = (job.view().kept, &job.aim.thinning);
+        let (size, thinning) = (job.view.kept, &job.aim.thinning);
         self.proposals.sort_unstable_by(|a, b| b.score.total_cmp(&a.score));
         for proposal in self.proposals.drain(..) {
             let form = &self.forms[proposal.start as usize..][..self.front.stride];

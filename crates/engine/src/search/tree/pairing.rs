@@ -34,6 +34,8 @@ pub(super) struct Aim<'a> {
 pub(super) struct Job<'a> {
     pub aim: &'a Aim<'a>,
     pub junction: &'a Junction,
+    /// That of the first active state. Its sizes and ports are those of all.
+    pub view: &'a View,
     /// As [`Inequalities`](super::inequalities::Inequalities) gives them for the node.
     pub gramian_weight: f64,
     pub states: &'a [usize],
@@ -63,11 +65,6 @@ pub(super) struct Side<'a> {
 }
 
 impl<'a> Job<'a> {
-    /// That of the first active state. Its sizes and ports are those of all.
-    pub fn view(&self) -> &'a View {
-        self.view_in(self.states[0])
-    }
-
     pub fn view_in(&self, state: usize) -> &'a View {
         &self.junction.views[state][self.port]
     }
@@ -90,9 +87,9 @@ impl<'a> Job<'a> {
     }
 
     /// The product of the sizes of the largest fronts at the other ports.
-    pub fn pairs(&self, size: fn(&ParetoFront) -> usize) -> usize {
-        let largest = |port: usize| self.ports[port].iter().map(size).max().unwrap_or(0);
-        self.view().others.iter().fold(1, |product, other| largest(other.0).saturating_mul(product))
+    pub fn pairs(&self, size: impl Fn(&ParetoFront) -> usize) -> usize {
+        let largest = |port: usize| self.ports[port].iter().map(&size).max().unwrap_or(0);
+        self.view.others.iter().fold(1, |product, other| largest(other.0).saturating_mul(product))
     }
 
     /// Lists the pairings, cheapest first. `prepare` stores a side and says where.
@@ -110,7 +107,7 @@ impl<'a> Job<'a> {
             .enumerate()
             .filter(|(_, choice)| choice.settings[self.port] == self.setting)
         {
-            let [left, right] = [0, 1].map(|slot| match self.view().others.get(slot) {
+            let [left, right] = [0, 1].map(|slot| match self.view.others.get(slot) {
                 Some(&(other, _)) => &self.ports[other][choice.settings[other]],
                 None => &NOTHING[0],
             });
@@ -179,7 +176,7 @@ impl Partners {
         Self { count, last: count - 1 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(
         &mut self,
         work: &mut Work,
@@ -187,7 +184,11 @@ impl Partners {
     ) -> Option<usize> {
         if !serves(self.last) {
             work.0 += self.count as u64;
-            self.last = (0..self.count).rev().find(|&entry| entry != self.last && serves(entry))?;
+            let mut entry = self.count.checked_sub(1)?;
+            while entry == self.last || !serves(entry) {
+                entry = entry.checked_sub(1)?;
+            }
+            self.last = entry;
         }
         Some(self.last)
     }

@@ -17,7 +17,6 @@ use crate::algebra::form;
 use crate::model::CandidateId;
 use crate::money::Cost;
 use crate::search::junctions::{Plan, UP};
-use crate::search::views::StateTerm;
 use crate::search::{HAS_ALL, Problem};
 
 thread_local! {
@@ -191,13 +190,14 @@ impl Pass<'_> {
     /// For each unit behind an entry at the root, the candidates that it could be. They cost and
     /// read the same, in the states of the problem.
     pub fn units(&self, inside: &Fronts, entry: usize) -> Vec<Vec<CandidateId>> {
-        let (mut bought, mut terms) = (Vec::new(), Vec::<StateTerm>::new());
+        let (mut bought, mut terms) = (Vec::new(), Vec::new());
         let mut pending = vec![(inside.len() - 1, 0, entry)];
         while let Some((node, setting, entry)) = pending.pop() {
             let origin = inside[node][setting].entries[entry].origin;
             let choice = &self.plan.junctions[node].choices[origin.choice as usize];
             bought.extend(choice.bought.map(|bus| (bus, choice.cost)));
-            terms.extend(&self.plan.junctions[node].term_sets[choice.term_set]);
+            let own = &self.plan.junctions[node].term_sets[choice.term_set];
+            terms.extend(own.iter().map(|&term| (term.bus(&self.problem.states), term)));
             let inputs = self.problem.model.nodes[node].inputs.iter().enumerate();
             let inputs = inputs.filter(|input| !self.plan.is_fixed[input.1.node]);
             pending.extend(inputs.map(|(slot, input)| {
@@ -205,11 +205,12 @@ impl Pass<'_> {
             }));
         }
         terms.sort_unstable();
-        let Problem { states, costs, .. } = self.problem;
         let candidate = |(bus, cost): (BusId, Cost)| {
-            let own: Vec<_> =
-                terms.iter().copied().filter(|&term| term.bus(states) == bus).collect();
-            let fits = |&id: &CandidateId| costs[id] == cost && self.plan.terms_of[id] == own;
+            let from_here = &terms[terms.partition_point(|own| own.0 < bus)..];
+            let own = || from_here.iter().take_while(|own| own.0 == bus).map(|own| &own.1);
+            let fits = |&id: &CandidateId| {
+                self.problem.costs[id] == cost && own().eq(&self.plan.terms_of[id])
+            };
             self.plan.at_bus[bus].iter().copied().filter(fits).collect()
         };
         bought.into_iter().map(candidate).collect()
@@ -238,9 +239,11 @@ impl Pass<'_> {
                     .get(slot)
                     .map_or(&NOTHING[..], |input| &inside[input.node])
             };
+            let junction = &self.plan.junctions[node];
             Job {
                 aim: &self.aim,
-                junction: &self.plan.junctions[node],
+                junction,
+                view: &junction.views[self.inequalities.states[0]][port],
                 gramian_weight: self.inequalities.gramian_weight(self.aim.target),
                 states: &self.inequalities.states,
                 outputs: self.inequalities.outputs_at(node),
@@ -261,9 +264,14 @@ impl Pass<'_> {
         #[cfg(feature = "parallel")]
         {
             use rayon::prelude::*;
-            let products = |job: Job| job.pairs(ParetoFront::len) * form::len(job.view().size);
+            let products = |job: Job| job.pairs(ParetoFront::len) * form::len(job.view.size);
+            let mut sum = 0;
             // Handing work to another thread takes about as long as this many products.
-            if tasks.len() > 1 && tasks.iter().map(job).map(products).sum::<usize>() > 2000 {
+            let repays = |job| {
+                sum += products(job);
+                sum > 2000
+            };
+            if tasks.len() > 1 && tasks.iter().map(job).any(repays) {
                 return tasks.par_iter().map(build).collect();
             }
         }
