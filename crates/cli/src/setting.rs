@@ -14,7 +14,7 @@ use crate::input::Input;
 use crate::output::{self, warn};
 use crate::progress;
 
-/// What every command starts from.
+// What every command starts from.
 #[derive(Args)]
 pub struct Setting {
     #[command(flatten)]

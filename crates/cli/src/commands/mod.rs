@@ -18,7 +18,9 @@ use clap::Subcommand;
 use crate::output::Output;
 use crate::setting::Setting;
 
+// Building the flags of every command would take a tenth of a small proof's time.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// The solved voltages, and what was understood of the feeder
     Flow(Setting),

@@ -18,6 +18,12 @@ impl Rows {
         Self { count: 0, width, values: Vec::new() }
     }
 
+    pub fn identity(size: usize) -> Self {
+        let mut values = vec![0.0; size * size];
+        values.iter_mut().step_by(size + 1).for_each(|x| *x = 1.0);
+        Self { count: size, width: size, values }
+    }
+
     pub fn count(&self) -> usize {
         self.count
     }
@@ -57,6 +63,7 @@ impl Rows {
     /// The same functions, of the variables `basis · x`; the basis must be orthogonal.
     pub fn in_basis(&self, basis: &Rows) -> Rows {
         let mut turned = Rows::new(basis.count);
+        turned.values.reserve(self.count * basis.count);
         self.iter().for_each(|row| turned.push(basis.iter().map(|axis| dot(row, axis))));
         turned
     }

@@ -88,20 +88,24 @@ fn view(
     terms: &[(&StateTerm, &Rows)],
     term_sets: &[Vec<StateTerm>],
 ) -> View {
-    let identity = Rows::from(&nalgebra::DMatrix::identity(node.size, node.size));
+    let identity = Rows::identity(node.size);
     let basis_at = |port: usize| if port == 0 { &identity } else { &node.inputs[port - 1].basis };
     let own_kept = shared(node, port);
     let is_idle = |i: usize| (own_kept..kept).contains(&i) || i >= kept + node.size - own_kept;
-    let (mut basis, mut axes) = (Rows::new(node.size), basis_at(port).iter());
-    for i in 0..size {
-        match (!is_idle(i)).then(|| axes.next()).flatten() {
-            Some(axis) => basis.push(axis.iter().copied()),
-            None => basis.push(std::iter::repeat_n(0.0, node.size)),
+    let padded = (size > node.size).then(|| {
+        let (mut basis, mut axes) = (Rows::new(node.size), basis_at(port).iter());
+        for i in 0..size {
+            match (!is_idle(i)).then(|| axes.next()).flatten() {
+                Some(axis) => basis.push(axis.iter().copied()),
+                None => basis.push(std::iter::repeat_n(0.0, node.size)),
+            }
         }
-    }
+        basis
+    });
+    let basis = padded.as_ref().unwrap_or(basis_at(port));
     let others = (0..=node.inputs.len()).filter(|&other| other != port);
     let others = others
-        .map(|other| (other, basis_at(other).truncated(shared(node, other)).in_basis(&basis)))
+        .map(|other| (other, basis_at(other).truncated(shared(node, other)).in_basis(basis)))
         .collect();
 
     let squares = |rows: &Rows| {
@@ -110,13 +114,13 @@ fn view(
         sum
     };
     let mut existing = vec![0.0; form::len(size)];
-    let map = identity.in_basis(&basis);
+    let map = identity.in_basis(basis);
     let map = map.leading(node.size);
     form::add_mapped(&mut existing, size, &node.information, node.size, map, &mut Vec::new());
     (0..size).filter(|&i| is_idle(i)).for_each(|i| existing[form::at(i, i)] = 1.0);
     let mut information = existing.repeat(term_sets.len());
     for &(term, rows) in terms {
-        let readings = squares(&rows.in_basis(&basis));
+        let readings = squares(&rows.in_basis(basis));
         for set in (0..term_sets.len()).filter(|&set| term_sets[set].contains(term)) {
             information[set * existing.len()..]
                 .iter_mut()
@@ -124,6 +128,6 @@ fn view(
                 .for_each(|(sum, reading)| *sum += reading);
         }
     }
-    let outputs = node.outputs.in_basis(&basis);
+    let outputs = node.outputs.in_basis(basis);
     View { size, kept, others, gramian: squares(&outputs), outputs, information }
 }
