@@ -24,9 +24,7 @@ async function sha256(response) {
  * @param {string} name
  */
 async function fetchChecked(name) {
-  const versioned = /^(solver|reader|experimenter|worker)/.test(name)
-    ? `${name}?${BUILD}`
-    : name;
+  const versioned = /^(solver|reader|experimenter|worker)/.test(name) ? `${name}?${BUILD}` : name;
   for (const cache of /** @type {const} */ (["force-cache", "reload"])) {
     const response = await fetch(versioned, { cache });
     const copy = response.clone();

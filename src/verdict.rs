@@ -336,7 +336,7 @@ mod tests {
             placement,
             worst_error: Some(0.01),
             bound: Some(12_100.0),
-            ..Self::PENDING
+            ..Best::PENDING
         }
     }
 

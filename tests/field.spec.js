@@ -73,7 +73,7 @@ test("a feeder with secondaries gets units on its primary, and a changed device 
     );
 });
 
-test("the last release refuses a planner's link, and takes the paper's", async ({
+test("the last release refuses a planner's link, and takes one with nothing new", async ({
   planner,
   page,
 }) => {
@@ -94,6 +94,13 @@ test("the last release refuses a planner's link, and takes the paper's", async (
 
   await planner.choose("The paper's");
   await expect(page.locator(".score .title")).toHaveText("Worst-case error");
+  // A link keeps its feeder whole, and that release knows no ratings.
+  expect((await place()).stderr).toMatch(/the link: unknown field `rating`/);
+
+  await planner.pick(
+    upload("farm.csv", "From,To,R (ohm),X (ohm),P (kW),Q (kvar),kV\n1,2,0.5,0.4,100,50,11"),
+  );
+  await planner.askAsInPaper();
   expect(await place()).toMatchObject({ status: 0, stdout: expect.stringContaining("Units at") });
 });
 

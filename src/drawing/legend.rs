@@ -21,6 +21,8 @@ pub struct Legend {
     ticks: [Vec<(f64, String)>; 2],
     /// The row of ticks that the colours follow.
     active: usize,
+    /// Only the colours at its ticks occur.
+    is_stepped: bool,
 }
 
 /// A logarithmic scale for each of two quantities: magnitudes in p.u. and angles in degrees.
@@ -64,7 +66,7 @@ impl Legend {
     /// `active` picks one of the two quantities.
     pub fn errors(title: &str, scale: ErrorScale, active: usize) -> Self {
         let ticks = [0, 1].map(|quantity| scale.ticks(quantity));
-        Self { title: title.into(), ramp: Ramp::Error, ticks, active }
+        Self { title: title.into(), ramp: Ramp::Error, ticks, active, is_stepped: false }
     }
 
     /// A scale from `-largest` to `largest`, in p.u. and degrees.
@@ -73,7 +75,7 @@ impl Legend {
             let label = |level: f64| significant((2.0 * level - 1.0) * top, 2) + unit;
             [0.05, 0.5, 0.95].map(|level| (level, label(level))).into()
         });
-        Self { title: title.into(), ramp: Ramp::Signed, ticks, active }
+        Self { title: title.into(), ramp: Ramp::Signed, ticks, active, is_stepped: false }
     }
 
     /// A linear scale of p.u. or of degrees, from `first` to `last`.
@@ -82,14 +84,14 @@ impl Legend {
         let value = |level: f64| first[active] + level * (last[active] - first[active]);
         let label = |level: f64| format!("{:.3}{unit}", value(level)).replace('-', "−");
         ticks[active] = [0.03, 0.5, 0.97].map(|level| (level, label(level))).into();
-        Self { title: title.into(), ramp: Ramp::Error, ticks, active }
+        Self { title: title.into(), ramp: Ramp::Error, ticks, active, is_stepped: false }
     }
 
     /// A scale of shares from nothing to `largest`.
     pub fn gains(title: &str, largest: f64) -> Self {
         let tick = |level: f64| (level, significant(level * largest * 100.0, 2) + " %");
         let ticks = [[0.0, 0.5, 1.0].map(tick).into(), Vec::new()];
-        Self { title: title.into(), ramp: Ramp::Gain, ticks, active: 0 }
+        Self { title: title.into(), ramp: Ramp::Gain, ticks, active: 0, is_stepped: false }
     }
 
     /// Errors as shares, from nothing to `largest`.
@@ -102,7 +104,7 @@ impl Legend {
         let tick =
             |(at, &name): (usize, &&str)| (at as f64 / (names.len() - 1) as f64, name.into());
         let ticks = [names.iter().enumerate().map(tick).collect(), Vec::new()];
-        Self { title: title.into(), ramp: Ramp::Error, ticks, active: 0 }
+        Self { title: title.into(), ramp: Ramp::Error, ticks, active: 0, is_stepped: true }
     }
 
     pub fn to_svg(&self, palette: &Palette) -> String {
@@ -117,7 +119,9 @@ impl Legend {
         let x = |level: f64| left + BAR[0] + level * (BAR[1] - BAR[0]);
         for step in 0..STEPS {
             let level = step as f64 / STEPS as f64;
-            let (x, y, fill) = (Px(x(level)), Px(top + 18.0), palette.shade(self.ramp, level));
+            let gaps = self.ticks[0].len() as f64 - 1.0;
+            let shown = if self.is_stepped { (level * gaps).round() / gaps } else { level };
+            let (x, y, fill) = (Px(x(level)), Px(top + 18.0), palette.shade(self.ramp, shown));
             put!(svg, r#"<rect x="{x}" y="{y}" width="5.6" height="8" fill="{fill}"/>"#);
         }
         for (row, (baseline, notch)) in [(11.0, 15.0), (41.0, 26.0)].into_iter().enumerate() {

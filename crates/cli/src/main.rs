@@ -16,10 +16,6 @@ use clap::Parser;
 use crate::commands::Command;
 use crate::output::Output;
 
-/// A search makes many small fronts, and frees them on another thread than made them.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// Where to put micro-PMUs on a distribution feeder, with a proof that no placement is better.
 #[derive(Parser)]
 #[command(name = "pmuplan", version)]

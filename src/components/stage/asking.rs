@@ -32,8 +32,12 @@ pub(super) fn asking(app: App) -> AnyView {
     };
     let settings = move || {
         app.editing.set(None);
-        store.look(|view| (view.tab, view.explanation) = (Tab::Model, None));
-        focus("#tab-panel select");
+        let (tab, first) = match app.rules() {
+            Some(_) => (Tab::Plan, "#tab-panel [role=switch]"),
+            None => (Tab::Model, "#tab-panel select"),
+        };
+        store.look(|view| (view.tab, view.explanation) = (tab, None));
+        focus(first);
     };
     let words = live(move || {
         let of_accuracy = || sentence(&store.conditions.get(), &store.question.get());

@@ -115,14 +115,13 @@ fn show_shares(paint: &mut Paint, grid: &Grid, appraisal: &Appraisal) {
 
 /// Each bus in the colour of how it is seen, and the lines that units read.
 fn show_coverage(paint: &mut Paint, grid: &Grid, coverage: &Coverage) {
-    const KINDS: [Seen; 4] = [Seen::Unit, Seen::Neighbour, Seen::Equation, Seen::Unseen];
-    paint.legend =
-        Legend::kinds("Each bus is seen by", &["Its unit", "Neighbour", "Equation", "Nothing"]);
+    const KINDS: [Seen; 3] = [Seen::Unit, Seen::Neighbour, Seen::Equation];
+    paint.legend = Legend::kinds("Each bus is seen by", &["Its unit", "Neighbour", "Equation"]);
     (paint.is_by_line, paint.is_fixed) = (true, true);
     for sight in &coverage.buses {
         let Some(bus) = grid.find(&sight.bus) else { continue };
-        let kind = KINDS.iter().position(|&kind| kind == sight.seen).unwrap_or(0);
-        paint.levels[bus] = vec![kind as f64 / 3.0];
+        let kind = KINDS.iter().position(|&kind| kind == sight.seen);
+        paint.levels[bus] = kind.map(|kind| kind as f64 / 2.0).into_iter().collect();
         paint.marks[bus].remove(Mark::Worst);
         match sight.seen {
             Seen::Equation => paint.marks[bus].insert(Mark::ByEquation),
@@ -132,7 +131,7 @@ fn show_coverage(paint: &mut Paint, grid: &Grid, coverage: &Coverage) {
             _ => {}
         }
         for unit in sight.by.iter().filter_map(|unit| grid.find(unit)).filter(|&unit| unit != bus) {
-            paint.lines.entry(line_between([unit, bus])).or_default().level = Some(1.0 / 3.0);
+            paint.lines.entry(line_between([unit, bus])).or_default().level = Some(0.5);
         }
     }
 }

@@ -76,7 +76,9 @@ def compare(binary: str, file: Path) -> bool:
         end, name = branch["terminals"][0], " ".join(branch.get("name", "").lower().split()[:2])
         if "rating" in end and math.isfinite(amperes.get(name, math.nan)):
             (mva,) = end["rating"].values()
-            ratios.append(1e3 * mva / math.sqrt(3) / feeder["buses"][end["bus"]]["kv"] / amperes[name])
+            ratios.append(
+                1e3 * mva / math.sqrt(3) / feeder["buses"][end["bus"]]["kv"] / amperes[name]
+            )
     differences = []
     for branch in (tie["branch"] for tie in feeder.get("ties", [])):
         ends = "/".join(feeder["buses"][end["bus"]]["name"] for end in branch["terminals"])
