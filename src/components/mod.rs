@@ -1,6 +1,7 @@
 //! The user interface. Each function here builds one part of it from the [`App`].
 
 mod charts;
+mod chip;
 mod dialogs;
 mod experiments;
 pub mod fields;

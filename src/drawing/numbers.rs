@@ -84,6 +84,14 @@ pub fn ordinal(rank: usize) -> String {
     format!("{rank}{ending}")
 }
 
+/// "A" to "C" for the phases; other conductors go by their numbers.
+pub fn phase_name(node: u8) -> String {
+    match node {
+        1..=3 => char::from(b'A' + node - 1).into(),
+        _ => node.to_string(),
+    }
+}
+
 pub fn units(number: usize) -> String {
     count(number, "unit", "units")
 }

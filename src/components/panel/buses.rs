@@ -1,10 +1,9 @@
 //! Every bus with its errors, as a table: the diagram in words.
 
 use leptos::prelude::*;
-use pmuplan_page::drawing::numbers::{degrees, percent};
+use pmuplan_page::drawing::numbers::{degrees, percent, phase_name};
 
 use super::bus_chip;
-use crate::components::stage::bus_card::phase_name;
 use crate::components::widgets::{block, button, choice, help, live, section, table, when};
 use crate::state::App;
 

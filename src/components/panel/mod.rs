@@ -23,8 +23,9 @@ use pmuplan_page::assumptions::is_papers;
 use web_sys::KeyboardEvent;
 
 use super::Part;
+use super::chip::bus_chip;
 use super::stage::bus_card::unit_in_words;
-use super::widgets::{block, button, help, live};
+use super::widgets::{block, help, live};
 use crate::browser::focus;
 use crate::state::App;
 
@@ -82,12 +83,6 @@ pub fn panel(app: App) -> AnyView {
         </section>
     }
     .into_any()
-}
-
-/// A bus's name, which shows the bus when it is clicked.
-pub(super) fn bus_chip(app: App, name: &str) -> AnyView {
-    let bus = name.to_owned();
-    button(app.bus_title(name), move || app.show_bus(&bus)).class("chip").view()
 }
 
 /// A unit's bus, over its device and circuits where those are a choice.

@@ -4,8 +4,8 @@ use leptos::prelude::*;
 use pmuplan_engine::scenario::Treatment;
 use pmuplan_page::readings::Suspicion;
 
+use crate::components::chip::bus_chip;
 use crate::components::icons::{self, icon};
-use crate::components::panel::bus_chip;
 use crate::components::widgets::{block, choice, help, live, paragraph, section, when};
 use crate::state::App;
 

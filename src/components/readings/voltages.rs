@@ -3,14 +3,13 @@
 use leptos::prelude::*;
 use pmuplan_page::drawing::legend::Legend;
 use pmuplan_page::drawing::marks::Mark;
-use pmuplan_page::drawing::numbers::count;
+use pmuplan_page::drawing::numbers::{count, phase_name};
 use pmuplan_page::drawing::paint::Paint;
 use pmuplan_page::readings::Estimated;
 
 use super::file_name;
 use crate::browser::download;
-use crate::components::panel::bus_chip;
-use crate::components::stage::bus_card::phase_name;
+use crate::components::chip::bus_chip;
 use crate::components::widgets::{block, button, help, live, section, table};
 use crate::state::{App, Grid};
 

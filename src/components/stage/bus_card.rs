@@ -4,21 +4,15 @@ use leptos::prelude::*;
 use pmuplan_engine::reports::{Seen, Unit};
 use pmuplan_page::assumptions::is_papers;
 use pmuplan_page::drawing::marks::Mark;
-use pmuplan_page::drawing::numbers::{count, degrees, money, percent, power, significant};
+use pmuplan_page::drawing::numbers::{
+    count, degrees, money, percent, phase_name, power, significant,
+};
 
 use super::paint::gain;
 use super::scene::Scene;
 use crate::components::readings::voltages;
 use crate::components::widgets::{facts, live, paragraph, steady, table};
 use crate::state::{App, Grid, Tool};
-
-/// "A" to "C" for the phases; other conductors go by their numbers.
-pub fn phase_name(node: u8) -> String {
-    match node {
-        1..=3 => char::from(b'A' + node - 1).into(),
-        _ => node.to_string(),
-    }
-}
 
 /// As in "pmu-0.5, toward 7".
 pub fn unit_in_words(grid: &Grid, unit: &Unit) -> String {

@@ -2,13 +2,12 @@
 
 use leptos::prelude::*;
 use pmuplan_engine::scenario::{Goal, Scenario};
-use pmuplan_page::drawing::numbers::{significant, units};
+use pmuplan_page::drawing::numbers::{phase_name, significant, units};
 use pmuplan_page::measure::Measure;
 use pmuplan_page::observability;
 use pmuplan_page::protocol::Appraisal;
 use pmuplan_page::verdict::{Best, Standing, Tone, Verdict, limit};
 
-use super::bus_card::phase_name;
 use crate::components::icons::{self, icon};
 use crate::components::widgets::{block, button, live, steady, when};
 use crate::state::{App, Grid};

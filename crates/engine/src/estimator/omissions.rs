@@ -5,22 +5,9 @@ use std::collections::HashSet;
 use pmuplan_grid::network::listed;
 
 use super::addresses::{Address, Input};
-use super::rows::{Row, Rows};
+use super::rows::{Omission, Row, Rows};
 use crate::Study;
 use crate::sensors::{Circuit, Meter};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Omission {
-    Blank,
-    NoAngle,
-    NoGradient,
-    SourceInjection,
-    SourceVoltage,
-    OpenBranch,
-    Dead,
-    LiveWhereOff,
-    SectionsTogether,
-}
 
 const OMISSIONS: [(Omission, &str); 9] = [
     (Omission::Blank, "Left out for want of a magnitude"),

@@ -9,13 +9,26 @@ use pmuplan_grid::network::BusId;
 
 use super::addresses::{Address, Addresses, Input, Place};
 use super::basis::Basis;
-use super::omissions::Omission;
 use super::reading::{Part, Reading};
 use crate::model::Phasor;
 use crate::scenario::{Noise, Reads};
 use crate::sensors::{Instrument, Meter};
 use crate::study::Solved;
 use crate::{Error, Result, Study};
+
+/// Why a row is not used in full.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Omission {
+    Blank,
+    NoAngle,
+    NoGradient,
+    SourceInjection,
+    SourceVoltage,
+    OpenBranch,
+    Dead,
+    LiveWhereOff,
+    SectionsTogether,
+}
 
 /// An open branch may draw its charging current. Beyond this share of the feeder's load, or of a
 /// dead bus's nominal voltage, the switches are probably not as in the feeder's file.
