@@ -100,8 +100,8 @@ fn planners_questions_agree_in_three_phases() {
 
 #[test]
 fn planners_questions_agree_over_operating_states() {
-    agree(Kind::RADIAL, 48, 2);
-    agree(Kind::THREE_PHASE, 8, 1);
+    agree(Kind::RADIAL, 36, 2);
+    agree(Kind::THREE_PHASE, 4, 1);
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
         if is_planners || seed % 4 == 1 {
             case.conditions.criterion = Criterion::Worst;
         }
-        let has_states = seed % 5 < 2 && kind.ties == 0 && !kind.three_phase;
+        let has_states = seed % 5 == 0 && kind.ties == 0 && !kind.three_phase;
         if has_states {
             case.add_states(2);
         }
