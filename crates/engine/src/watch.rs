@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use crate::clock::Clock;
 #[cfg(feature = "observability")]
 use crate::reports::ObservablePlacement;
-use crate::reports::Outcome;
+use crate::reports::{Iteration, Outcome};
 
 type Listener<'a, T> = Box<dyn FnMut(&T) + 'a>;
 
@@ -13,6 +13,7 @@ type Listener<'a, T> = Box<dyn FnMut(&T) + 'a>;
 #[derive(Default)]
 pub struct Watch<'a> {
     listener: Option<Listener<'a, Outcome>>,
+    follower: Option<Listener<'a, Iteration>>,
     #[cfg(feature = "observability")]
     observer: Option<Listener<'a, ObservablePlacement>>,
     stop: Option<&'a AtomicBool>,
@@ -32,6 +33,15 @@ impl<'a> Watch<'a> {
         Self { observer: Some(Box::new(listener)), ..self }
     }
 
+    /// Calls `listener` after each round of `benders`, `benders-classic` and `cutting-plane`. For
+    /// a target, those are the rounds of the last search, at the least cost.
+    ///
+    /// Each report evaluates the master's placement once more. It needs the feature `searches`.
+    #[must_use]
+    pub fn on_iteration(self, listener: impl FnMut(&Iteration) + 'a) -> Self {
+        Self { follower: Some(Box::new(listener)), ..self }
+    }
+
     /// Ends the search, with its best result so far, once `flag` is set.
     #[must_use]
     pub fn stop_when(self, flag: &'a AtomicBool) -> Self {
@@ -47,6 +57,19 @@ impl<'a> Watch<'a> {
         if let Some(listener) = &mut self.listener {
             listener(&outcome());
         }
+    }
+
+    pub(crate) fn tell_iteration(&mut self, iteration: impl FnOnce() -> Iteration) {
+        // The test of the feature lets a small build leave the report's code out.
+        if cfg!(feature = "searches")
+            && let Some(listener) = &mut self.follower
+        {
+            listener(&iteration());
+        }
+    }
+
+    pub(crate) fn follows_iterations(&self) -> bool {
+        self.follower.is_some()
     }
 
     #[cfg(feature = "observability")]

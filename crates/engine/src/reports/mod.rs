@@ -1,10 +1,12 @@
 //! The answers of a study, as plain data. Their JSON is the command line's output.
 
 mod estimation;
+mod iteration;
 mod observability;
 mod spreadsheet;
 
 pub use estimation::{Detection, Estimate, FitTest, Simulation, Suspect};
+pub use iteration::Iteration;
 pub use observability::{BusSight, Comparison, Coverage, ObservablePlacement, Seen};
 use serde::{Deserialize, Serialize};
 pub use spreadsheet::{OrderLine, WorkOrder, placement_csv, text_cell};

@@ -22,7 +22,7 @@ mod views;
 pub(crate) use heuristics::best_addition;
 pub(crate) use methods::{check_takes, chosen, gives_proof, run};
 pub(crate) use problem::Problem;
-pub(crate) use state::{Incumbent, SearchState};
+pub(crate) use state::{Incumbent, Round, SearchState};
 pub(crate) use target::cheapest;
 
 /// A constant, so that the compiler leaves out what a small build refuses.

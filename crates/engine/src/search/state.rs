@@ -28,6 +28,20 @@ impl Incumbent {
     }
 }
 
+/// One round of a decomposition, in the search's own terms.
+pub(crate) struct Round<'a> {
+    /// The master's solution.
+    pub placement: &'a [CandidateId],
+    /// The subproblem's, at that placement.
+    pub cut: &'a Cut,
+    /// The objective that the placement was to reach.
+    pub target: f64,
+    /// How many cuts this round gave the master.
+    pub new_cuts: usize,
+}
+
+type Follower<'a> = &'a mut dyn FnMut(&Round, &Incumbent);
+
 /// A placement enters only after the state has evaluated it afresh, so no
 /// search can report an objective that its placement does not have.
 pub(crate) struct SearchState<'a> {
@@ -45,6 +59,7 @@ pub(crate) struct SearchState<'a> {
     /// Set by a method that gives up for that reason.
     pub is_out_of_memory: bool,
     listener: &'a mut dyn FnMut(&Incumbent),
+    follower: Option<Follower<'a>>,
 }
 
 impl<'a> SearchState<'a> {
@@ -70,6 +85,7 @@ impl<'a> SearchState<'a> {
             is_out_of_memory: false,
             dropped_one: false,
             listener,
+            follower: None,
         };
         state.enter(start);
         state
@@ -77,6 +93,17 @@ impl<'a> SearchState<'a> {
 
     pub fn deciding(self, goal: f64) -> Self {
         Self { goal: Some(goal), ..self }
+    }
+
+    /// Passes each round of a decomposition on to `follower`.
+    pub fn follow(&mut self, follower: Follower<'a>) {
+        self.follower = Some(follower);
+    }
+
+    pub fn report(&mut self, round: &Round) {
+        if let Some(follower) = &mut self.follower {
+            follower(round, &self.incumbent);
+        }
     }
 
     /// Whether the search is only to decide a goal, so that any bound above it is of no use.

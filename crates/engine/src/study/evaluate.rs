@@ -92,7 +92,7 @@ impl Study {
         Ok(self.numbered(state).pattern(&evaluator.mode(state)))
     }
 
-    fn pattern(&self, mode: &Mode) -> WorstPattern {
+    pub(super) fn pattern(&self, mode: &Mode) -> WorstPattern {
         let loads = || {
             let nodes = self.model.nodes.iter().enumerate();
             nodes

@@ -7,6 +7,7 @@ mod doubts;
 mod evaluate;
 mod explain;
 mod idle;
+mod iteration;
 mod meters;
 mod order;
 mod outputs;

@@ -1,12 +1,14 @@
 //! From a question to its outcome.
 
+use std::cell::RefCell;
+
 use super::{Study, Units};
 use crate::model::CandidateId;
 use crate::money::{Cost, Prices};
 use crate::reports::{Outcome, Status, worst_error};
 use crate::scenario::{Goal, Method, Question, SearchSettings, assumptions};
 use crate::search::{
-    Incumbent, Problem, SearchState, cheapest, check_takes, chosen, gives_proof, run,
+    Incumbent, Problem, Round, SearchState, cheapest, check_takes, chosen, gives_proof, run,
 };
 use crate::{Error, Result, Watch};
 
@@ -108,10 +110,11 @@ impl Study {
             target_met: needed.map(|needed| incumbent.objective >= needed),
             history: incumbent.history.clone(),
         };
-        let mut tell = |incumbent: &Incumbent, is_cheapest| {
+        let (is_followed, watch) = (watch.follows_iterations(), RefCell::new(watch));
+        let tell = |incumbent: &Incumbent, is_cheapest| {
             // An exact search that is stopped must leave a bound with its last report.
             if incumbent.bound.is_finite() || !gives_proof(method) {
-                watch.tell(|| report(incumbent, is_cheapest));
+                watch.borrow_mut().tell(|| report(incumbent, is_cheapest));
             }
         };
         let (problem, start, cost_unproven) = match needed {
@@ -129,7 +132,19 @@ impl Study {
         };
         let is_cheapest = cost_unproven.is_none();
         let mut listener = |incumbent: &Incumbent| tell(incumbent, is_cheapest);
+        let (mut cuts, mut reporting_s) = (0, 0.0);
+        let mut follower = |round: &Round, incumbent: &Incumbent| {
+            let started_s = clock.seconds();
+            cuts += round.new_cuts;
+            watch.borrow_mut().tell_iteration(|| {
+                self.iteration((units, &problem), round, incumbent, cuts, started_s - reporting_s)
+            });
+            reporting_s += clock.seconds() - started_s;
+        };
         let mut state = SearchState::new(&problem, &start, settings.gap, clock, &mut listener);
+        if is_followed {
+            state.follow(&mut follower);
+        }
         run(method, &mut state)?;
         let stopped_by = cost_unproven.unwrap_or_else(|| state.stopped_by());
         let incumbent = state.close();

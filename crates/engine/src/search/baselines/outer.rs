@@ -4,7 +4,7 @@ use super::master::{Master, Solved};
 use crate::criterion::{Assessment, Evaluator};
 use crate::lmi::Cut;
 use crate::model::CandidateId;
-use crate::search::SearchState;
+use crate::search::{Round, SearchState};
 
 /// More make each master slower, and rarely save one.
 const MAX_MODES: usize = 8;
@@ -23,10 +23,11 @@ fn approximate(state: &mut SearchState, most_modes: usize) {
     let (mut master, mut evaluator) = (Master::new(state.problem), state.problem.evaluator());
     let mut placement = state.placement().to_vec();
     while !state.is_over() && !master.is_full() {
-        for cut in separate(state, &mut evaluator, &placement, most_modes) {
-            state.rule_out(state.problem.cut_bound(&cut));
-            master.add(cut);
-        }
+        let cuts = separate(state, &mut evaluator, &placement, most_modes);
+        cuts.iter().for_each(|cut| state.rule_out(state.problem.cut_bound(cut)));
+        let (target, new_cuts) = (state.target(), cuts.len());
+        state.report(&Round { placement: &placement, cut: &cuts[0], target, new_cuts });
+        cuts.into_iter().for_each(|cut| master.add(cut));
         match master.solve(state.target(), state.bound(), state.clock) {
             Solved::Best(best, value) => {
                 state.rule_out(value);

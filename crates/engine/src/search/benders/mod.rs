@@ -12,7 +12,7 @@ use master::{Master, Solved};
 use subproblem::Subproblem;
 
 use super::probing::Probing;
-use super::{SearchState, heuristics};
+use super::{Round, SearchState, heuristics};
 
 /// The effort, in cuts examined, of a turn of the main tree, and of the first turn of the others.
 const TURN: u64 = 100_000;
@@ -62,6 +62,8 @@ fn decompose(
         let Some(dual) = subproblem.solve(state, &placement, target) else { return false };
         // Step 3: form the cuts, and add them to the master as lazy constraints.
         let cuts = subproblem.cuts(&placement, &dual, |candidate| master.is_open(candidate));
+        let (cut, new_cuts) = (&dual.cut, cuts.len());
+        state.report(&Round { placement: &placement, cut, target: dual.target, new_cuts });
         master.add_lazy_cuts(cuts, subproblem.take_effort());
     }
     state.rule_out(target.max(state.target()));

@@ -44,8 +44,8 @@ pub(super) struct Subproblem<'a> {
 
 /// Why a placement misses a target.
 pub(super) struct Dual {
-    target: f64,
-    cut: Cut,
+    pub target: f64,
+    pub cut: Cut,
     /// The unit without which it does.
     lost: Option<CandidateId>,
 }
