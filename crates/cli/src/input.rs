@@ -35,6 +35,7 @@ impl Args for Answers {
             let value = match name.rsplit('-').next() {
                 Some("lines" | "loads") => "table",
                 Some("source") => "buses",
+                Some("coordinates") => "file",
                 last => last.unwrap_or(name),
             };
             flag.value_name(value.to_uppercase()).hide_short_help(!is_common)

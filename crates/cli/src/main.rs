@@ -4,6 +4,7 @@ mod commands;
 mod flags;
 mod input;
 mod lists;
+mod order;
 mod output;
 mod progress;
 mod setting;

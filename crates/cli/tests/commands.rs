@@ -247,3 +247,23 @@ fn a_load_to_ground_on_an_unearthed_section_is_named_as_the_cause() {
     let warnings = command("evaluate unearthed.dss").output().unwrap().stderr;
     assert!(String::from_utf8_lossy(&warnings).contains("a section with no earth"));
 }
+
+#[test]
+fn a_map_and_a_work_order_have_the_files_own_coordinates() {
+    let lines = "From,To,R (ohm),X (ohm),P (kW),Q (kvar)\na,b,2,1,800,600\nb,c,4,2,400,300";
+    std::fs::write(scratch().join("mapped.csv"), lines).unwrap();
+    std::fs::write(scratch().join("places.txt"), "a 1000 7000\nb 1500.5 7000\nc 1500 7800")
+        .unwrap();
+    let line = "evaluate mapped.csv --kv 11 --at b --geojson map.geojson --csv order.csv";
+    let refused = command(line).output().unwrap();
+    assert!(!refused.status.success() && refused.stdout.is_empty());
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("has no coordinates"));
+
+    let done = command(&format!("{line} --coordinates places.txt")).output().unwrap();
+    assert!(String::from_utf8_lossy(&done.stderr).contains("not longitude and latitude"));
+    let read = |name: &str| std::fs::read_to_string(scratch().join(name)).unwrap();
+    let map: Value = serde_json::from_str(&read("map.geojson")).unwrap();
+    assert_eq!(map["features"][3]["geometry"]["coordinates"], json!([1500.5, 7000.0]));
+    let order = read("order.csv");
+    assert!(order.contains(",x,y\r\n") && order.ends_with(",1500.5,7000\r\n"), "{order}");
+}

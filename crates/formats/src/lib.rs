@@ -3,6 +3,7 @@
 //! This crate is a part of `pmuplan-engine`, and only what that re-exports is stable.
 
 mod code_page;
+mod coordinates;
 mod files;
 mod folder;
 mod foreign;

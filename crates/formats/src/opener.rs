@@ -11,7 +11,9 @@ use crate::recognise::{Format, recognise};
 use crate::sheet::Sheet;
 use crate::table::delimited;
 use crate::zip::{Zip, is_zip};
-use crate::{folder, foreign, matpower, opendss, pandapower, table, tabular, text, workbook};
+use crate::{
+    coordinates, folder, foreign, matpower, opendss, pandapower, table, tabular, text, workbook,
+};
 
 const MAX_ARCHIVES: usize = 2;
 
@@ -58,13 +60,25 @@ impl<'a> Opener<'a> {
         } else {
             folder::choose(&Recoded::new(self.files, self.encoding), path, self.options)?
         };
+        let (mut opened, encoding) = self.decoded(&path, &neighbours)?;
+        // A feeder out of an archive has the name of a file in it, and has been here already.
+        if let Opened::Feeder(feeder) = &mut opened
+            && feeder.name == files::file_name(&path)
+        {
+            coordinates::add(feeder, &Recoded::new(self.files, encoding), &path, self.options)?;
+        }
+        Ok(opened)
+    }
+
+    /// Reads a file, and gives the encoding that it was read in.
+    fn decoded(self, path: &str, neighbours: &[String]) -> Reading<(Opened, Choice)> {
         // Only a first reading shows which files the feeder has, and so what to guess from.
         let files = Recoded::new(self.files, self.encoding);
-        let opened = Opener { files: &files, ..self }.file(&path, &neighbours);
-        let Some(page) = files.guess() else { return opened };
+        let opened = Opener { files: &files, ..self }.file(path, neighbours);
+        let Some(page) = files.guess() else { return Ok((opened?, self.encoding)) };
         let encoding = Choice::Guessed(page);
         let files = Recoded::new(self.files, encoding);
-        let mut opened = Opener { files: &files, encoding, ..self }.file(&path, &neighbours)?;
+        let mut opened = Opener { files: &files, encoding, ..self }.file(path, neighbours)?;
         if let Opened::Feeder(feeder) = &mut opened {
             let mut names = feeder.buses.iter().flat_map(|bus| [&bus.name, &bus.label]);
             feeder.warnings.extend(names.find(|name| !name.is_ascii()).map(|name| {
@@ -75,7 +89,7 @@ impl<'a> Opener<'a> {
                 )
             }));
         }
-        Ok(opened)
+        Ok((opened, encoding))
     }
 
     /// `neighbours` were opened together with `path`, and may hold its table of loads.

@@ -32,6 +32,8 @@ pub enum Topic {
     Encoding,
     LengthColumn,
     StatusColumn,
+    /// Unanswered, a file that could serve is named in a warning. A blank answer asks instead.
+    Coordinates,
 }
 
 impl Topic {
@@ -62,6 +64,11 @@ impl Topic {
             Self::StatusColumn,
             "status-column",
             "Heading or number of what says that a line is closed",
+        ),
+        (
+            Self::Coordinates,
+            "coordinates",
+            "A table of bus, x and y to draw the feeder by, or none",
         ),
     ];
 
@@ -116,7 +123,10 @@ impl OpenOptions {
 
     /// The flags of the answers that only a table has a use for, on the topics that are `wanted`.
     pub(super) fn table_flags(&self, wanted: impl Fn(Topic) -> bool) -> Option<String> {
-        let topics = self.0.keys().filter(|topic| !matches!(topic, Topic::File | Topic::Encoding));
+        let topics = self
+            .0
+            .keys()
+            .filter(|topic| !matches!(topic, Topic::File | Topic::Encoding | Topic::Coordinates));
         let flags: Vec<_> = topics
             .filter(|&&topic| wanted(topic))
             .map(|topic| format!("--{}", topic.name()))

@@ -1,14 +1,13 @@
 //! The command `evaluate`.
 
-use std::path::PathBuf;
-
 use anyhow::Result;
 use clap::Args;
 use pmuplan_engine::reports::Evaluation;
 use pmuplan_engine::scenario::{Conditions, Criterion};
 
 use crate::lists::{Buses, buses};
-use crate::output::{Output, write_file};
+use crate::order::OrderFlags;
+use crate::output::Output;
 use crate::setting::{Setting, study};
 use crate::tables::{assumed, columns, error_line, figure, findings, percent, sites};
 
@@ -19,21 +18,19 @@ pub struct Flags {
     at: Vec<Buses>,
     #[command(flatten)]
     setting: Setting,
-    /// Also write the work order as a table
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
-    csv: Option<PathBuf>,
+    #[command(flatten)]
+    order: OrderFlags,
 }
 
 pub fn run(flags: &Flags, output: Output) -> Result<()> {
     let mut scenario = flags.setting.scenario()?;
     scenario.placement = buses(&flags.at).or(scenario.placement);
     let study = study(&scenario)?;
+    flags.order.check(&study, &scenario.question)?;
     let placement = scenario.placement.as_deref().unwrap_or_default();
     output
         .show(&study.evaluate(placement)?, |evaluation| table(evaluation, &scenario.conditions))?;
-    if let Some(path) = &flags.csv {
-        write_file(path, &study.work_order(placement, &scenario.question)?.to_csv())?;
-    }
+    flags.order.write(&study, placement, &scenario.question)?;
     flags.setting.save(&scenario)
 }
 

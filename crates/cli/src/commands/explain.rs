@@ -133,10 +133,10 @@ fn table(explanation: &Explanation, conditions: &Conditions) -> String {
             .as_ref()
             .map(|alternatives| effects("With the unit moved to", alternatives, SHOWN)),
         Some(columns(["Worst pattern caused at", "Share", "Extra kW", "Extra kvar"], causes)),
-        Some(columns(
-            ["Stage", "Buy for", "Worst error", "Above the best", "That best is"],
-            stages,
-        )),
+        Some(
+            columns(["Stage", "Buy for", "Worst error", "Above the best", "That best is"], stages)
+                + "The order goes by the error removed, and the best by the number of units; prices play no part.",
+        ),
     ];
     let text = parts.into_iter().flatten().collect::<Vec<_>>().join("\n");
     text.trim_end().to_owned() + &assumed(&explanation.assumptions)

@@ -1,6 +1,5 @@
 //! The command `place`.
 
-use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Result;
@@ -9,7 +8,8 @@ use pmuplan_engine::reports::{Outcome, Status, written};
 use pmuplan_engine::scenario::{Conditions, Goal, Method, Scenario};
 
 use crate::flags::{GoalFlags, SearchFlags, named, set};
-use crate::output::{Output, write_file};
+use crate::order::OrderFlags;
+use crate::output::Output;
 use crate::setting::{Setting, search, study};
 use crate::tables::{assumed, error_line, figure, findings, gap, sites, status};
 
@@ -25,9 +25,8 @@ pub struct Flags {
     search: SearchFlags,
     #[command(flatten)]
     setting: Setting,
-    /// Also write the work order as a table
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
-    csv: Option<PathBuf>,
+    #[command(flatten)]
+    order: OrderFlags,
 }
 
 pub fn run(flags: &Flags, output: Output) -> Result<()> {
@@ -36,6 +35,7 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
     flags.search.apply(&mut scenario);
     set(&mut scenario.search.method, flags.method);
     let study = study(&scenario)?;
+    flags.order.check(&study, &scenario.question)?;
     let outcome = search(&study, &scenario, started)?;
     let placement = written(&outcome.units);
     let Conditions { within, states, .. } = &scenario.conditions;
@@ -46,9 +46,7 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
     output.show(&outcome, |outcome| {
         table(outcome, &scenario) + &details + &assumed(&outcome.assumptions)
     })?;
-    if let Some(path) = &flags.csv {
-        write_file(path, &study.work_order(&placement, &scenario.question)?.to_csv())?;
-    }
+    flags.order.write(&study, &placement, &scenario.question)?;
     scenario.placement = Some(placement);
     flags.setting.save(&scenario)
 }

@@ -1,11 +1,13 @@
 //! The answers of a study, as plain data. Their JSON is the command line's output.
 
 mod estimation;
+mod geojson;
 mod iteration;
 mod observability;
 mod spreadsheet;
 
 pub use estimation::{Detection, Estimate, FitTest, Simulation, Suspect};
+pub use geojson::GeoJson;
 pub use iteration::Iteration;
 pub use observability::{BusSight, Comparison, Coverage, ObservablePlacement, Seen};
 use serde::{Deserialize, Serialize};
@@ -22,6 +24,9 @@ pub struct Overview {
     pub three_phase: bool,
     /// The supplied buses, in the file's order.
     pub buses: Vec<BusOverview>,
+    /// The buses' positions are longitude and latitude, in degrees.
+    #[serde(default, rename = "geographic")]
+    pub is_geographic: bool,
     /// Pairs of positions in `buses` that a branch joins, each pair once.
     pub branches: Vec<[usize; 2]>,
     /// Pairs of positions in `buses` with an open branch between them.
@@ -60,7 +65,7 @@ pub struct BusOverview {
     pub title: Option<String>,
     /// Nominal, line to line; 0 when the file does not say.
     pub kv: f64,
-    /// East and north, if the file gives them.
+    /// East and north as the file gives them, if it does.
     pub position: Option<[f64; 2]>,
     /// Its node numbers: `[1]` in a balanced model, and none while it is switched off.
     pub nodes: Vec<u8>,

@@ -18,6 +18,9 @@ pub struct WorkOrder {
     /// The number nearest to the exact sum of the prices.
     pub total: f64,
     pub assumptions: String,
+    /// The sites' positions are longitude and latitude, in degrees.
+    #[serde(default, rename = "geographic")]
+    pub is_geographic: bool,
 }
 
 /// One unit of a [`WorkOrder`].
@@ -37,19 +40,26 @@ pub struct OrderLine {
 
 impl WorkOrder {
     /// The columns of [`placement_csv`], then the order's own. The total and the assumptions
-    /// stand in the first row, so that every row is a unit.
+    /// stand in the first row, so that every row is a unit. Coordinates come last, if any site has them.
     pub fn to_csv(&self) -> String {
         let own = "device,description,circuits,phases,price,total,assumptions";
-        let mut table = format!("{SITE_HEADING},{own}\r\n");
+        let is_placed = self.lines.iter().any(|line| line.site.position.is_some());
+        let (axes, nowhere) = match (is_placed, self.is_geographic) {
+            (false, _) => ("", ""),
+            (true, false) => (",x,y", ",,"),
+            (true, true) => (",longitude,latitude", ",,"),
+        };
+        let mut table = format!("{SITE_HEADING},{own}{axes}\r\n");
         let mut summary = Some(format!("{},{}", self.total, text_cell(&self.assumptions)));
         for OrderLine { unit, description, site, phases, price, errors } in &self.lines {
             table += &format!(
-                "{},{},{},{},{phases},{price},{}\r\n",
+                "{},{},{},{},{phases},{price},{}{}\r\n",
                 site_cells(site, *errors),
                 text_cell(&unit.device),
                 text_cell(description),
                 text_cell(&unit.circuits.join(" + ")),
-                summary.take().unwrap_or(",".into())
+                summary.take().unwrap_or(",".into()),
+                site.position.map_or(nowhere.into(), |[x, y]| format!(",{x},{y}"))
             );
         }
         table

@@ -3,7 +3,7 @@
 use super::Study;
 use crate::Result;
 use crate::model::Phasor;
-use crate::reports::{OrderLine, WorkOrder};
+use crate::reports::{GeoJson, OrderLine, WorkOrder};
 use crate::scenario::{Question, assumptions_in_words};
 use crate::sensors::Meter;
 
@@ -27,7 +27,13 @@ impl Study {
             lines: meters.iter().zip(&prices.costs).map(line).collect(),
             total: prices.amount(prices.costs.iter().sum()),
             assumptions: assumptions_in_words(&self.solved.conditions, Some(question)),
+            is_geographic: self.solved.feeder.is_geographic,
         })
+    }
+
+    /// These new units on a map of the feeder. It fails if the feeder has no coordinates.
+    pub fn geojson(&self, placement: &[String], question: &Question) -> Result<GeoJson> {
+        GeoJson::new(&self.overview(), &self.work_order(placement, question)?)
     }
 
     fn phases_read(&self, meter: &Meter) -> String {

@@ -112,6 +112,7 @@ impl Solved {
             credit: feeder.credit.clone(),
             three_phase: feeder.three_phase,
             buses,
+            is_geographic: feeder.is_geographic,
             loops: branches.iter().filter(|&&[from, to]| !joined.union(from, to)).count(),
             branches: branches.into_iter().collect(),
             open_ties: feeder

@@ -2,6 +2,7 @@
 
 mod builtin;
 mod code_pages;
+mod coordinates;
 mod folders;
 mod labels;
 mod matpower;

@@ -72,6 +72,7 @@ impl<'a> Assembly<'a> {
             name: crate::files::file_name(master).into(),
             three_phase: true,
             buses: buses.collect(),
+            is_geographic: circuit.is_geographic,
             warnings: self.notes.sentences(),
             ..self.feeder
         }

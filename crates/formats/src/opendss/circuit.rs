@@ -141,6 +141,8 @@ pub struct Circuit {
     /// Line-to-line, where the script gives a bus its own base.
     pub base_kv: HashMap<String, f64>,
     pub positions: HashMap<String, [f64; 2]>,
+    /// They came by `LatLongCoords`.
+    pub is_geographic: bool,
     pub earlier: Earlier,
 }
 

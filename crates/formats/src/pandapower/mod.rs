@@ -166,7 +166,6 @@ impl Builder<'_> {
                 self.feeder.buses[bus.0].position = Some([at.re, at.im]);
             }
         }
-        project(&mut self.feeder.buses);
         Ok(())
     }
 }
@@ -177,20 +176,4 @@ fn point(geo: &Value) -> Option<[f64; 2]> {
     let parsed = unquoted(geo).map(|once| unquoted(&once).unwrap_or(once));
     let coordinates = parsed.as_ref().unwrap_or(geo).get("coordinates")?;
     Some([coordinates.get(0)?.as_f64()?, coordinates.get(1)?.as_f64()?])
-}
-
-/// Coordinates that lie close together on the globe are degrees, which are shorter eastwards.
-fn project(buses: &mut [Bus]) {
-    let Some([east, north]) = buses.iter().find_map(|bus| bus.position) else { return };
-    let near = |[x, y]: [f64; 2]| (x - east).abs() < 2.0 && (y - north).abs() < 2.0;
-    if east.abs() <= 180.0
-        && north.abs() < 80.0
-        && buses.iter().filter_map(|b| b.position).all(near)
-    {
-        let shrink = north.to_radians().cos();
-        for [x, y] in buses.iter_mut().filter_map(|bus| bus.position.as_mut()) {
-            // Six decimals are about 0.1 m, and keep links short.
-            [*x, *y] = [*x * shrink, *y].map(|degrees| (degrees * 1e6).round() / 1e6);
-        }
-    }
 }

@@ -45,6 +45,10 @@ pub struct Feeder {
     pub three_phase: bool,
     #[doc(hidden)]
     pub buses: Vec<Bus>,
+    /// The positions of the buses are longitude and latitude, in degrees.
+    #[serde(rename = "geographic", skip_serializing_if = "is_default")]
+    #[doc(hidden)]
+    pub is_geographic: bool,
     #[doc(hidden)]
     pub sources: Vec<Source>,
     /// Those in service. One whose terminals are all at one bus acts as a shunt.
@@ -103,7 +107,7 @@ pub struct Bus {
     pub label: String,
     /// Nominal, line to line; 0 when the file does not say.
     pub kv: f64,
-    /// East and north, in any one unit.
+    /// East and north as the file gives them, in any one unit.
     #[serde(skip_serializing_if = "is_default")]
     pub position: Option<[f64; 2]>,
     /// Where the power flow of a balanced model starts, if the file holds a solution.
