@@ -9,6 +9,8 @@ pub mod experiments;
 mod export;
 pub mod formats;
 mod lmi;
+#[cfg(feature = "observability")]
+pub mod marking;
 mod model;
 mod money;
 pub mod observability;

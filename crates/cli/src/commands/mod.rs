@@ -8,6 +8,7 @@ mod explain;
 mod export;
 mod feeders;
 mod flow;
+mod mark;
 mod observe;
 mod place;
 mod sweep;
@@ -44,6 +45,8 @@ pub enum Command {
     Experiment(experiments::ExperimentFlags),
     /// A page of Markdown that sets each of the paper's tables beside ours
     Paper(experiments::PaperFlags),
+    /// A table of the links that students have handed in, scored afresh
+    Mark(mark::Flags),
     /// List the built-in feeders and studies
     Feeders,
     /// List the catalogue of devices
@@ -64,6 +67,7 @@ impl Command {
             Self::Export(flags) => export::run(flags, output),
             Self::Experiment(flags) => experiments::experiment(flags, output),
             Self::Paper(flags) => experiments::paper(flags, output),
+            Self::Mark(flags) => mark::run(flags, output),
             Self::Feeders => feeders::run(output),
             Self::Devices => devices::run(output),
         }

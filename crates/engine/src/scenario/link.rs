@@ -66,13 +66,15 @@ impl Scenario {
     fn changed_settings(&self) -> Map<String, Value> {
         // Section by section, so that the page does not carry a second serialiser of feeders.
         let sections = |scenario: &Self| {
-            let Self { conditions, question, search, placement, view, feeder: _ } = scenario;
+            let Self { conditions, question, search, placement, view, classroom, feeder: _ } =
+                scenario;
             let mut sections = Map::new();
             sections.insert("conditions".into(), json!(conditions));
             sections.insert("question".into(), json!(question));
             sections.insert("search".into(), json!(search));
             sections.insert("placement".into(), json!(placement));
             sections.insert("view".into(), json!(view));
+            sections.insert("classroom".into(), json!(classroom));
             sections
         };
         let (defaults, mut settings) = (sections(&Self::new("")), sections(self));

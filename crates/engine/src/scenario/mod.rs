@@ -1,6 +1,7 @@
 //! A scenario: the plain data that links, saved files, the command line and the worker share.
 
 mod assumptions;
+mod classroom;
 mod conditions;
 mod device;
 pub(crate) mod experiment;
@@ -19,12 +20,14 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use assumptions::{assumptions, assumptions_in_words};
+pub use classroom::{Activity, Classroom};
 pub use conditions::{Conditions, Criterion, Noise, Quantity, ZibMethod};
 pub use device::{Device, Reads};
 pub(crate) use device::{PAPER, SCADA};
 pub use limits::Limits;
 pub use observability::Observability;
 use pmuplan_grid::builtin;
+use pmuplan_grid::feeder::is_default;
 pub use pmuplan_grid::powerflow::Regulators;
 pub use preset::{Preset, Primary};
 pub use question::{Goal, Method, Question, SearchSettings};
@@ -58,6 +61,8 @@ pub struct Scenario {
     pub placement: Option<Vec<String>>,
     #[serde(default)]
     pub view: View,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub classroom: Classroom,
     pub feeder: FeederChoice,
 }
 
@@ -70,6 +75,7 @@ impl Scenario {
             search: SearchSettings::default(),
             placement: None,
             view: View::default(),
+            classroom: Classroom::default(),
             feeder: feeder.into(),
         }
     }
