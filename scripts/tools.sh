@@ -1,7 +1,6 @@
 # shellcheck shell=bash
 # Finds or installs the tools that the other scripts need. Source it from the repository's root.
 
-readonly TRUNK_VERSION=0.21.14
 # The commit of the last release, which today's code is checked and timed against.
 readonly RELEASE=f02268531873bf552dd91db4e552f22ea30b46ed
 readonly WASM=wasm32-unknown-unknown
@@ -35,15 +34,8 @@ apt_install() {
 # need COMMAND PACKAGE...
 need() { has "$1" || apt_install "${@:2}"; }
 
-# cargo_install COMMAND VERSION CRATE [FLAG...]
-cargo_install() {
-    [[ $("$1" --version 2>/dev/null) == "$1 $2"* ]] && return
-    say "Installing $3 $2; this takes some minutes, once"
-    # The tools run for seconds, so a quick build of them beats a thorough one.
-    env -u CARGO_TARGET_DIR CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=off \
-        CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
-        cargo install --force --root "$CACHE/tools" --version "$2" "${@:3}"
-}
+# shellcheck source=scripts/page-tools.sh
+source scripts/page-tools.sh
 
 need_rust() {
     has cargo || fail "please install Rust from https://rustup.rs, then run this again"
@@ -74,10 +66,9 @@ need_wasm_target() {
 need_page_tools() {
     need_rust
     need_wasm_target
-    cargo_install trunk "$TRUNK_VERSION" trunk --locked
-    local version
-    version=$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)
-    cargo_install wasm-bindgen "$version" wasm-bindgen-cli
+    need_trunk
+    need_wasm_bindgen
+    need_wasm_opt
 }
 
 need_browser_tools() {
@@ -88,6 +79,8 @@ need_browser_tools() {
     fi
     [[ node_modules/.package-lock.json -nt package-lock.json ]] || npm ci --no-audit --no-fund
 }
+
+need_firefox() { [[ -n ${FIREFOX:-} ]] || has firefox || need firefox-esr firefox-esr; }
 
 # Builds the last release's command line, once, and names it in PMUPLAN_RELEASE.
 need_release() {
