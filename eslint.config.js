@@ -6,7 +6,7 @@ export default [
   js.configs.recommended,
   {
     files: ["public/*.js"],
-    languageOptions: { sourceType: "script", globals: { ...globals.worker, wasm_bindgen: false } },
+    languageOptions: { sourceType: "script", globals: { ...globals.browser, pageBindings: false } },
   },
   {
     files: ["tests/**/*.js"],

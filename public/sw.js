@@ -24,14 +24,14 @@ async function sha256(response) {
  * @param {string} name
  */
 async function fetchChecked(name) {
-  const versioned = /^(solver|reader|experimenter|worker)/.test(name) ? `${name}?${BUILD}` : name;
   for (const cache of /** @type {const} */ (["force-cache", "reload"])) {
-    const response = await fetch(versioned, { cache });
+    const response = await fetch(name, { cache });
     const copy = response.clone();
     // Hosts may add to the HTML, so it is known by its stamp.
     const right =
       name in FILES ? (await sha256(copy)) === FILES[name] : (await copy.text()).includes(BUILD);
-    if (response.ok && right) return response;
+    // A copy, because browsers refuse a page from the cache that came by a redirect.
+    if (response.ok && right) return new Response(response.body, { headers: response.headers });
   }
   throw new Error(`${name} is not of build ${BUILD}`);
 }

@@ -38,6 +38,11 @@ pub fn judges_as_paper(conditions: &Conditions) -> bool {
         && conditions.watch_kv.is_none()
 }
 
+/// Whether two new units can differ in price.
+pub fn has_prices(conditions: &Conditions, question: &Question) -> bool {
+    conditions.devices.len() > 1 || !question.costs.is_empty()
+}
+
 /// The same loads and the paper's own kinds of meter, under the paper's question.
 pub fn as_in_paper(conditions: &Conditions) -> Conditions {
     let (mut papers, blank) = (conditions.clone(), Conditions::default());

@@ -56,32 +56,50 @@ impl Measure {
     pub fn meaning(self) -> String {
         if self.has_limits {
             return "Each error is taken at the confidence asked for, as a share of its limit. At \
-                    100\u{a0}% or less, every limit is met. The objective is 1 / share²."
+                    100\u{a0}% or less, every limit is met."
                 .into();
         }
-        let (quantity, unit) = match self.quantity {
-            Quantity::Current => ("currents", "shares of the rating"),
-            Quantity::Magnitude => ("voltage magnitudes", "p.u."),
-            Quantity::Angle => ("voltage angles", "radians"),
-            _ => ("voltages", "p.u."),
+        let quantity = match self.quantity {
+            Quantity::Current => "currents",
+            Quantity::Magnitude => "voltage magnitudes",
+            Quantity::Angle => "voltage angles",
+            _ => "voltages",
         };
         let meaning = match self.criterion {
-            Criterion::Worst => {
-                format!("the largest standard deviation among the watched {quantity}")
-            }
-            Criterion::Average => {
-                format!("the root mean square of the standard deviations of the watched {quantity}")
-            }
-            _ => format!(
-                "the standard deviation of the least certain combination of {quantity}; no \
-                 watched bus is worse"
-            ),
+            Criterion::Worst => "the largest standard deviation among them",
+            Criterion::Average => "the root mean square of their standard deviations",
+            _ => "the standard deviation of their least certain combination",
         };
         format!(
-            "The {} is {meaning}. The objective is 1 / error², in {unit}{}",
-            self.noun(),
-            if unit.ends_with('.') { "" } else { "." }
+            "The {quantity} are estimated from the meters and from guesses of the loads. The {} is \
+             {meaning}.",
+            self.noun()
         )
+    }
+
+    /// Why the paper's figure, `error`, exceeds the `largest` errors of magnitude and angle, if it does.
+    pub fn beside_worst_bus(self, error: f64, largest: [f64; 2]) -> Option<String> {
+        let single = if self.is_angle() { largest[1].to_radians() } else { largest[0] };
+        let is_combined = self.criterion == Criterion::Eigenvalue && !self.is_current();
+        (is_combined && error > single * 1.01).then(|| {
+            format!(
+                "The worst single bus is off by only {}. But buses err together, and the {} of {} \
+                 adds up all their errors, as a root sum of squares.",
+                self.show(single),
+                self.noun(),
+                self.show(error)
+            )
+        })
+    }
+
+    /// That of the error in the objective, 1 / error².
+    pub fn engine_unit(self) -> &'static str {
+        match self.quantity {
+            _ if self.has_limits => "shares of a limit",
+            Quantity::Current => "shares of the rating",
+            Quantity::Angle => "radians",
+            _ => "per unit",
+        }
     }
 
     fn is_angle(self) -> bool {

@@ -13,6 +13,7 @@ use pmuplan_engine::scenario::{Conditions, Primary, Question, Scenario, SearchSe
 use serde::{Deserialize, Serialize};
 
 use crate::measure::Measure;
+use crate::verdict::Standing;
 
 /// What a first visit shows, and the only feeder that the starter has.
 pub const FIRST_FEEDER: &str = "ieee33";
@@ -28,12 +29,16 @@ pub enum Request {
     Survey,
     /// [`Appraisal`], in the operating state of this name or else in the worst.
     Appraise(Vec<String>, Question, Option<String>),
+    /// `()`, once the study is built.
+    Prepare,
     /// `()`, if every name and setting holds for this feeder.
     Admit { placements: Vec<Vec<String>>, question: Question },
     /// `Outcome`
     Place(Question, SearchSettings),
     /// `Vec<Outcome>`, one for each number of units.
     Sweep(Question, SearchSettings, Vec<usize>),
+    /// A `Vec` of the [`Round`]s since the last message.
+    Rounds(Question, SearchSettings),
     /// `Vec<SiteEffect>`
     Losses(Vec<String>),
     /// `Vec<SiteEffect>`
@@ -42,12 +47,14 @@ pub enum Request {
     Alternatives(Vec<String>, String, Question),
     /// [`Pattern`]
     Pattern(Vec<String>),
-    /// `Vec<Stage>`
+    /// A `Vec` of [`Purchase`]s.
     Rollout(Vec<String>, Question, SearchSettings),
     /// `WorkOrder`
     WorkOrder(Vec<String>, Question),
     /// `String`
     WorkOrderCsv(Vec<String>, Question),
+    /// `String`
+    GeoJson(Vec<String>, Question),
     /// `Proposals`
     AfterFaults,
     /// The JSON of this scenario on the order's feeder, and a list of what was dropped from it.
@@ -62,6 +69,10 @@ pub enum Request {
     Compare(Vec<String>, Question, SearchSettings),
     /// `Findings`
     Experiment(Experiment, Effort),
+    /// [`Marks`], for the links in this text.
+    Mark(String),
+    /// `String`: the HTML of the manual's page of this name.
+    Manual(String),
 }
 
 /// What kind of value a worker's message carries.
@@ -136,6 +147,40 @@ pub struct Pattern {
     /// The share of the errors that move all loads together.
     pub common_share: f64,
 }
+
+/// One round of Benders decomposition, arranged for drawing, or how the search ended.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Round {
+    /// From 1. A long search leaves some out.
+    pub number: usize,
+    /// The master's placement, or at the end the best.
+    pub units: Vec<Unit>,
+    pub pattern: ByBus,
+    /// Each site, by its position in the overview, with its weight in the cut.
+    pub weights: Vec<(usize, f64)>,
+    /// What the master, the subproblem and the cut did. The end has one text only.
+    pub story: Vec<String>,
+    pub cuts: usize,
+    pub seconds: f64,
+    /// The error that no placement gets below, and that of the best so far.
+    pub bounds: [f64; 2],
+    pub standing: Standing,
+}
+
+/// One stage of a roll-out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Purchase {
+    pub unit: Unit,
+    /// These two are with the units before it.
+    pub error: f64,
+    pub spent: f64,
+    /// The error of the best placement for that money or, if all prices are equal, of as many units.
+    pub least_error: f64,
+    pub is_proven: bool,
+}
+
+/// The teacher's table: the cells of each row with its link last, and the CSV.
+pub type Marks = (Vec<Vec<String>>, String);
 
 /// The largest size of each of the two quantities.
 pub fn largest(values: &ByBus) -> [f64; 2] {

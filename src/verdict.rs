@@ -4,7 +4,7 @@ use pmuplan_engine::reports::{Outcome, Status, StoppedBy, written};
 use pmuplan_engine::scenario::{Goal, Question, Scenario, Stopped};
 use serde::{Deserialize, Serialize};
 
-use crate::drawing::numbers::{duration, money, percent, significant, units};
+use crate::drawing::numbers::{duration, money, significant, units};
 use crate::measure::Measure;
 
 /// A search's best placement, and what is known about it.
@@ -48,7 +48,7 @@ impl Standing {
         }
     }
 
-    pub(crate) fn badge(self) -> (Tone, &'static str) {
+    pub fn badge(self) -> (Tone, &'static str) {
         match self {
             Self::Proven => (Tone::Proven, "Proven optimal"),
             Self::Searching => (Tone::Working, "Searching"),
@@ -108,26 +108,47 @@ impl Best {
         self.bound.map(|bound| bound.sqrt().recip())
     }
 
-    /// How far the bound lies above the objective, as a share of it.
-    pub fn gap(&self) -> Option<f64> {
-        Some((self.bound? * self.worst_error?.powi(2) - 1.0).max(0.0))
+    /// The share of its error that another placement could at most remove.
+    pub fn room(&self) -> Option<f64> {
+        Some((1.0 - self.floor()? / self.worst_error?).max(0.0))
+    }
+
+    /// Takes what is better in another answer to the same question.
+    pub fn improve(&mut self, other: &Self) {
+        self.take_placement(other);
+        self.take_bound(other);
+    }
+
+    pub(crate) fn take_placement(&mut self, other: &Self) {
+        let error = |best: &Self| best.worst_error.unwrap_or(f64::INFINITY);
+        if error(other) < error(self) * (1.0 - 1e-9) {
+            self.placement.clone_from(&other.placement);
+            (self.worst_error, self.cost) = (other.worst_error, other.cost);
+        }
+    }
+
+    pub(crate) fn take_bound(&mut self, other: &Self) {
+        self.bound = self.bound.into_iter().chain(other.bound).reduce(f64::min);
     }
 }
 
 /// A label and a sentence about the placement on screen.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Verdict {
     pub tone: Tone,
     pub label: &'static str,
     pub sentence: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Tone {
     Proven,
+    #[default]
     Working,
     Caution,
     Own,
+    /// Of one step in a search that is being followed.
+    Step,
 }
 
 impl Verdict {
@@ -203,13 +224,15 @@ impl Verdict {
     }
 }
 
+fn rough_percent(share: f64) -> String {
+    format!("{}\u{a0}%", significant(share * 100.0, 2))
+}
+
 /// "1.8 times", "0.4 % above", "as good as".
 fn ratio(error: f64, least: f64) -> String {
     match error / least {
         ratio if ratio >= 1.1 => format!("{} times", significant(ratio, 2)),
-        ratio if ratio > 1.0005 => {
-            format!("{}\u{a0}% above", significant((ratio - 1.0) * 100.0, 2))
-        }
+        ratio if ratio > 1.0005 => format!("{} above", rough_percent(ratio - 1.0)),
         ratio if ratio < 0.9995 => "better than".into(),
         _ => "as good as".into(),
     }
@@ -251,11 +274,8 @@ pub(crate) fn outlay(placement: &[String], cost: Option<f64>) -> String {
 fn proven(scenario: &Scenario, best: &Best) -> String {
     let (question, measure) = (&scenario.question, Measure::of(&scenario.conditions));
     let outlay = outlay(&best.placement, best.cost);
-    let margin = match best.floor().zip(best.worst_error).map(|(floor, error)| 1.0 - floor / error)
-    {
-        Some(share) if share > 2e-4 => {
-            format!(" by more than {}\u{a0}%", significant(share * 100.0, 2))
-        }
+    let margin = match best.room() {
+        Some(share) if share > 2e-4 => format!(" by more than {}", rough_percent(share)),
         _ => String::new(),
     };
     let (verb, goal) = match question.goal {
@@ -294,8 +314,8 @@ fn proven(scenario: &Scenario, best: &Best) -> String {
 fn unproven(scenario: &Scenario, best: &Best) -> String {
     let (question, measure) = (&scenario.question, Measure::of(&scenario.conditions));
     let outlay = outlay(&best.placement, best.cost);
-    match (best.worst_error, best.floor().zip(best.gap())) {
-        (None, _) if best.standing == Standing::Searching => {
+    match (best.worst_error, best.floor().zip(best.room())) {
+        _ if best.standing == Standing::Searching && best.placement.is_empty() => {
             "Looking for a first placement.".into()
         }
         (None, _) => "The search had not found a placement yet.".into(),
@@ -308,19 +328,11 @@ fn unproven(scenario: &Scenario, best: &Best) -> String {
         _ if matches!(question.goal, Goal::Target(_)) => {
             format!("The target is reached with {outlay}; less may be enough.")
         }
-        (_, Some((floor, gap))) if gap >= 10.0 => {
-            format!(
-                "Best so far with {outlay}. None can be below {}; the gap is still wide.",
-                measure.show(floor)
-            )
-        }
-        (_, Some((floor, gap))) => {
-            format!(
-                "Best so far with {outlay}. None can be below {}: a gap of {}.",
-                measure.show(floor),
-                percent(gap)
-            )
-        }
+        (_, Some((floor, room))) => format!(
+            "Best so far with {outlay}. None can be below {}, which is {} less.",
+            measure.show(floor),
+            rough_percent(room)
+        ),
         _ => format!("Found with {outlay}. Without a bound, a better placement may exist."),
     }
 }
@@ -382,6 +394,9 @@ mod tests {
     fn a_stopped_search_keeps_its_gap_and_loses_any_proof() {
         let restored = Best::from_stopped(&best(Standing::Proven).to_stopped());
         assert_eq!(restored.standing, Standing::Stopped);
-        assert!((restored.gap().unwrap() - 0.21).abs() < 1e-12);
+        assert_eq!(
+            Verdict::of_search(&asking(Goal::Units(2)), &restored).sentence,
+            "Best so far with 2 units. None can be below 0.909\u{a0}%, which is 9.1\u{a0}% less."
+        );
     }
 }

@@ -1,12 +1,29 @@
 import { estate } from "./feeders.js";
-import { PAPER, expect, test, units, upload } from "./planner.js";
-
-const PHONE = { viewport: { width: 375, height: 740 }, hasTouch: true, isMobile: true };
+import { PAPER, PHONE, expect, test, units, upload } from "./planner.js";
 
 /** Goes through every view of the planner, and calls `check` on each. */
 async function tour(planner, check) {
   const { page } = planner;
+  await page.goto(planner.url);
+  await planner.settled();
+  await check();
+  await planner.press("Read the manual");
+  await page.getByRole("heading", { name: "The page" }).waitFor();
+  await check();
+  await planner.press("Close");
+
   await planner.open({ ...PAPER, ...units(3, { forbid: ["2"] }) });
+  await planner.press("Benders");
+  await planner.rows("Classic against lazy");
+  for (const part of ["Master", "Subproblem", "Cut"]) {
+    await planner.choose(part);
+    await check();
+  }
+  await planner.press("Planner");
+  await planner.settled();
+  await page.locator(".score .title").click();
+  await check();
+  await page.keyboard.press("Escape");
   await planner.bus("9").hover();
   await check();
   await planner.press("Keep to compare");
@@ -37,6 +54,11 @@ async function tour(planner, check) {
   await planner.settled();
   await check();
   await planner.press("Leave the lesson");
+  await planner.press("Mark hand-ins");
+  await page.getByLabel("Hand-in links").fill(page.url());
+  await planner.rows("Hand-ins");
+  await check();
+  await planner.press("Planner");
 
   await planner.feeder.click();
   await check();
@@ -47,7 +69,12 @@ async function tour(planner, check) {
   await check();
   await planner.press("Close");
   await planner.press("Take the challenge");
+  await planner.clickBuses("9");
+  await planner.fill("Your name", "Ada");
   await check();
+  await planner.press("Experiments");
+  await check();
+  await planner.press("Back to the challenge");
 
   await planner.pick(upload("estate.dss", estate(6)));
   await planner.press("Got it");

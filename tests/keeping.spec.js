@@ -41,6 +41,41 @@ test("Back and Forward go through the steps", async ({ planner, page }) => {
   await expect(planner.sites).toHaveText(["7", "12", "18", "26"]);
 });
 
+test("holding Ctrl+Z stays within the browser's limit, and the address follows", async ({
+  planner,
+  page,
+}) => {
+  await planner.open();
+  const first = page.url();
+  await planner.clickBuses("18");
+  const second = page.url();
+  const calls = await page.evaluate(async () => {
+    const calls = [];
+    for (const name of ["pushState", "replaceState"]) {
+      const call = history[name].bind(history);
+      history[name] = (...parts) => (calls.push(Date.now()), call(...parts));
+    }
+    for (let press = 0; press < 301; press++) {
+      const key = { key: "z", ctrlKey: true, shiftKey: press % 2 === 1, repeat: true };
+      dispatchEvent(new KeyboardEvent("keydown", key));
+      await new Promise((next) => setTimeout(next, 10));
+    }
+    return calls;
+  });
+  // Safari's limit is the lowest: 100 calls in any ten seconds.
+  const inWindow = (from) => calls.filter((at) => from <= at && at < from + 10_000).length;
+  expect(Math.max(...calls.map(inWindow))).toBeLessThan(100);
+  await expect(planner.sites).toHaveText(OPTIMUM);
+  await expect(page).toHaveURL(first);
+
+  // Whatever else uses the limit up, the address follows once the browser allows it.
+  await page.evaluate(() => {
+    for (let call = 0; call < 300; call++) history.replaceState(history.state, "");
+  });
+  await planner.press("Redo");
+  await expect(page).toHaveURL(second);
+});
+
 test("work survives a reload, and a visit to the bare address", async ({ planner, page }) => {
   await planner.open();
   await planner.pick(fixture("hamlet.m"));
@@ -118,12 +153,13 @@ test("bus names stay text on the page and in every export", async ({ planner, pa
 });
 
 test("the report states the assumptions, and prints on one page", async ({ planner, page }) => {
-  await planner.open({ ...PAPER, ...units(5) });
+  await planner.open({ ...PAPER, ...units(5, { forbid: ["2"] }) });
   await planner.press("Share");
   await tile(page, "Report").click();
   const lines = await planner.rows("Work order");
   expect(lines.map(([bus]) => bus)).toEqual(["3", "6", "8", "13", "30", "Total"]);
-  await expect(planner.fact("SCADA meters")).toHaveText("17, 20, 33");
+  await expect(planner.fact("SCADA meters")).toHaveText("At buses 17, 20, 33");
+  await expect(planner.fact("No unit allowed")).toHaveText("At bus 2");
   await expect(planner.fact("Micro-PMU noise")).toHaveText(/1.00\s% of 1 p.u./);
   for (const format of ["A4", "Letter"]) {
     const pdf = (await page.pdf({ format })).toString("latin1");

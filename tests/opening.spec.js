@@ -150,6 +150,7 @@ test("a first visit by a damaged link still shows a feeder", async ({ planner, p
   await page.goto(`${planner.url}#v1.abcdef`);
   await expect(planner.notice).toContainText("damaged");
   await expect(planner.badge).toHaveText("Proven optimal");
+  await expect(page).toHaveURL(/#v1\.abcdef$/);
 });
 
 test("a unit at a bus that nothing supplies is left out with a message", async ({ planner }) => {

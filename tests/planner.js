@@ -15,6 +15,8 @@ export const PAPER = {
   conditions: { noise: "absolute", zib: ["15", "31"], scada: ["17", "20", "33"] },
 };
 
+export const PHONE = { viewport: { width: 375, height: 740 }, hasTouch: true, isMobile: true };
+
 export const units = (count, more = {}) => ({ question: { goal: { units: count }, ...more } });
 export const link = (scenario) =>
   `#v1.${deflateSync(JSON.stringify(scenario)).toString("base64url")}`;
@@ -22,6 +24,10 @@ export const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}`, impor
 export const upload = (name, text) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
 /** The first number in a text. The page writes very large and very small ones with an exponent. */
 export const number = (text) => Number(/[\d.]+(e-?\d+)?/.exec(text.replaceAll(",", ""))?.[0]);
+
+/** Every figure in percent that a text has. */
+export const percents = (text) =>
+  Array.from(text.matchAll(/[\d.,]+(e-?\d+)?(?=\s%)/g), ([figure]) => number(figure));
 
 export async function drop(page, name, text) {
   const dataTransfer = await page.evaluateHandle(
@@ -48,13 +54,24 @@ export class Planner {
     this.sites = page.locator(".placement .chip");
     this.notice = page.locator(".notice");
     this.feeder = page.locator("header .feeder");
+    this.welcome = page.getByRole("region", { name: "Welcome" });
     this.canvas = page.getByRole("application", { name: "Feeder diagram" });
   }
 
   /** Opens the page, on a scenario if one is given, and waits for its answer. */
   async open(scenario) {
     await this.page.goto(this.url + (scenario ? link(scenario) : ""));
+    await this.start();
+  }
+
+  /** Waits for the answer, and goes past the welcome of a first visit. */
+  async start() {
     await this.settled();
+    if (await this.welcome.isVisible()) await this.way("Try it").click();
+  }
+
+  way(name) {
+    return this.welcome.getByRole("button", { name });
   }
 
   async settled() {
@@ -141,6 +158,19 @@ export class Planner {
   async download(button) {
     const [download] = await Promise.all([this.page.waitForEvent("download"), button.click()]);
     return { name: download.suggestedFilename(), buffer: await readFile(await download.path()) };
+  }
+
+  /** The points of each series of a chart, from its CSV. */
+  async series(title) {
+    const chart = this.page.getByRole("figure", { name: title });
+    const { buffer } = await this.download(chart.getByRole("button", { name: "CSV" }));
+    /** @type {Record<string, number[][]>} */
+    const series = {};
+    for (const row of buffer.toString().trim().split("\r\n").slice(1)) {
+      const [name, x, y] = row.split(",");
+      (series[name.replaceAll('"', "")] ??= []).push([Number(x), Number(y)]);
+    }
+    return series;
   }
 
   async expectAccessible() {

@@ -153,6 +153,18 @@ test.describe("explanations", () => {
     expect(number(stages[2][1])).toBeGreaterThan(0.317);
     expect(stages[3].slice(1)).toEqual(["0.291\u00a0%", "0.291\u00a0%", "same"]);
   });
+
+  test("a roll-out with prices, beside the optimum for the same money", async ({
+    planner,
+    page,
+  }) => {
+    const question = { goal: { budget: 4 }, costs: { 3: 3, 6: 2, 8: 2 } };
+    const view = { tab: "explain", explanation: "rollout" };
+    await planner.open({ feeder: "ieee33", question, placement: ["3", "12"], view });
+    await expect(page.getByRole("tabpanel")).toContainText("whatever its price");
+    const [, , optimum, , spent] = (await planner.rows("Purchase order"))[1];
+    expect([number(optimum), spent]).toEqual([Number((100 / Math.sqrt(97_674.4)).toFixed(3)), "4"]);
+  });
 });
 
 test("two placements stand side by side", async ({ planner, page }) => {

@@ -3,9 +3,11 @@ import { delimiter, join } from "node:path";
 import { defineConfig } from "@playwright/test";
 
 const folders = (process.env.PATH ?? "").split(delimiter);
-const onPath = ["chromium", "chromium-browser", "google-chrome"]
-  .flatMap((name) => folders.map((folder) => join(folder, name)))
-  .find((path) => existsSync(path));
+/** The first of these programs that is on the path. */
+export const onPath = (...names) =>
+  names
+    .flatMap((name) => folders.map((folder) => join(folder, name)))
+    .find((path) => existsSync(path));
 
 export default defineConfig({
   testDir: ".",
@@ -19,6 +21,9 @@ export default defineConfig({
     actionTimeout: 30_000,
     viewport: { width: 1440, height: 900 },
     serviceWorkers: "block",
-    launchOptions: { executablePath: process.env.CHROMIUM ?? onPath },
+    launchOptions: {
+      executablePath:
+        process.env.CHROMIUM ?? onPath("chromium", "chromium-browser", "google-chrome"),
+    },
   },
 });

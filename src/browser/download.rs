@@ -41,6 +41,10 @@ pub fn json(name: &str, json: &str) {
     save(name, &blob(json, "application/json"));
 }
 
+pub fn geojson(name: &str, json: &str) {
+    save(name, &blob(json, "application/geo+json"));
+}
+
 pub async fn png(name: &str, svg: &str) -> Result<(), JsValue> {
     let image = HtmlImageElement::new()?;
     image.set_src(&address_of(&blob(svg, "image/svg+xml"))?);

@@ -2,19 +2,16 @@
 
 pub mod download;
 pub mod files;
+pub mod host;
 pub mod offline;
+mod storage;
 
 use leptos::html::Div;
 use leptos::prelude::*;
 use pmuplan_page::drawing::Point;
+pub use storage::{forget, recall, recall_in_tab, remember, remember_in_tab};
 use wasm_bindgen::prelude::*;
 use web_sys::{Event, EventTarget, HtmlElement, ResizeObserver};
-
-/// The address of a file of this build, which no cache can answer with another build's.
-pub fn versioned(file: &str) -> String {
-    let build = document().document_element().and_then(|root| root.get_attribute("data-build"));
-    format!("{file}?{}", build.unwrap_or_default())
-}
 
 pub fn remove_splash() {
     if let Some(splash) = document().get_element_by_id("splash") {
@@ -37,24 +34,6 @@ pub fn show_crash(cause: &str) {
 
 pub fn now_ms() -> f64 {
     js_sys::Date::now()
-}
-
-/// What [`remember`] kept under `key`.
-pub fn recall(key: &str) -> Option<String> {
-    window().local_storage().ok()??.get_item(&storage_key(key)).ok()?
-}
-
-/// Keeps a value between visits, if the browser allows it and has room.
-pub fn remember(key: &str, value: &str) {
-    if let Ok(Some(storage)) = window().local_storage()
-        && storage.set_item(&storage_key(key), value).is_err()
-    {
-        _ = storage.remove_item(&storage_key(key));
-    }
-}
-
-fn storage_key(key: &str) -> String {
-    format!("pmuplan.{key}")
 }
 
 /// Listens for as long as the page lives.

@@ -20,6 +20,11 @@ pub const CAUTION: &str = "M10 3 2.5 16.5h15zm0 5v4m0 2.3v.1";
 pub const SPINNER: &str = "M10 3.5A6.5 6.5 0 1 1 3.5 10";
 pub const PENCIL: &str = "m13 4 3 3-8.5 8.5-4 1 1-4z";
 pub const INFO: &str = "M10 3a7 7 0 1 0 0 14 7 7 0 0 0 0-14m0 6.5v4m0-6.7v.1";
+pub const HELP: &str = "M10 2.5a7.5 7.5 0 1 0 0 15 7.5 7.5 0 0 0 0-15M7.8 8a2.2 2.2 0 1 1 3.2 2c-.7.4-1 .8-1 1.5m0 2.4v.1";
+pub const PLAY: &str = "M6.5 4v12l9.5-6z";
+pub const PAUSE: &str = "M7 4.5v11m6-11v11";
+pub const PREVIOUS: &str = "m12.5 4.5-5.5 5.5 5.5 5.5";
+pub const NEXT: &str = "m7.5 4.5 5.5 5.5-5.5 5.5";
 
 pub fn icon(path: &'static str) -> AnyView {
     view! { <svg class="icon" viewBox="0 0 20 20" aria-hidden="true"><path d=path /></svg> }

@@ -6,7 +6,7 @@ use web_sys::{ClipboardEvent, DragEvent, KeyboardEvent};
 
 use super::widgets::{paragraph, when};
 use crate::browser::{files, focus, is_typing, listen};
-use crate::state::{App, Dialog};
+use crate::state::{App, Dialog, address::is_link};
 
 pub fn listen_for_shortcuts(app: App) {
     listen(&window(), "keydown", move |event: KeyboardEvent| {
@@ -26,7 +26,7 @@ pub fn listen_for_shortcuts(app: App) {
     listen(&window(), "paste", move |event: ClipboardEvent| {
         let Some(clipboard) = event.clipboard_data().filter(|_| !is_typing(&event)) else { return };
         match clipboard.get_data("text/plain") {
-            Ok(text) if text.trim().contains('\n') => app.open_files(files::pasted(&text)),
+            Ok(text) if text.trim().contains('\n') || is_link(&text) => app.open_pasted(&text),
             _ => app.open_files(files::picked(clipboard.files())),
         }
     });

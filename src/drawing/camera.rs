@@ -9,11 +9,13 @@ pub struct Camera {
     zoom: f64,
     /// The point in the middle of the view, in layout units from the middle of the layout.
     centre: Point,
+    /// The zoom and the centre that the picture was drawn for, while it lags behind.
+    pictured: Option<(f64, Point)>,
 }
 
 impl Default for Camera {
     fn default() -> Self {
-        Self { zoom: 1.0, centre: [0.0; 2] }
+        Self { zoom: 1.0, centre: [0.0; 2], pictured: None }
     }
 }
 
@@ -33,6 +35,21 @@ const LARGEST_SCALE: f64 = 600.0;
 const LARGEST_FIT: f64 = 110.0;
 
 impl Camera {
+    /// This view, but still with the picture that `before` shows.
+    pub fn with_picture_of(self, before: Self) -> Self {
+        Self { pictured: before.pictured.or(Some((before.zoom, before.centre))), ..self }
+    }
+
+    /// This view, with a picture of its own.
+    pub fn at_rest(self) -> Self {
+        Self { pictured: None, ..self }
+    }
+
+    /// The view that the picture is drawn for.
+    pub fn pictured(self) -> Self {
+        self.pictured.map_or(self, |(zoom, centre)| Self { zoom, centre, pictured: None })
+    }
+
     pub fn project(self, extent: Point, size: Point) -> Projection {
         let margin = (size[0].min(size[1]) * 0.06).clamp(22.0, 44.0);
         let fit = |axis: usize| (size[axis] - 2.0 * margin).max(1.0) / extent[axis].max(1e-9);
@@ -63,7 +80,7 @@ impl Projection {
             let centre = held[i] - (to[i] - self.size[i] / 2.0) / (self.scale * factor);
             centre.clamp(-self.extent[i] / 2.0, self.extent[i] / 2.0)
         });
-        Camera { zoom: self.camera.zoom * factor, centre }
+        Camera { zoom: self.camera.zoom * factor, centre, pictured: None }
     }
 
     /// Brings `point` to the middle, close enough to read its neighbours' names.
@@ -72,6 +89,6 @@ impl Projection {
         if factor == 1.0 && self.shows(self.to_screen(point), -20.0) {
             return self.camera;
         }
-        Camera { zoom: self.camera.zoom * factor, centre: point }
+        Camera { zoom: self.camera.zoom * factor, centre: point, pictured: None }
     }
 }

@@ -3,6 +3,7 @@
 //! It is drawn afresh in pixels for each view, so that symbols keep their size. Lines of one colour
 //! share a path, and so do buses when many are in view, which keeps the cost of a frame low.
 
+use std::collections::HashSet;
 use std::f64::consts::TAU;
 
 use pmuplan_engine::reports::Overview;
@@ -33,9 +34,16 @@ pub struct Diagram<'a> {
 }
 
 impl Diagram<'_> {
-    /// The part of the feeder in view, on no background.
-    pub fn to_svg(self, view: &Projection) -> String {
-        svg::document(view.size, &self.title(), "none", &Canvas::new(self, view).draw())
+    /// The part of the feeder in view, on no background. A picture that `may_move` has its lines
+    /// go on beyond its edges.
+    pub fn to_svg(self, view: &Projection, may_move: bool) -> String {
+        let margin = if may_move { view.size[0].max(view.size[1]) } else { 0.0 };
+        svg::document(
+            view.size,
+            &self.title(),
+            "none",
+            &Canvas { margin, ..Canvas::new(self, view) }.draw(),
+        )
     }
 
     /// The whole feeder with a caption, the legend and the key: a picture that stands alone.
@@ -83,6 +91,8 @@ impl Diagram<'_> {
 struct Canvas<'a> {
     diagram: Diagram<'a>,
     view: &'a Projection,
+    /// How far beyond the view lines are drawn, in pixels.
+    margin: f64,
     svg: String,
     room: Room,
     pixels: Vec<Point>,
@@ -103,6 +113,7 @@ impl<'a> Canvas<'a> {
         Self {
             diagram,
             view,
+            margin: 0.0,
             svg: String::new(),
             room: Room::new(view.size),
             visible: (0..pixels.len())
@@ -206,17 +217,20 @@ impl<'a> Canvas<'a> {
             route.extend(layout.corners[bus].iter().map(|&corner| self.view.to_screen(corner)));
             route.push(self.pixels[bus]);
             let outside = |i: usize| {
-                route.iter().all(|at| at[i] < 0.0)
-                    || route.iter().all(|at| at[i] > self.view.size[i])
+                route.iter().all(|at| at[i] < -self.margin)
+                    || route.iter().all(|at| at[i] > self.view.size[i] + self.margin)
             };
             let line = paint.line([parent, bus]);
-            if outside(0) || outside(1) || line.switched == Some(Mark::Opened) {
+            let is_under_dots = matches!(route[..], [from, to]
+                if distance(from, to) < self.dot_radius && self.view.shows(to, 0.0));
+            if outside(0) || outside(1) || is_under_dots || line.switched == Some(Mark::Opened) {
                 continue;
             }
             let thin = overview.three_phase && overview.buses[bus].nodes.len() < 3;
             let shade = self.line_shade([parent, bus], self.shade(bus));
             svg::polyline(&mut paths[shade][usize::from(thin)], route.iter().copied());
-            if self.view.scale >= NAMING_SCALE {
+            if self.view.scale >= NAMING_SCALE && route.iter().any(|&at| self.view.shows(at, 200.0))
+            {
                 route.windows(2).for_each(|leg| self.room.take_line(leg[0], leg[1]));
             }
         }
@@ -232,6 +246,8 @@ impl<'a> Canvas<'a> {
         let Diagram { layout, paint, palette, .. } = self.diagram;
         let mut dots = vec![String::new(); SHADES + 1];
         let mut holes = String::new();
+        // A dot that is all but hidden would still cost time to draw.
+        let mut spots = HashSet::new();
         for index in 0..self.visible.len() {
             let bus = self.visible[index];
             let at = self.pixels[bus];
@@ -240,7 +256,9 @@ impl<'a> Canvas<'a> {
             }
             if self.visible.len() <= MOST_SEPARATE_BUSES {
                 self.separate_bus(bus);
-            } else {
+            } else if spots
+                .insert((at.map(|pixel| (pixel / self.dot_radius) as i32), self.shade(bus)))
+            {
                 put!(&mut dots[self.shade(bus)], "M{}h0", At(at));
             }
             // In the smallest dots a hole would only break up the line.
@@ -312,6 +330,7 @@ impl<'a> Canvas<'a> {
                     Mark::ZeroInjection | Mark::Outside => continue,
                     // It stands under the bus, which may have a unit as well.
                     Mark::Scada | Mark::Meter => ([x, y + self.radius(marks) + small * 0.9], small),
+                    Mark::Source => (self.clear_of_units(bus), self.symbol_radius),
                     Mark::Worst => ([x, y], self.radius(marks) / 1.1),
                     Mark::Suspect => {
                         ([x + self.radius(marks) + 3.0, y - self.radius(marks) - 3.0], 9.0)
@@ -334,20 +353,37 @@ impl<'a> Canvas<'a> {
         self.svg += "</g>";
     }
 
+    /// On a map a substation is one spot, and a unit there would hide the source.
+    fn clear_of_units(&self, source: usize) -> Point {
+        let (marks, at) = (&self.diagram.paint.marks, self.pixels[source]);
+        let reach = 2.2 * self.symbol_radius;
+        let units = self.visible.iter().filter(|&&bus| bus != source && marks[bus].is_covered());
+        let hiding =
+            units.map(|&bus| self.pixels[bus]).find(|&other| distance(at, other) < reach / 2.0);
+        hiding.map_or(at, |[x, y]| [x - reach, y])
+    }
+
+    /// Each stands above its bus or, if that is taken, at the nearest free place, on a stalk.
     fn badges(&mut self) {
         let Diagram { paint, palette, .. } = self.diagram;
-        for (bus, label) in paint.badges.iter().rev() {
-            let [x, y] = self.pixels[*bus];
-            let at = [x, y - self.radius(paint.marks[*bus]) - 11.0];
-            let style =
-                r#"text-anchor="middle" font-size="11" font-weight="700" pointer-events="none""#;
+        let mut pills = String::new();
+        for (bus, label) in &paint.badges {
+            let (from, radius) = (self.pixels[*bus], self.radius(paint.marks[*bus]));
+            if !self.view.shows(from, 20.0) {
+                continue;
+            }
             let half = svg::text_width(label) / 2.0 - 3.0;
+            let at = self.room.place_badge(from, radius + 2.0, [2.0 * half + 18.0, 18.0]);
+            let start = [0, 1].map(|i| from[i] + (at[i] - from[i]) * radius / distance(from, at));
+            let stalk = format!("M{}L{}", At(start), At(at));
+            svg::stroke(&mut self.svg, &stalk, palette.accent, 1.5, UNCLICKABLE);
+            let style = r#"class="rank" text-anchor="middle" font-size="11" font-weight="700" pointer-events="none""#;
             let pill = format!("M{}h{}", At([at[0] - half, at[1]]), Px(2.0 * half));
-            svg::stroke(&mut self.svg, &pill, palette.paper, 20.0, UNCLICKABLE);
-            svg::stroke(&mut self.svg, &pill, palette.accent, 17.0, UNCLICKABLE);
-            svg::text(&mut self.svg, [at[0], at[1] + 4.0], palette.paper, style, label);
-            self.room.take_around(at, 8.0, Use::Symbol);
+            svg::stroke(&mut pills, &pill, palette.paper, 20.0, UNCLICKABLE);
+            svg::stroke(&mut pills, &pill, palette.accent, 17.0, UNCLICKABLE);
+            svg::text(&mut pills, [at[0], at[1] + 4.0], palette.paper, style, label);
         }
+        self.svg += &pills;
     }
 
     /// Landmarks are named first, and other buses wherever room is left.

@@ -1,5 +1,6 @@
-//! Finds room for bus names, so that none covers a bus, a line or another name.
+//! Finds room for bus names and badges, so that none covers a bus, a line or another name.
 
+use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
 use super::{Point, distance};
@@ -54,16 +55,36 @@ impl Room {
             [-near - width, near],
         ];
         let size = [width, LINE_HEIGHT];
-        let corner = offsets.into_iter().map(|[x, y]| [at[0] + x, at[1] + y]).find(|&corner| {
-            (0..2).all(|i| corner[i] >= 0.0 && corner[i] + size[i] <= self.size[i])
-                && self.rows(corner, size).all(|row| self.cells[row].iter().all(|&c| c <= over))
-        })?;
+        let mut corners = offsets.into_iter().map(|[x, y]| [at[0] + x, at[1] + y]);
+        let corner = corners.find(|&corner| self.fits(corner, size, over))?;
         self.take(
             [corner[0] - 2.0, corner[1] - 1.0],
             [width + 4.0, LINE_HEIGHT + 2.0],
             Use::Symbol,
         );
         Some([corner[0], corner[1] + LINE_HEIGHT])
+    }
+
+    /// The middle of a badge of this `size`, at least `gap` from `at` and over no symbol.
+    pub fn place_badge(&mut self, at: Point, gap: f64, size: Point) -> Point {
+        // Twelfths of a turn from straight up.
+        const TURNS: [f64; 12] = [0., 1., -1., 2., -2., 3., -3., 6., 4., -4., 5., -5.];
+        let middle = |ring: usize, turn: f64| {
+            let (across, up) = (turn * TAU / 12.0).sin_cos();
+            let reach = size.map(|length| gap + CELL_PX + length / 2.0 + 10.0 * ring as f64);
+            [at[0] + across * reach[0], at[1] - up * reach[1]]
+        };
+        let corner = |middle: Point| [0, 1].map(|i| middle[i] - size[i] / 2.0);
+        let mut places = (0..12).flat_map(|ring| TURNS.map(|turn| middle(ring, turn)));
+        let free = places.find(|&place| self.fits(corner(place), size, Use::Wiring));
+        let place = free.unwrap_or(middle(0, 0.0));
+        self.take(corner(place), size, Use::Symbol);
+        place
+    }
+
+    fn fits(&self, corner: Point, size: Point, over: Use) -> bool {
+        (0..2).all(|i| corner[i] >= 0.0 && corner[i] + size[i] <= self.size[i])
+            && self.rows(corner, size).all(|row| self.cells[row].iter().all(|&cell| cell <= over))
     }
 
     fn take(&mut self, corner: Point, size: Point, purpose: Use) {

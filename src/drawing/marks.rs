@@ -215,7 +215,8 @@ impl Marks {
         self.is_covered() || self.has(Mark::Worst) || self.has(Mark::Suspect)
     }
 
-    pub(super) fn is_covered(self) -> bool {
+    /// Whether a large symbol takes the place of the bus's dot.
+    pub fn is_covered(self) -> bool {
         [Mark::Source, Mark::Unit, Mark::NewMeter, Mark::Installed]
             .iter()
             .any(|&mark| self.has(mark))

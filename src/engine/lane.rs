@@ -34,6 +34,7 @@ pub enum Lane {
     /// Explanations, which may take long.
     Background,
     Experiment,
+    Manual,
     Reader,
 }
 
@@ -69,10 +70,10 @@ struct State {
 }
 
 thread_local! {
-    static LANES: [RefCell<State>; 6] = Default::default();
+    static LANES: [RefCell<State>; 7] = Default::default();
     /// No search starts before this time.
-static SEARCH_FROM_MS: Cell<f64> = const { Cell::new(0.0) };
-/// The last feeder sent to any worker, with its JSON.
+    static SEARCH_FROM_MS: Cell<f64> = const { Cell::new(0.0) };
+    /// The last feeder sent to any worker, with its JSON.
     static FEEDER_JSON: RefCell<Option<(FeederChoice, JsValue)>> = const { RefCell::new(None) };
 }
 
@@ -120,6 +121,26 @@ impl Lane {
         }
     }
 
+    pub(super) fn is_idle(self) -> bool {
+        self.with(|state| state.running.is_none() && state.queue.is_empty())
+    }
+
+    pub(super) fn holds(self, ticket: Ticket) -> bool {
+        self.with(|state| {
+            let is_running = state.running.as_ref().is_some_and(|run| run.0 == ticket);
+            is_running || state.queue.iter().any(|entry| entry.ticket == ticket)
+        })
+    }
+
+    /// As [`Self::cancel`], with no moment to finish.
+    pub(super) fn abort(self, ticket: Ticket) {
+        self.with(|state| state.queue.retain(|entry| entry.ticket != ticket));
+        if self.with(|state| state.running.as_ref().is_some_and(|run| run.0 == ticket)) {
+            self.end_worker();
+            self.advance();
+        }
+    }
+
     pub(super) fn cancel_all(self) {
         self.with(|state| state.queue.clear());
         if self.with(|state| state.running.is_some()) {
@@ -151,7 +172,7 @@ impl Lane {
     fn program(self) -> Program {
         match self {
             Self::Reader => Program::Reader,
-            Self::Experiment => Program::Experimenter,
+            Self::Experiment | Self::Manual => Program::Experimenter,
             _ => Program::solving(),
         }
     }

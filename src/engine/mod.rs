@@ -2,6 +2,7 @@
 
 mod lane;
 mod program;
+mod set_up;
 mod task;
 
 use js_sys::{Array, Promise};
@@ -17,6 +18,7 @@ use crate::browser::files::Upload;
 use lane::Attachment;
 pub use lane::Lane;
 use program::Program;
+pub use set_up::SetUp;
 pub use task::Task;
 
 /// A request, with the feeder and the conditions that it is about.
@@ -36,13 +38,16 @@ impl Job {
 
     fn least_program(&self) -> Program {
         let (method, survive_loss) = match &self.request {
-            // Its lane has a worker of its own.
-            Request::Experiment(..) => return Program::Starter,
+            // Their lanes have workers of their own.
+            Request::Experiment(..) | Request::Mark(_) | Request::Manual(_) => {
+                return Program::Starter;
+            }
             Request::Observe(..) | Request::Check(..) | Request::Compare(..) => {
                 return Program::Experimenter;
             }
             Request::Place(question, settings)
             | Request::Sweep(question, settings, _)
+            | Request::Rounds(question, settings)
             | Request::Rollout(_, question, settings) => (settings.method, question.survive_loss),
             _ => (Method::Auto, false),
         };
@@ -54,6 +59,7 @@ impl Job {
         let is_basic = matches!(
             self.request,
             Request::Survey
+                | Request::Prepare
                 | Request::Appraise(..)
                 | Request::Admit { .. }
                 | Request::Place(..)
@@ -73,7 +79,21 @@ impl Job {
 
     /// Runs it once. For an answer that follows the scenario, see [`Task`].
     pub async fn run<T: DeserializeOwned>(self, lane: Lane) -> Result<T, String> {
-        decode(finish(lane, self.message()).await?)
+        let step = matches!(self.request, Request::Admit { .. } | Request::Move(_));
+        let step = step.then_some(SetUp::Modelling);
+        let answer = finish(lane, self.message(), step);
+        // The search will need the same study, and can build it meanwhile.
+        if step.is_some() && Lane::Search.is_idle() {
+            let (order, feeder) = Self { request: Request::Prepare, ..self }.message();
+            let ticket = Lane::Search.submit(order, feeder, |_, _| {});
+            return decode(answer.await.inspect_err(|_| Lane::Search.abort(ticket))?);
+        }
+        decode(answer.await?)
+    }
+
+    /// For a request that is about no feeder.
+    pub fn apart(request: Request) -> Self {
+        Self { feeder: FIRST_FEEDER.into(), conditions: Conditions::default(), request }
     }
 }
 
@@ -97,7 +117,9 @@ pub async fn read(files: &[Upload], options: Option<&OpenOptions>) -> Result<Rea
     let blobs: Array = files.iter().map(|file| &file.content).collect();
     Program::Solver.require();
     Lane::Reader.cancel_all();
-    let json = finish(Lane::Reader, (order, Attachment::Files(blobs))).await?;
+    SetUp::tidy();
+    let json =
+        finish(Lane::Reader, (order, Attachment::Files(blobs)), Some(SetUp::Reading)).await?;
     match json.as_string() {
         Some(json) => {
             serde_json::from_str(&json).map(Read::Opened).map_err(|error| error.to_string())
@@ -106,19 +128,29 @@ pub async fn read(files: &[Upload], options: Option<&OpenOptions>) -> Result<Rea
     }
 }
 
-async fn finish(lane: Lane, message: (String, Attachment)) -> Result<JsValue, String> {
+/// Sends the order at once.
+fn finish(
+    lane: Lane,
+    message: (String, Attachment),
+    step: Option<SetUp>,
+) -> impl Future<Output = Result<JsValue, String>> {
     let mut message = Some(message);
     let promise = Promise::new(&mut |resolve, reject| {
         let Some((order, attachment)) = message.take() else { return };
-        lane.submit(order, attachment, move |reply, value| {
+        let refuse = reject.clone();
+        let ticket = lane.submit(order, attachment, move |reply, value| {
             let _settled = match reply {
                 Reply::Progress => return,
                 Reply::Done => resolve.call1(&JsValue::NULL, &value),
-                Reply::Refused | Reply::Crashed => reject.call1(&JsValue::NULL, &value),
+                Reply::Refused | Reply::Crashed => refuse.call1(&JsValue::NULL, &value),
             };
+            SetUp::tidy();
         });
+        if let Some(step) = step {
+            step.begin(lane, ticket, reject);
+        }
     });
-    JsFuture::from(promise).await.map_err(|message| message.as_string().unwrap_or_default())
+    async { JsFuture::from(promise).await.map_err(|cause| cause.as_string().unwrap_or_default()) }
 }
 
 fn decode<T: DeserializeOwned>(value: JsValue) -> Result<T, String> {

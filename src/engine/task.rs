@@ -1,6 +1,7 @@
 //! An answer from the solver that follows its question.
 
 use std::any::Any;
+use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -35,7 +36,7 @@ impl<T> Copy for Task<T> {}
 impl<T: DeserializeOwned + Send + Sync + 'static> Task<T> {
     /// `job` may read signals; `None` asks nothing.
     pub fn new(lane: Lane, job: impl Fn() -> Option<Job> + Send + Sync + 'static) -> Self {
-        let decode = |value| decode::<T>(value).map(|answer| Arc::new(answer) as Value);
+        let decode = |value, _| decode::<T>(value).map(|answer| Arc::new(answer) as Value);
         Self { untyped: Untyped::new(lane, Box::new(job), decode), answer: PhantomData }
     }
 
@@ -72,6 +73,19 @@ impl<T: DeserializeOwned + Send + Sync + 'static> Task<T> {
     }
 }
 
+impl<T: Clone + DeserializeOwned + Send + Sync + 'static> Task<Vec<T>> {
+    /// For a list of which each message holds only the new items.
+    pub fn growing(lane: Lane, job: impl Fn() -> Option<Job> + Send + Sync + 'static) -> Self {
+        let decode = |value, earlier: Option<Value>| {
+            let earlier = earlier.and_then(|earlier| earlier.downcast::<Vec<T>>().ok());
+            let mut items = earlier.map(Arc::unwrap_or_clone).unwrap_or_default();
+            items.extend(decode::<Vec<T>>(value)?);
+            Ok(Arc::new(items) as Value)
+        };
+        Self { untyped: Untyped::new(lane, Box::new(job), decode), answer: PhantomData }
+    }
+}
+
 type Value = Arc<dyn Any + Send + Sync>;
 /// Something about a job, with that job.
 type About<T> = RwSignal<Option<(Arc<Job>, T)>>;
@@ -91,7 +105,7 @@ impl Untyped {
     fn new(
         lane: Lane,
         job: Box<dyn Fn() -> Option<Job> + Send + Sync>,
-        decode: fn(JsValue) -> Result<Value, String>,
+        decode: fn(JsValue, Option<Value>) -> Result<Value, String>,
     ) -> Self {
         let task = Self {
             lane,
@@ -107,11 +121,13 @@ impl Untyped {
             task.ended.set(None);
             let Some(job) = task.job.get() else { return };
             let (order, attachment) = job.message();
+            let earlier = RefCell::new(None);
             let ticket = lane.submit(order, attachment, move |reply, value| {
                 let answer = match reply {
-                    Reply::Progress | Reply::Done => decode(value),
+                    Reply::Progress | Reply::Done => decode(value, earlier.take()),
                     Reply::Refused | Reply::Crashed => Err(value.as_string().unwrap_or_default()),
                 };
+                earlier.replace(answer.clone().ok());
                 let result = answer.map(|value| task.answered.set(Some((job.clone(), value))));
                 if reply != Reply::Progress {
                     task.ended.set(Some((job.clone(), result)));

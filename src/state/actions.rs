@@ -148,10 +148,7 @@ impl App {
 
     /// Ends the search, and keeps its best placement and its bound.
     pub fn stop_search(self) {
-        let progress = self.answers.search.current();
-        let best = progress.map_or(Best::PENDING, |outcome| Best::from_outcome(&outcome, false));
-        let best = self.answers.observing.current().map_or(best, |found| (*found).clone());
-        self.answers.curve.stop();
+        let best = self.answers.found.get().unwrap_or(Best::PENDING);
         self.store.look(|view| view.stopped = Some(best.to_stopped()));
     }
 }

@@ -4,20 +4,20 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use leptos::prelude::*;
-use pmuplan_engine::reports::{Comparison, Coverage, Outcome, SiteEffect, Status, written};
-use pmuplan_engine::scenario::{Explanation, Goal, Method, Question};
+use pmuplan_engine::reports::{Comparison, Coverage, Outcome, SiteEffect, written};
+use pmuplan_engine::scenario::{Explanation, Goal, Method};
 use pmuplan_page::observability::rules;
 use pmuplan_page::protocol::{Appraisal, Pattern, Request, Survey};
 use pmuplan_page::verdict::{Best, Standing};
 
-use super::{Grid, Store};
+use super::sweep::{shortcut, units_by_any_method};
+use super::{Grid, Replay, Store, Sweep};
 use crate::engine::{Job, Lane, Task};
 
 /// A search that ends within this shows only its result, so that nothing flickers.
 const PATIENCE: Duration = Duration::from_millis(150);
-/// Each point of the curve gets this long at most, and a large feeder a multiple of it.
-const CURVE_POINT_LIMIT_S: f64 = 1.5;
-const BUSES_PER_LIMIT: f64 = 600.0;
+/// A placement of a running search stays on screen at least this long.
+const GLANCE: Duration = Duration::from_millis(60);
 /// For the placement for accuracy that an observable one is set beside.
 const COMPARISON_LIMIT_S: f64 = 10.0;
 
@@ -32,14 +32,17 @@ pub struct Answers {
     pub comparison: Task<Comparison>,
     /// What the search has, or had when it stopped; `None` while it is hidden or about to end.
     pub best: Memo<Option<Best>>,
+    /// The same, without waiting for the last placement to be drawn.
+    pub(super) found: Memo<Option<Best>>,
+    pub replay: Replay,
     /// The units on screen, as the engine writes them, once they are known.
     pub placement: Memo<Option<Vec<String>>>,
     pub appraisal: Task<Appraisal>,
     /// Of the placement that is kept for comparison.
     pub compared: Task<Appraisal>,
-    /// The end of the slider, and of the curve.
-    pub most_units: Memo<usize>,
-    pub curve: Task<Vec<Outcome>>,
+    /// The placement to explain: none while a search is still moving it.
+    pub at_rest: Memo<Option<Vec<String>>>,
+    pub sweep: Sweep,
     pub additions: Task<Vec<SiteEffect>>,
     pub pattern: Task<Pattern>,
     survey: Task<Survey>,
@@ -53,9 +56,12 @@ impl Answers {
         let grid = Memo::new(move |_| survey.latest().map(Grid::new));
 
         let is_observing = move || rules(&store.question.read()).is_some();
+        let replay = Replay::new(store);
+        let is_hidden =
+            Memo::new(move |_| store.view.get().challenge || replay.shown.get().is_some());
         let search_job = Memo::new(move |_| {
-            let view = store.view.read();
-            let wanted = store.ready.get() && !view.challenge && view.stopped.is_none();
+            let wanted =
+                store.ready.get() && !is_hidden.get() && store.view.read().stopped.is_none();
             let request = if is_observing() { Request::Observe } else { Request::Place };
             wanted.then(|| store.job(request(store.question.get(), store.search.get())))
         });
@@ -67,34 +73,34 @@ impl Answers {
         let is_searching = move || search.running() || observing.running();
         let slow = outlasts_patience(search_job);
 
-        let most_units = Memo::new(move |_| {
-            let question = store.question.get();
-            slider_end(grid.get().map_or(0, |grid| grid.candidates(&question)), question.goal)
-        });
-        let curve_job = curve_job(store, grid, most_units, search, slow);
-        let curve = Task::<Vec<Outcome>>::new(Lane::Curve, move || curve_job.get());
+        let sweep = Sweep::new(store, grid, search, slow, is_hidden);
 
-        let best = Memo::new(move |_| {
-            let view = store.view.get();
-            match view.stopped {
-                _ if view.challenge => None,
-                Some(stopped) => Some(Best::from_stopped(&stopped)),
+        let found = Memo::new(move |_| {
+            let (view, curve) = (store.view.get(), sweep.curve());
+            let mut found = match view.stopped {
+                _ if is_hidden.get() => return None,
+                Some(stopped) => Best::from_stopped(&stopped),
                 None if is_observing() => match (observing.current(), observing.running()) {
-                    (found, false) => found.map(Arc::unwrap_or_clone),
-                    (found, true) => {
-                        slow.get().then(|| found.map_or(Best::PENDING, Arc::unwrap_or_clone))
-                    }
+                    (found, false) => Arc::unwrap_or_clone(found?),
+                    _ if !slow.get() => return None,
+                    (found, true) => found.map_or(Best::PENDING, Arc::unwrap_or_clone),
                 },
-                None if !search.running() => Some(Best::from_outcome(&*search.current()?, true)),
-                // A proof from the curve lets the answer keep up with the slider.
-                None if let Some(known) = proven_on(curve, &store.question.read()) => Some(known),
-                None => slow.get().then(|| {
-                    search
-                        .current()
-                        .map_or(Best::PENDING, |outcome| Best::from_outcome(&outcome, false))
-                }),
+                None if !search.running() => Best::from_outcome(&*search.current()?, true),
+                None if let Some(proven) = shortcut(store, &curve) => proven,
+                None if !slow.get() => return None,
+                None => {
+                    search.current().map_or(Best::PENDING, |own| Best::from_outcome(&own, false))
+                }
+            };
+            if let Some(count) =
+                units_by_any_method(store).filter(|_| found.standing != Standing::Proven)
+            {
+                found.improve(&curve.best(count));
             }
+            Some(found)
         });
+        let is_drawing = RwSignal::new(false);
+        let best = paced(found, is_drawing);
         Effect::new(move || {
             let timed_out = best.get().filter(|best| best.standing == Standing::TimedOut);
             if let Some(best) = timed_out.filter(|_| store.view.read_untracked().stopped.is_none())
@@ -104,6 +110,11 @@ impl Answers {
         });
 
         let placement = Memo::new(move |_| {
+            if replay.shown.get().is_some() {
+                return Some(
+                    replay.frame.get().map_or_else(Vec::new, |at| written(&at.round.units)),
+                );
+            }
             let hidden = store.view.read().challenge.then(Vec::new);
             store.own.get().or(hidden).or_else(|| Some(best.get()?.placement))
         });
@@ -121,16 +132,29 @@ impl Answers {
             coverage_job.get().filter(|job| is_observing() && job.feeder == *store.feeder.read())
         });
         let comparison = Task::new(Lane::Curve, move || {
-            let is_due = !store.view.read().challenge && !is_searching();
+            let is_due = !is_hidden.get() && !is_searching();
             let units =
                 written(&coverage.current().filter(|seen| seen.observable && is_due)?.units);
             let mut settings = store.search.get();
             (settings.method, settings.time_limit_s) = (Method::Auto, COMPARISON_LIMIT_S);
             Some(store.job(Request::Compare(units, store.question.get(), settings)))
         });
+        let appraisal = Task::new(Lane::Quick, move || {
+            appraisal_job.get().filter(|job| job.feeder == *store.feeder.read())
+        });
+        let is_appraising = Memo::new(move |_| appraisal.running());
+        Effect::new(move || match is_appraising.get() {
+            true => is_drawing.set(true),
+            false => set_timeout(move || is_drawing.set(is_appraising.get_untracked()), GLANCE),
+        });
+        let at_rest = Memo::new(move |_| {
+            let is_moving = best.get().is_some_and(|best| best.standing == Standing::Searching);
+            placement
+                .get()
+                .filter(|_| !is_hidden.get() && (!is_moving || store.own.read().is_some()))
+        });
         let explained = move |explanation| {
-            let view = store.view.read();
-            placement.get().filter(|_| view.explanation == Some(explanation) && !view.challenge)
+            at_rest.get().filter(|_| store.view.read().explanation == Some(explanation))
         };
         Self {
             grid,
@@ -140,12 +164,12 @@ impl Answers {
             comparison,
             best,
             placement,
-            appraisal: Task::new(Lane::Quick, move || {
-                appraisal_job.get().filter(|job| job.feeder == *store.feeder.read())
-            }),
+            found,
+            replay,
+            appraisal,
             compared: Task::new(Lane::Quick, move || appraise(store.view.get().compare)),
-            most_units,
-            curve,
+            at_rest,
+            sweep,
             additions: Task::new(Lane::Background, move || {
                 let placement = explained(Explanation::Additions)?;
                 Some(store.job(Request::Additions(placement, store.question.get())))
@@ -168,6 +192,11 @@ impl Answers {
         self.placement.get().and(self.appraisal.current())
     }
 
+    /// Whether a search has run for long enough to be noticed, and has not ended.
+    pub fn is_searching(self) -> bool {
+        self.best.get().is_some_and(|best| best.standing == Standing::Searching)
+    }
+
     /// Whether anything on the stage is still to change.
     pub fn busy(self) -> bool {
         !self.store.ready.get()
@@ -182,7 +211,9 @@ impl Answers {
     /// Why the scenario has no answer.
     pub fn error(self) -> Option<String> {
         let of_placements = || self.appraisal.error().or_else(|| self.compared.error());
-        let of_searches = || self.search.error().or_else(|| self.observing.error());
+        let of_rounds = || self.replay.runs.iter().find_map(|run| run.error());
+        let of_searches =
+            || self.search.error().or_else(|| self.observing.error()).or_else(of_rounds);
         self.survey
             .error()
             .or_else(of_searches)
@@ -213,58 +244,14 @@ fn outlasts_patience(job: Memo<Option<Job>>) -> Memo<bool> {
     Memo::new(move |_| lasted.read().is_some() && *lasted.read() == *job.read())
 }
 
-/// The curve waits for the search to end or prove slow, and does not start after Stop.
-fn curve_job(
-    store: Store,
-    grid: Memo<Option<Grid>>,
-    most_units: Memo<usize>,
-    search: Task<Outcome>,
-    slow: Memo<bool>,
-) -> Memo<Option<Job>> {
-    Memo::new(move |last: Option<&Option<Job>>| {
-        let (view, most) = (store.view.get(), most_units.get());
-        if view.challenge || most == 0 || rules(&store.question.read()).is_some() {
-            return None;
-        }
-        let (mut question, mut settings) = (store.question.get(), store.search.get());
-        question.goal = Goal::default();
-        (question.costs, question.default_cost) = (Default::default(), 1.0);
-        settings.method = Method::Auto;
-        let buses = grid.get().map_or(0, |grid| grid.buses().len()) as f64;
-        settings.time_limit_s = CURVE_POINT_LIMIT_S * (buses / BUSES_PER_LIMIT).clamp(1.0, 8.0);
-        let job = Some(store.job(Request::Sweep(question, settings, curve_counts(most))));
-        let halted = view.stopped.is_some_and(|stopped| !stopped.timed_out);
-        if last == Some(&job) || !(halted || (search.running() && !slow.get())) {
-            job
-        } else {
-            None
-        }
+/// Follows `found`. While a search runs, each placement stays until it has been drawn, or on a
+/// large feeder the next would always come first and none would show.
+fn paced(found: Memo<Option<Best>>, is_drawing: RwSignal<bool>) -> Memo<Option<Best>> {
+    Memo::new(move |last: Option<&Option<Best>>| {
+        let (next, is_searching) =
+            (found.get()?, |best: &Best| best.standing == Standing::Searching);
+        let last = last.and_then(Option::as_ref).filter(|last| is_searching(last));
+        let held = last.filter(|_| is_searching(&next) && is_drawing.get());
+        Some(held.cloned().unwrap_or(next))
     })
-}
-
-fn proven_on(curve: Task<Vec<Outcome>>, question: &Question) -> Option<Best> {
-    let Goal::Units(count) = question.goal else { return None };
-    let points = curve.current()?;
-    let point =
-        points.iter().find(|point| point.pmus == Some(count) && point.status == Status::Optimal)?;
-    Some(Best { seconds: None, ..Best::from_outcome(point, true) })
-}
-
-/// Far enough to show the curve flatten, and to reach the present goal.
-fn slider_end(candidates: usize, goal: Goal) -> usize {
-    let mut end = match candidates {
-        0..=50 => 16,
-        51..=200 => 24,
-        _ => 40,
-    };
-    while matches!(goal, Goal::Units(count) if count > end) && end < candidates {
-        end *= 2;
-    }
-    end.min(candidates)
-}
-
-/// Every number of units up to twelve, and about twelve more beyond.
-fn curve_counts(most: usize) -> Vec<usize> {
-    let stride = most.saturating_sub(12).div_ceil(12).max(1);
-    (1..=most).filter(|&count| count <= 12 || (most - count).is_multiple_of(stride)).collect()
 }

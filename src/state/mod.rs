@@ -3,18 +3,22 @@
 mod actions;
 pub mod address;
 mod answers;
+pub mod classroom;
 mod grid;
 mod opening;
 mod readings;
+pub mod recent;
+mod replay;
 mod settings;
 mod store;
+mod sweep;
 mod switching;
 mod theme;
 mod units;
 mod wiring;
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::{Observability, Preset, Scenario};
+use pmuplan_engine::scenario::{Observability, Preset};
 use pmuplan_page::assumptions::preset;
 use pmuplan_page::measure::Measure;
 
@@ -23,8 +27,10 @@ pub use answers::Answers;
 pub use grid::Grid;
 pub use opening::Opening;
 pub use readings::Readings;
+pub use replay::{Frame, LESSON_ON_BOUNDS, Replay};
 pub use settings::Change;
 pub use store::Store;
+pub use sweep::Sweep;
 pub use switching::{Part, Scope};
 pub use theme::Theme;
 pub use units::Slot;
@@ -52,8 +58,12 @@ pub struct App {
     pub reveal: Trigger,
     /// The buses of the open explanation, which the diagram numbers in this order.
     pub numbered: RwSignal<Vec<String>>,
-    /// The work that a lesson has set aside.
-    pub before_lesson: StoredValue<Option<Scenario>>,
+    /// A first visit says what the page is for, in place of the controls.
+    pub welcome: RwSignal<bool>,
+    /// The text that a teacher has pasted.
+    pub hand_ins: RwSignal<String>,
+    /// The place in the manual that is open, as `PAGE#SECTION`.
+    pub manual: RwSignal<Option<String>>,
     pub dialog: RwSignal<Option<Dialog>>,
     /// Why something that the user tried was not done.
     pub notice: RwSignal<Option<String>>,
@@ -88,7 +98,9 @@ impl App {
             pending: RwSignal::new(0),
             reveal: Trigger::new(),
             numbered: RwSignal::new(Vec::new()),
-            before_lesson: StoredValue::new(None),
+            welcome: RwSignal::new(address::is_first_visit()),
+            hand_ins: classroom::hand_ins(),
+            manual: RwSignal::new(None),
             dialog: RwSignal::new(None),
             notice: RwSignal::new(None),
         };
@@ -97,6 +109,8 @@ impl App {
             app.cursor.set(None);
             app.close_editors();
         });
+        Effect::new(move || _ = store.can_undo().then(|| app.welcome.set(false)));
+        app.note_optima();
         app.follow_address();
         app
     }

@@ -10,9 +10,10 @@ use wasm_bindgen_futures::spawn_local;
 use web_sys::Event;
 
 use super::address::{self, Entry};
+use super::recent::{self, Item, Work};
 use super::settings::{admission, for_planner};
 use super::{App, Dialog};
-use crate::browser::files::Upload;
+use crate::browser::files::{self, Upload};
 use crate::browser::listen;
 use crate::engine::{self, Job, Lane, Read};
 
@@ -27,6 +28,8 @@ pub struct Opening {
     pub carried: RwSignal<Option<String>>,
     /// The table that the user has pasted, kept so that a refused one can be mended.
     pub pasted: RwSignal<String>,
+    /// The bare address has opened the work of the last visit.
+    pub is_resumed: RwSignal<bool>,
     files: StoredValue<(Vec<Upload>, OpenOptions), LocalStorage>,
     /// Counts attempts, so that a slow one cannot overwrite a later one.
     attempt: StoredValue<u32>,
@@ -40,6 +43,7 @@ impl Opening {
             fresh: RwSignal::new(None),
             carried: RwSignal::new(None),
             pasted: RwSignal::new(String::new()),
+            is_resumed: RwSignal::new(false),
             files: StoredValue::new_local(Default::default()),
             attempt: StoredValue::new(0),
         }
@@ -58,8 +62,37 @@ impl Opening {
 
 impl App {
     pub fn open_scenario(self, scenario: Scenario) {
+        self.open(Ok(scenario), Work::new(true));
+    }
+
+    /// Takes a link, or the rows of a table.
+    pub fn open_pasted(self, text: &str) {
+        if address::is_link(text) {
+            self.open(
+                from_link(text.trim().trim_end_matches(['>', '"', ')', '.'])),
+                Work::new(false),
+            );
+        } else {
+            self.open_files(files::pasted(text));
+        }
+    }
+
+    pub fn open_recent(self, item: &Item) {
+        let link = item.link().ok_or("That scenario has been changed or forgotten in another tab.");
+        self.open(
+            link.map_err(Into::into).and_then(|link| from_link(&link)),
+            Work::new(item.is_own),
+        );
+    }
+
+    /// The work so far stays among the recent scenarios, but the bare address no longer opens it.
+    pub fn start_afresh(self) {
+        self.open_scenario(Scenario::new(FIRST_FEEDER));
+    }
+
+    fn open(self, scenario: Result<Scenario, String>, work: Work) {
         spawn_local(async move {
-            if let Err(cause) = self.admit(scenario, Entry::New).await {
+            if let Err(cause) = async { self.admit(scenario?, work, Entry::New).await }.await {
                 self.refuse(&cause);
             }
         });
@@ -67,7 +100,10 @@ impl App {
 
     pub fn open_files(self, files: Vec<Upload>) {
         if !files.is_empty() {
-            self.opening.files.set_value((files, OpenOptions::default()));
+            let mut options = OpenOptions::default();
+            // A blank has the reader offer any coordinates that it finds beside the feeder.
+            options.answer(Topic::Coordinates, "");
+            self.opening.files.set_value((files, options));
             self.read_files(false);
         }
     }
@@ -120,7 +156,7 @@ impl App {
                 Opened::Feeder(feeder) => for_planner(*feeder),
                 Opened::Scenario(scenario) => *scenario,
             };
-            match self.admit(scenario, Entry::New).await {
+            match self.admit(scenario, Work::new(true), Entry::New).await {
                 Ok(()) => {
                     self.opening.fresh.set(Some(self.store.feeder.get()));
                     self.opening.carried.set(remark);
@@ -180,10 +216,14 @@ impl App {
             if self.admit_address().await {
                 return;
             }
-            let notice = self.notice.get();
-            let last_visit = address::of_last_visit().unwrap_or_default();
-            if self.admit_link(&last_visit).await.is_err() {
-                self.store.replace(self.store.scenario(), Entry::Same);
+            // A refused link stays in the address, since a reload may bring what it needs.
+            let entry = if address::read().is_some() { Entry::None } else { Entry::Same };
+            let (notice, work) = (self.notice.get(), Work::new(true));
+            match recent::to_resume().and_then(|link| from_link(&link).ok()) {
+                Some(last) if self.admit(last.clone(), work, entry).await.is_ok() => {
+                    self.opening.is_resumed.set(true);
+                }
+                _ => self.store.replace(self.store.scenario(), work, entry),
             }
             self.notice.set(notice);
         });
@@ -191,7 +231,7 @@ impl App {
             address::abandon();
             spawn_local(async move {
                 if !self.admit_address().await {
-                    address::write(self.store.scenario(), Entry::Same);
+                    self.store.write_address(Entry::Same);
                 }
             });
         });
@@ -200,15 +240,13 @@ impl App {
 
     /// Whether the address holds a scenario that is sound.
     async fn admit_address(self) -> bool {
-        let Some(link) = address::read() else { return false };
-        self.admit_link(&link).await.inspect_err(|cause| self.refuse(cause)).is_ok()
+        let Some((link, work)) = address::read() else { return false };
+        let work = work.unwrap_or_else(|| Work::new(false));
+        let admitted = async { self.admit(from_link(&link)?, work, Entry::Same).await };
+        admitted.await.inspect_err(|cause| self.refuse(cause)).is_ok()
     }
 
-    async fn admit_link(self, link: &str) -> Result<(), String> {
-        self.admit(Scenario::from_link(link).map_err(|error| error.to_string())?, Entry::Same).await
-    }
-
-    async fn admit(self, mut scenario: Scenario, entry: Entry) -> Result<(), String> {
+    async fn admit(self, mut scenario: Scenario, work: Work, entry: Entry) -> Result<(), String> {
         // Sharing one copy of the feeder makes each later comparison instant.
         let feeder = self.store.feeder.get_untracked();
         if scenario.feeder == feeder {
@@ -217,11 +255,14 @@ impl App {
         let job = admission(&scenario);
         if let Some(verdict) = self.opening.attempt(job.run::<()>(Lane::Quick)).await {
             verdict?;
-            self.store.replace(scenario, entry);
-
+            self.store.replace(scenario, work, entry);
             self.dialog.set(None);
             self.notice.set(None);
         }
         Ok(())
     }
+}
+
+fn from_link(link: &str) -> Result<Scenario, String> {
+    Scenario::from_link(link).map_err(|error| error.to_string())
 }

@@ -63,6 +63,7 @@ impl App {
         self.readings.file.set(Some((name, json)));
         self.dialog.set(None);
         self.notice.set(None);
+        self.go_to(Default::default(), None);
         self.show_readings(&|view| *view = ReadingsView::default());
     }
 

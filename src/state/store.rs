@@ -7,6 +7,7 @@ use pmuplan_engine::scenario::{
 use pmuplan_page::protocol::{FIRST_FEEDER, Request};
 
 use super::address::{self, Entry};
+use super::recent::Work;
 use crate::browser::now_ms;
 use crate::engine::Job;
 
@@ -30,9 +31,10 @@ pub struct Store {
 }
 
 struct History {
-    past: Vec<Scenario>,
+    past: Vec<(Scenario, Work)>,
     present: Scenario,
-    future: Vec<Scenario>,
+    work: Work,
+    future: Vec<(Scenario, Work)>,
     started: bool,
     slid_at_ms: f64,
 }
@@ -42,6 +44,7 @@ impl Store {
         let history = RwSignal::new(History {
             past: Vec::new(),
             present: Scenario::new(FIRST_FEEDER),
+            work: Work::new(true),
             future: Vec::new(),
             started: false,
             slid_at_ms: 0.0,
@@ -84,7 +87,15 @@ impl Store {
     /// Changes what is shown, which the address keeps but which is no step to undo.
     pub fn look(self, change: impl FnOnce(&mut View)) {
         change(&mut self.history.write().present.view);
-        address::write(self.scenario(), Entry::Same);
+        self.write_address(Entry::Same);
+    }
+
+    pub(super) fn write_address(self, entry: Entry) {
+        address::write(self.scenario(), self.work(), entry);
+    }
+
+    fn work(self) -> Work {
+        self.history.read_untracked().work
     }
 
     fn commit(self, mut next: Scenario, sliding: bool) {
@@ -98,18 +109,19 @@ impl Store {
             return;
         }
         if sliding && now_ms() - self.history.read().slid_at_ms < GESTURE_PAUSE_MS {
-            self.history.write().present = next.clone();
-            address::write(next, Entry::Same);
+            self.history.write().present = next;
+            self.write_address(Entry::Same);
         } else {
-            self.replace(next, Entry::New);
+            self.replace(next, self.work(), Entry::New);
         }
         self.history.write().slid_at_ms = if sliding { now_ms() } else { 0.0 };
     }
 
     /// Puts a whole scenario in place of the present one, which Undo brings back.
-    pub(super) fn replace(self, next: Scenario, entry: Entry) {
+    pub(super) fn replace(self, next: Scenario, work: Work, entry: Entry) {
         self.history.update(|history| {
-            let before = std::mem::replace(&mut history.present, next.clone());
+            let before = std::mem::replace(&mut history.present, next);
+            let before = (before, std::mem::replace(&mut history.work, work));
             if std::mem::replace(&mut history.started, true) {
                 history.past.push(before);
             }
@@ -119,7 +131,7 @@ impl Store {
             history.future.clear();
             history.slid_at_ms = 0.0;
         });
-        address::write(next, entry);
+        self.write_address(entry);
     }
 
     pub fn can_undo(self) -> bool {
@@ -139,12 +151,12 @@ impl Store {
     }
 
     fn travel(self, back: bool) {
-        self.history.update(|History { past, present, future, slid_at_ms, .. }| {
+        self.history.update(|History { past, present, work, future, slid_at_ms, .. }| {
             let (from, to) = if back { (past, future) } else { (future, past) };
-            if let Some(scenario) = from.pop() {
-                to.push(std::mem::replace(present, scenario));
+            if let Some(step) = from.pop() {
+                to.push((std::mem::replace(present, step.0), std::mem::replace(work, step.1)));
                 *slid_at_ms = 0.0;
-                address::write(present.clone(), Entry::New);
+                address::write(present.clone(), *work, Entry::New);
             }
         });
     }

@@ -1,5 +1,8 @@
-//! The solver with what few visits need: the paper's experiments, the cone relaxation, and
-//! observability.
+//! The solver with what few visits need: the paper's experiments, the cone relaxation,
+//! observability, the teacher's table and the manual.
+
+mod manual;
+mod marks;
 
 use pmuplan_engine::Watch;
 use pmuplan_engine::observability::{Observer, compare};
@@ -37,6 +40,8 @@ fn answer(case: &Case, request: Request) -> Answer {
                 (conditions.clone(), question, settings);
             encode(&compare(&scenario, &placement, None, watch)?)
         }
+        Request::Mark(text) => marks::answer(&text)?,
+        Request::Manual(name) => manual::html(&name).ok_or("The manual has no such page.")?.into(),
         other => return explaining::answer(case, other),
     })
 }

@@ -1,12 +1,13 @@
 //! The requests that a first visit does not make: explanations, work orders and readings.
 
-use pmuplan_engine::reports::SiteEffect;
-use pmuplan_engine::scenario::Question;
+use pmuplan_engine::reports::{SiteEffect, Status};
+use pmuplan_engine::scenario::{Goal, Question, SearchSettings};
 use pmuplan_engine::{Result, Study, Watch};
 
 use super::solving::Case;
-use super::{Answer, encode, estimating, report};
-use crate::protocol::{FIRST_FEEDER, Pattern, Request};
+use super::{Answer, decomposing, encode, estimating, report};
+use crate::assumptions::has_prices;
+use crate::protocol::{FIRST_FEEDER, Pattern, Purchase, Request};
 
 const MOST_SITES_AT_ONCE: usize = 160;
 const MOST_BATCHES: usize = 20;
@@ -32,7 +33,10 @@ pub fn answer(case: &Case, request: Request) -> Answer {
             })
         }
         Request::Rollout(placement, question, settings) => {
-            encode(&study.rollout(&placement, &question, &settings, watch)?)
+            encode(&rollout(case, &placement, question, settings)?)
+        }
+        Request::Rounds(question, settings) => {
+            encode(&decomposing::rounds(case, &question, &settings)?)
         }
         Request::WorkOrder(placement, question) => {
             encode(&study.work_order(&placement, &question)?)
@@ -40,6 +44,7 @@ pub fn answer(case: &Case, request: Request) -> Answer {
         Request::WorkOrderCsv(placement, question) => {
             study.work_order(&placement, &question)?.to_csv().into()
         }
+        Request::GeoJson(placement, question) => study.geojson(&placement, &question)?.text.into(),
         Request::Readings(placement, order) => estimating::answer(case, &placement, &order)?,
         Request::AfterFaults => encode(&study.after_faults()),
         Request::Move(mut scenario) => {
@@ -50,6 +55,36 @@ pub fn answer(case: &Case, request: Request) -> Answer {
         }
         _ => return Err("That needs the experimenter, and this worker is only the solver.".into()),
     })
+}
+
+/// Where prices differ, each stage is set beside the best for its money, not of as many units.
+fn rollout(
+    Case { study, conditions, .. }: &Case,
+    placement: &[String],
+    mut question: Question,
+    settings: SearchSettings,
+) -> Result<Vec<Purchase>> {
+    let (is_priced, watch) = (has_prices(conditions, &question), &mut Watch::default());
+    let mut by_count = settings;
+    if is_priced {
+        by_count.time_limit_s = 0.0;
+    }
+    let (mut bought, mut purchases) = (Vec::new(), Vec::new());
+    for stage in study.rollout(placement, &question, &by_count, watch)? {
+        bought.push(stage.unit.written.clone());
+        let spent = study.cost(&bought, &question)?;
+        question.goal = Goal::Budget(spent);
+        let best =
+            if is_priced { study.place(&question, &settings, watch)? } else { stage.optimum };
+        purchases.push(Purchase {
+            unit: stage.unit,
+            error: stage.worst_error,
+            spent,
+            least_error: best.worst_error,
+            is_proven: best.status == Status::Optimal,
+        });
+    }
+    Ok(purchases)
 }
 
 /// Ranks the sites of a large feeder a few at a time, and reports the ranking so far.

@@ -1,5 +1,6 @@
 //! The worker's side of the [protocol](crate::protocol), shared by all workers.
 
+mod decomposing;
 mod estimating;
 pub mod explaining;
 mod filed;

@@ -42,7 +42,7 @@ pub struct Case {
     pub feeder: Arc<Feeder>,
     pub conditions: Conditions,
     pub study: Study,
-    overview: Overview,
+    pub(super) overview: Overview,
 }
 
 impl Solver {
@@ -76,6 +76,7 @@ impl Case {
     fn answer(&self, request: Request, others: Others) -> Answer {
         let (study, watch) = (&self.study, &mut Watch::default());
         Ok(match request {
+            Request::Prepare => encode(&()),
             Request::Survey => encode(&self.survey()?),
             Request::Appraise(placement, question, state) => {
                 encode(&self.appraise(&placement, &question, state)?)

@@ -2,6 +2,7 @@
 
 mod device;
 mod open;
+mod recent;
 mod report;
 mod share;
 

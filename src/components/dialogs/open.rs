@@ -9,7 +9,7 @@ use web_sys::{HtmlInputElement, SubmitEvent};
 use crate::browser::{download, files, focus};
 use crate::components::icons::{self, icon};
 use crate::components::widgets::{block, button, help, live, paragraph, section, tile};
-use crate::state::App;
+use crate::state::{App, address::is_link};
 
 pub(super) fn open(app: App) -> AnyView {
     let formats = "MATPOWER, OpenDSS, pandapower, CSV, Excel or OpenDocument, a zip of any of these, or a saved scenario. You can \
@@ -30,13 +30,16 @@ pub(super) fn open(app: App) -> AnyView {
         vec![block("tiles", tiles.collect())]
     };
     vec![
-        section("Your own", vec![block("drop-area", vec![pickers, help(formats)])]),
+        section(
+            "Your own",
+            vec![block("drop-area", vec![pickers, help(formats)]), paste_area(app)],
+        ),
+        super::recent::list(app),
         section("Built in", tiles(builtin::ENTRIES, None)),
         section(
             "For observability",
             tiles(builtin::TRANSMISSION, Some(Goal::Observable(Default::default()))),
         ),
-        section("From a spreadsheet", vec![paste_area(app)]),
     ]
     .into_any()
 }
@@ -60,14 +63,17 @@ fn picker(app: App, label: &'static str, folder: bool) -> AnyView {
 
 fn paste_area(app: App) -> AnyView {
     let text = app.opening.pasted;
-    let read = button("Open the table", move || app.open_files(files::pasted(&text.get())));
+    let label = Signal::derive(move || {
+        if is_link(&text.read()) { "Open the link" } else { "Open the table" }.to_owned()
+    });
+    let read = button(label, move || app.open_pasted(&text.get()));
     let template =
         button("Download a template", || download::csv("feeder-template.csv", TABLE_TEMPLATE));
     view! {
         <textarea
-            rows="3"
-            aria-label="Pasted table"
-            placeholder="Paste rows with their headings: From, To, R (ohm), X (ohm), P (kW), Q (kvar)"
+            rows="2"
+            aria-label="Pasted table or link"
+            placeholder="Paste a pmuplan link, or rows with their headings: From, To, R (ohm), X (ohm), P (kW), Q (kvar)"
             spellcheck="false"
             prop:value=text
             on:input=move |event| text.set(event_target_value(&event))

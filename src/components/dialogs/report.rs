@@ -72,7 +72,10 @@ fn sheet(app: App, order: &WorkOrder) -> Option<AnyView> {
         ),
         section(
             "Assumptions",
-            vec![paragraph("words", &order.assumptions), facts(assumptions(&scenario, order))],
+            vec![
+                paragraph("words", &order.assumptions),
+                facts(assumptions(&grid, &scenario, order)),
+            ],
         ),
     ];
     Some(
@@ -132,6 +135,7 @@ fn lines(grid: &Grid, order: &WorkOrder) -> AnyView {
 
 /// What the words above them leave out, where it plays a part.
 fn assumptions(
+    grid: &Grid,
     Scenario { conditions, question, search, .. }: &Scenario,
     order: &WorkOrder,
 ) -> Vec<(&'static str, String)> {
@@ -179,20 +183,37 @@ fn assumptions(
             "SCADA noise",
             noise(is_named("scada") || !conditions.scada.is_empty(), conditions.scada_sigma),
         ),
-        ("SCADA meters", names(&conditions.scada)),
-        ("Installed units", names(&conditions.installed)),
-        ("Existing meters", names(&conditions.meters)),
-        ("Loads removed at", names(&conditions.zib)),
+        ("SCADA meters", at_buses(grid, &conditions.scada)),
+        ("Installed units", at_buses(grid, &conditions.installed)),
+        ("Existing meters", at_buses(grid, &conditions.meters)),
+        ("Loads removed", at_buses(grid, &conditions.zib)),
         ("Buses with no load", treatment.into()),
         ("Regulators", regulators.into()),
         ("Hour", conditions.hour.map(|hour| hour.to_string()).unwrap_or_default()),
-        ("Forbidden sites", names(&question.forbid)),
+        ("No unit allowed", at_buses(grid, &question.forbid)),
         ("Cost of a site", money(question.default_cost)),
         ("Sites with their own cost", pairs(&question.costs, money)),
-        ("Search", format!("{}, to a gap of {}", search.method.name(), percent(search.gap))),
+        (
+            "Search",
+            format!(
+                "{}, to a gap of {} in the objective",
+                search.method.name(),
+                percent(search.gap)
+            ),
+        ),
     ];
     facts.retain(|fact| !fact.1.is_empty());
     facts
+}
+
+/// A bare name such as "2" would read as a count.
+fn at_buses(grid: &Grid, buses: &[String]) -> String {
+    let titles: Vec<_> = buses.iter().map(|bus| grid.title_of(bus).to_owned()).collect();
+    match buses.len() {
+        0 => String::new(),
+        1 => format!("At bus {}", names(&titles)),
+        _ => format!("At buses {}", names(&titles)),
+    }
 }
 
 fn names(names: &[String]) -> String {

@@ -1,21 +1,21 @@
 //! Links and downloads.
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::Scenario;
+use pmuplan_engine::scenario::{Question, Scenario};
 use pmuplan_page::drawing::diagram::Diagram;
 use pmuplan_page::drawing::numbers::{significant, units};
 use pmuplan_page::drawing::palette::LIGHT;
 use pmuplan_page::protocol::Request;
-use wasm_bindgen_futures::{JsFuture, spawn_local};
-use web_sys::HtmlInputElement;
+use wasm_bindgen_futures::spawn_local;
 
-use crate::browser::download;
+use crate::browser::{download, host};
+use crate::components::copy::copy_field;
 use crate::components::lessons::challenge;
 use crate::components::stage::paint;
 use crate::components::stage::score::Score;
 use crate::components::widgets::{block, button, help, paragraph, section, tile};
 use crate::engine::Lane;
-use crate::state::{App, Dialog, address};
+use crate::state::{App, Dialog, Grid, address};
 
 /// Mail and chat programs are apt to cut a link that is longer than this.
 const SAFE_LINK: usize = 8_000;
@@ -34,6 +34,7 @@ pub(super) fn share(app: App) -> AnyView {
             "Devices, circuits and prices, for a spreadsheet",
             Box::new(move || save_csv(app)),
         ),
+        tile("Map as GeoJSON", about_map(app), Box::new(move || save_geojson(app))),
         tile(
             "Diagram as SVG",
             "For documents and editing",
@@ -46,22 +47,27 @@ pub(super) fn share(app: App) -> AnyView {
             Box::new(move || app.dialog.set(Some(Dialog::Report))),
         ),
     ];
+    let about_link = if host::is_on_disk() {
+        "Holds exactly what is on screen, the feeder included. To open it, paste it under Open in any copy of pmuplan."
+    } else {
+        "Holds exactly what is on screen, the feeder included. No server sees it."
+    };
+    let one_file = (!host::is_one_file()).then(|| {
+        view! {
+            <p class="help">
+                <a href="pmuplan.html" download>"pmuplan as one file"</a>
+                " works from the disk, with no server and no installation."
+            </p>
+        }
+    });
     let about_challenge = "Opens this question with no units placed, and hides the optimum until the student has tried.";
     vec![
-        section(
-            "Link",
-            link(
-                app,
-                "link",
-                scenario.clone(),
-                "Holds exactly what is on screen, the feeder included. No server sees it.",
-            ),
-        ),
+        section("Link", link(app, "link", scenario.clone(), about_link)),
         section(
             "Challenge link",
             link(app, "challenge link", challenge(&scenario), about_challenge),
         ),
-        section("Download", vec![block("tiles", tiles)]),
+        section("Download", vec![block("tiles", tiles), one_file.into_any()]),
     ]
     .into_any()
 }
@@ -71,7 +77,7 @@ fn link(app: App, name: &'static str, scenario: Scenario, about: &'static str) -
     let length = address.len();
     let mut content = vec![help(about)];
     if length <= address::LONGEST_ADDRESS {
-        content.push(copy_field(name, address));
+        content.push(copy_field(name, address.into()));
     }
     if length > SAFE_LINK {
         let risk = if length > address::LONGEST_ADDRESS {
@@ -91,35 +97,6 @@ fn link(app: App, name: &'static str, scenario: Scenario, about: &'static str) -
     content
 }
 
-fn copy_field(name: &'static str, address: String) -> AnyView {
-    let (outcome, text) = (RwSignal::new(""), address.clone());
-    let select_all = |event: web_sys::FocusEvent| event_target::<HtmlInputElement>(&event).select();
-    let copy = move || {
-        let clipboard = window().navigator().clipboard();
-        // Pages that came by plain HTTP from another machine have no clipboard.
-        let written =
-            (!clipboard.is_undefined()).then(|| JsFuture::from(clipboard.write_text(&text)));
-        spawn_local(async move {
-            let done = if let Some(written) = written { written.await.is_ok() } else { false };
-            outcome.try_set(if done { "Copied." } else { "Select the link and copy it by hand." });
-        });
-    };
-    view! {
-        <div class="row link">
-            <input
-                type="text"
-                readonly
-                aria-label=format!("The {name}")
-                value=address
-                on:focus=select_all
-            />
-            {button(format!("Copy {name}"), copy).view()}
-            <p class="help" role="status">{outcome}</p>
-        </div>
-    }
-    .into_any()
-}
-
 /// The feeder's name, made safe for a file.
 fn file_name(app: App, suffix: &str, ending: &str) -> String {
     let feeder =
@@ -131,14 +108,43 @@ fn save_scenario(app: App, scenario: &Scenario, suffix: &str) {
     download::json(&file_name(app, suffix, ".pmuplan.json"), &scenario.to_json());
 }
 
-fn save_csv(app: App) {
-    let job = app.store.job(Request::WorkOrderCsv(app.units(), app.store.question.get()));
+/// Saves the text that the engine makes of the placement on screen.
+fn save_placement(
+    app: App,
+    request: fn(Vec<String>, Question) -> Request,
+    name: String,
+    save: fn(&str, &str),
+) {
+    let job = app.store.job(request(app.units(), app.store.question.get()));
     spawn_local(async move {
         match job.run::<String>(Lane::Quick).await {
-            Ok(csv) => download::csv(&file_name(app, " work order", ".csv"), &csv),
+            Ok(text) => save(&name, &text),
             Err(cause) => app.refuse(&cause),
         }
     });
+}
+
+fn save_csv(app: App) {
+    save_placement(
+        app,
+        Request::WorkOrderCsv,
+        file_name(app, " work order", ".csv"),
+        download::csv,
+    );
+}
+
+fn about_map(app: App) -> &'static str {
+    match app.answers.grid.get().as_ref().map(Grid::overview) {
+        Some(overview) if overview.is_geographic => "Units and lines, in longitude and latitude",
+        Some(overview) if overview.buses.iter().any(|bus| bus.position.is_some()) => {
+            "In the file's own coordinates, which are not longitude and latitude"
+        }
+        _ => "Needs a feeder with coordinates",
+    }
+}
+
+fn save_geojson(app: App) {
+    save_placement(app, Request::GeoJson, file_name(app, "", ".geojson"), download::geojson);
 }
 
 fn save_diagram(app: App, as_png: bool) {

@@ -1,18 +1,21 @@
 //! What each step of a lesson reads from the answers on screen.
 
 use leptos::prelude::*;
-use pmuplan_engine::reports::Milestone;
-use pmuplan_engine::scenario::Question;
-use pmuplan_page::drawing::chart::{Axis, Chart, Scale, Series, Style};
+use pmuplan_engine::reports::Outcome;
+use pmuplan_engine::scenario::{Method, Question};
 use pmuplan_page::drawing::numbers::{count, percent, significant, units};
 use pmuplan_page::observability::buses_seen;
 use pmuplan_page::protocol::{Appraisal, Request};
+use pmuplan_page::verdict::Standing;
 
-use crate::components::charts::chart;
 use crate::components::stage::paint::gain;
 use crate::components::widgets::{bar, live, table};
 use crate::engine::{Lane, Task};
 use crate::state::App;
+
+/// Errors within this share of each other count as level.
+const LEVEL: f64 = 5e-4;
+const MOST_GREEDY_UNITS: usize = 8;
 
 /// The largest error of magnitude among a bus's nodes.
 fn magnitude(nodes: &[(u8, [f64; 2])]) -> f64 {
@@ -23,7 +26,13 @@ pub(super) fn worst_bus(app: App) -> Option<String> {
     let (grid, shown) = (app.answers.grid.get()?, app.answers.settled()?);
     let errors = shown.errors.iter().map(|nodes| magnitude(nodes));
     let (bus, error) = grid.buses().iter().zip(errors).max_by(|a, b| a.1.total_cmp(&b.1))?;
-    Some(format!("The voltage at bus {} is the least certain, by {}.", bus.title(), percent(error)))
+    Some(format!(
+        "The voltage at bus {} is the least certain, by {}. The worst-case error, {}, is larger because it adds up \
+         the errors of all buses, as a root sum of squares.",
+        bus.title(),
+        percent(error),
+        percent(shown.worst_error)
+    ))
 }
 
 pub(super) fn against_better_guesses(app: App) -> Option<String> {
@@ -51,10 +60,24 @@ pub(super) fn reach(app: App) -> Option<String> {
 }
 
 pub(super) fn best_and_worst_site(app: App) -> Option<String> {
+    if app.answers.additions.running() {
+        return Some("Trying the sites…".into());
+    }
     let (sites, error) = (app.answers.additions.current()?, app.answers.settled()?.worst_error);
     let [best, worst] = [sites.first()?, sites.last()?]
         .map(|site| format!("{} at bus {}", percent(gain(site, error)), app.bus_title(&site.bus)));
     Some(format!("A unit removes {best}, but only {worst}."))
+}
+
+pub(super) fn chief_cause(app: App) -> Option<String> {
+    let (pattern, shown) = (app.answers.pattern.current()?, app.answers.settled()?);
+    let cause = pattern.causes.first()?;
+    Some(format!(
+        "With a unit at bus {}, the guess at bus {} has the largest share in the pattern: {}.",
+        app.bus_titles(&shown.placement).join(" and "),
+        app.bus_title(&cause.bus),
+        percent(cause.share)
+    ))
 }
 
 pub(super) fn placement(app: App) -> Option<String> {
@@ -73,9 +96,57 @@ pub(super) fn against_greedy(app: App) -> Option<String> {
         _ if shown.placement.len() != greedy.placement.len() => {
             format!("B has {}, and A has {}.", units(shown.placement.len()), greedy.placement.len())
         }
-        ..0.9995 => format!("B beats greedy: its error is {} lower.", percent(1.0 - ratio)),
-        ..1.0005 => "B is level with greedy.".into(),
+        _ if ratio < 1.0 - LEVEL => {
+            format!("B beats greedy: its error is {} lower.", percent(1.0 - ratio))
+        }
+        _ if ratio < 1.0 + LEVEL => "B is level with greedy.".into(),
         _ => format!("Greedy leads: B's error is {} higher.", percent(ratio - 1.0)),
+    })
+}
+
+/// How B stands, and whether there is anything to beat greedy with.
+pub(super) fn prospects(app: App) -> Option<String> {
+    let (greedy, best) = (app.answers.compared.current()?.worst_error, app.answers.best.get()?);
+    let is_ahead = app.answers.settled()?.worst_error < greedy * (1.0 - LEVEL);
+    let outlook = match best.standing {
+        _ if is_ahead => "",
+        _ if best.worst_error? < greedy * (1.0 - LEVEL) => {
+            " A better placement exists. Can you find one?"
+        }
+        Standing::Proven => " Here greedy happens to be optimal, so no move will beat it.",
+        _ => " The search has found nothing better so far.",
+    };
+    Some(against_greedy(app)? + outlook)
+}
+
+pub(super) fn greedy_by_units(app: App) -> AnyView {
+    let greedy = Task::<Vec<Outcome>>::new(Lane::Background, move || {
+        let mut settings = app.store.search.get();
+        settings.method = Method::Greedy;
+        Some(app.store.job(Request::Sweep(
+            Question::default(),
+            settings,
+            (2..=MOST_GREEDY_UNITS).collect(),
+        )))
+    });
+    live(move || {
+        let curve = app.answers.sweep.curve().points();
+        let row = |greedy: &Outcome| {
+            let best = curve.iter().find(|point| Some(point.units) == greedy.pmus)?;
+            let behind = match greedy.worst_error / best.error - 1.0 {
+                excess if excess >= LEVEL => percent(excess),
+                _ => "nothing".into(),
+            };
+            let cells =
+                [best.units.to_string(), percent(greedy.worst_error), percent(best.error), behind];
+            Some(cells.map(IntoAny::into_any).into())
+        };
+        let rows = greedy.current()?.iter().filter_map(row).collect();
+        Some(table(
+            "Greedy beside the search",
+            &["Units", "Greedy", "The search", "Behind by"],
+            rows,
+        ))
     })
 }
 
@@ -98,42 +169,24 @@ pub(super) fn placements_to_try(app: App) -> Option<String> {
     ))
 }
 
-pub(super) fn between(app: App) -> Option<String> {
-    let best = app.answers.best.get()?;
-    if best.gap()? < 1e-3 {
-        return Some(format!(
-            "The bound has met the best placement, at {}.",
-            percent(best.worst_error?)
-        ));
-    }
-    Some(format!(
-        "The least possible error lies between {} and {}.",
-        percent(best.floor()?),
-        percent(best.worst_error?)
-    ))
+pub(super) fn bounds_so_far(app: App) -> Option<String> {
+    let replay = app.answers.replay;
+    let [first, now] = [replay.rounds().first()?.bounds, replay.frame.get()?.round.bounds]
+        .map(|bounds| bounds.map(percent));
+    let course = |side: usize, verb| match first[side] == now[side] {
+        true => format!("stands at {}", now[side]),
+        false => format!("has {verb} from {} to {}", first[side], now[side]),
+    };
+    Some(format!("The bound {}, and the best error {}.", course(0, "risen"), course(1, "fallen")))
 }
 
-pub(super) fn closing_gap(app: App) -> AnyView {
-    let data = Signal::derive(move || {
-        let history =
-            app.answers.search.latest().map(|outcome| outcome.history.clone()).unwrap_or_default();
-        let errors = |objective: fn(&Milestone) -> Option<f64>| {
-            history.iter().zip(1..).filter_map(move |(at, step)| {
-                Some([f64::from(step), 100.0 / objective(at)?.sqrt()])
-            })
-        };
-        Chart {
-            title: "The gap closes".into(),
-            x: Axis::new("Steps of the search", "", Scale::Count),
-            y: Axis::new("Worst-case error", "%", Scale::Log),
-            series: vec![
-                Series::new("Best placement", Style::Step, errors(|at| Some(at.objective))),
-                Series::new("Bound", Style::DashedStep, errors(|at| at.bound)),
-            ],
-            markers: Vec::new(),
-        }
-    });
-    chart(app, data, None)
+pub(super) fn between(app: App) -> Option<String> {
+    let last = app.answers.replay.rounds().last()?.clone();
+    let (cuts, [floor, error]) = (count(last.cuts, "cut", "cuts"), last.bounds.map(percent));
+    let state = if last.standing == Standing::Searching { "is still going" } else { "ended" };
+    Some(format!(
+        "It {state} after {cuts}. The least possible error lies between {floor} and {error}."
+    ))
 }
 
 pub(super) fn scada_meters(app: App) -> Option<String> {

@@ -5,9 +5,10 @@ mod findings;
 mod script;
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::{Preset, Question, Scenario, SearchSettings, Tab, View};
+use pmuplan_engine::scenario::{Classroom, Preset, Question, Scenario, SearchSettings, Tab, View};
 use pmuplan_page::assumptions::{as_in_paper, preset};
 
+use crate::state::classroom::{set_aside, taken_back};
 use crate::state::{App, Tool};
 pub use script::LESSONS;
 
@@ -43,11 +44,14 @@ impl Lesson {
         let (step, before) = (&self.steps[index], app.store.scenario());
         let error = app.answers.drawn().map(|shown| shown.worst_error);
         let previous = Previous { units: app.units(), compare: before.view.compare.clone(), error };
-        if before.view.lesson.is_none() {
-            app.before_lesson.set_value(Some(before));
-        }
+        let mut classroom = Classroom::default();
+        classroom.set_aside = match before.view.lesson {
+            Some(_) => before.classroom.set_aside,
+            None => set_aside(before),
+        };
 
         app.store.edit(|scenario| {
+            scenario.classroom = classroom;
             scenario.conditions = as_in_paper(&scenario.conditions);
             (scenario.question, scenario.search) = (Question::units(1), SearchSettings::default());
             scenario.placement = Some(Vec::new());
@@ -58,19 +62,21 @@ impl Lesson {
     }
 }
 
-/// Brings back the work from before the lesson, if this visit had any on this feeder.
+/// Brings back the work from before the lesson.
 pub fn leave(app: App) {
-    let before = app.before_lesson.write_value().take();
-
-    app.store.edit(|scenario| match before.filter(|before| before.feeder == scenario.feeder) {
-        Some(before) => *scenario = before,
-        None => scenario.view = plain_view(&scenario.view, Tab::Learn),
+    app.store.edit(|scenario| match taken_back(scenario) {
+        Some(work) => *scenario = work,
+        None => {
+            (scenario.view, scenario.classroom) =
+                (plain_view(&scenario.view, Tab::Learn), Classroom::default())
+        }
     });
 }
 
 /// The same question with nothing placed and the optimum hidden.
 pub fn challenge(scenario: &Scenario) -> Scenario {
     let mut challenge = scenario.clone();
+    challenge.classroom = Classroom::default();
     challenge.placement = Some(Vec::new());
     challenge.search = SearchSettings::default();
     // The paper's gap may be out of reach for a planner's question.

@@ -3,8 +3,9 @@
 use pmuplan_engine::scenario::{Explanation, Goal, Method, Scenario};
 
 use super::{Lesson, Previous, Step, findings};
-use crate::components::panel::observe;
-use crate::state::{App, Tool};
+use crate::components::benders;
+use crate::components::panel::{explain, observe};
+use crate::state::{App, LESSON_ON_BOUNDS, Tool};
 
 /// Units in the lessons on searching.
 const UNITS: usize = 5;
@@ -27,6 +28,7 @@ fn without_meters(scenario: &mut Scenario, load_sigma: f64) {
     (conditions.load_sigma, conditions.scada, conditions.installed) =
         (load_sigma, Vec::new(), Vec::new());
     conditions.load_sigma_at.clear();
+    conditions.source_sigma = 0.0;
 }
 
 pub const LESSONS: &[Lesson] = &[
@@ -45,11 +47,11 @@ pub const LESSONS: &[Lesson] = &[
     Lesson {
         name: "greedy",
         title: "Beat greedy",
-        summary: "The best next step is not the best plan.",
+        summary: "The best next step need not be the best plan.",
         steps: GREEDY,
     },
     Lesson {
-        name: "bound",
+        name: LESSON_ON_BOUNDS,
         title: "How a bound proves optimality",
         summary: "Being sure without trying every placement.",
         steps: BOUND,
@@ -70,9 +72,9 @@ pub const LESSONS: &[Lesson] = &[
 
 const GUESSES: &[Step] = &[
     step(
-        "Most of a feeder has no live meter. Its loads are guessed from bills and typical profiles, and each guess may be off \
-         by half. A wrong load means a wrong voltage drop, so the errors pile up with distance from the source. Follow the \
-         colours outwards.",
+        "Most of a grid has no live meter. Its loads are guessed from bills and typical profiles, and here each guess is \
+         uncertain by half. A wrong load means a wrong voltage drop in every line that feeds it, and those errors add up. \
+         The colours show where.",
         |scenario, _| without_meters(scenario, 0.5),
         findings::worst_bus,
     ),
@@ -83,8 +85,8 @@ const GUESSES: &[Step] = &[
         findings::worst_bus,
     ),
     step(
-        "Now go back to the poor guesses, and add three micro-PMUs in the best places. They read currents as they are, and \
-         the estimator corrects every guess that the readings bear on.",
+        "Now go back to the poor guesses, and let the search place three micro-PMUs: phasor measurement units made for \
+         feeders. They read currents as they are, and the estimator corrects every guess that the readings bear on.",
         |scenario, _| {
             without_meters(scenario, 0.5);
             optimum(scenario, 3);
@@ -95,27 +97,30 @@ const GUESSES: &[Step] = &[
 
 const ONE_UNIT: &[Step] = &[
     step(
-        "A micro-PMU reads the voltage at its bus and the current in each line there, in size and in angle. A line's current \
-         is the sum of all the loads beyond it. Click one bus and watch how far the colours change. Click it again, and try \
-         another.",
+        "A micro-PMU reads the voltage at its bus and the current in each line there, in size and in angle. Those depend \
+         on loads far away, so they tell of other buses too. Click one bus and watch how far the colours change. Click it \
+         again, and try another.",
         |_, _| {},
         findings::reach,
     ),
     step(
-        "Here every bus has been tried for you, and is coloured by how much of the worst-case error a unit there removes. At \
-         the far end a unit sees only one load; at the source it sees only their sum.",
+        "Here every site is tried for you, and coloured by how much of the worst-case error a unit there removes. A good \
+         site is one whose readings follow the loads that move the voltages most.",
         |scenario, _| scenario.view.explanation = Some(Explanation::Additions),
         findings::best_and_worst_site,
     ),
-    step(
-        "With the best single unit in place, this is the pattern of errors that it sees least well: too much load here and \
-         too little there, so that the currents at the unit hardly change. A second unit has to break this pattern.",
-        |scenario, _| {
-            optimum(scenario, 1);
-            scenario.view.explanation = Some(Explanation::Pattern);
-        },
-        findings::reach,
-    ),
+    Step {
+        figure: Some(explain::causes),
+        ..step(
+            "With the best single unit in place, the colours show the pattern of voltage errors that it sees least well. \
+             Wrong guesses cause that pattern, most of all at the numbered buses. A second unit has to see it.",
+            |scenario, _| {
+                optimum(scenario, 1);
+                scenario.view.explanation = Some(Explanation::Pattern);
+            },
+            findings::chief_cause,
+        )
+    },
 ];
 
 const GREEDY: &[Step] = &[
@@ -123,7 +128,7 @@ const GREEDY: &[Step] = &[
         waits: true,
         ..step(
             "The obvious way to place five units is one at a time, each where it helps most. That is the greedy method. It \
-             is quick, but it never moves a unit once later ones have made its site a poor choice.",
+             is quick, but it never moves a unit, even if later ones make its site a poor choice.",
             |scenario, _| {
                 optimum(scenario, UNITS);
                 scenario.search.method = Method::Greedy;
@@ -132,25 +137,28 @@ const GREEDY: &[Step] = &[
         )
     },
     step(
-        "Your turn. A is greedy's placement, and B starts as a copy. Click a unit in B to lift it, and a bus to put it down. \
-         Can you beat A with five units?",
+        "A is greedy's placement, and B starts as a copy. Click a unit in B to lift it, and a bus to put it down. \
+         Meanwhile the search finds out whether five units can do better at all.",
         |scenario, previous| {
             let greedy = previous.compare.as_ref().unwrap_or(&previous.units);
             scenario.question.goal = Goal::Units(UNITS);
             (scenario.placement, scenario.view.compare) =
                 (Some(greedy.clone()), Some(greedy.clone()));
         },
-        findings::against_greedy,
+        findings::prospects,
     ),
-    step(
-        "B is now the optimum, which chooses all five sites together. Greedy is sometimes close and sometimes far off, and \
-         by itself it cannot tell you which.",
-        |scenario, previous| {
-            optimum(scenario, UNITS);
-            scenario.view.compare.clone_from(&previous.compare);
-        },
-        findings::against_greedy,
-    ),
+    Step {
+        figure: Some(findings::greedy_by_units),
+        ..step(
+            "B is now the answer of the search, which chooses all five sites together. Greedy may be level with it or \
+             behind, and by itself cannot tell you which. The table tries other numbers of units.",
+            |scenario, previous| {
+                optimum(scenario, UNITS);
+                scenario.view.compare.clone_from(&previous.compare);
+            },
+            findings::against_greedy,
+        )
+    },
 ];
 
 const BOUND: &[Step] = &[
@@ -160,28 +168,34 @@ const BOUND: &[Step] = &[
         findings::placements_to_try,
     ),
     Step {
-        figure: Some(findings::closing_gap),
+        figure: Some(benders::bounds),
         ..step(
             "The paper's search keeps two numbers: the error of its best placement, and a bound that no placement can get \
-             below. Each placement that it tries shows a pattern of errors that any better one must see, which rules out \
-             many others unseen and lifts the bound. When the two meet, the proof is done.",
+             below. Each placement that it tries gives a cut, which rules out others untried. If the two numbers meet, \
+             that is the proof. Press Play to see it place three units, or go step by step.",
+            |scenario, _| optimum(scenario, 3),
+            findings::bounds_so_far,
+        )
+    },
+    Step {
+        figure: Some(benders::bounds),
+        ..step(
+            "The bound is true at every moment, so a search that stops early still says how much it may have missed. This \
+             one may stop once the bound is within a fifth of its best error.",
             |scenario, _| {
-                optimum(scenario, UNITS);
-                scenario.search.method = Method::Benders;
+                optimum(scenario, 3);
+                scenario.search.gap = 0.8_f64.powi(-2) - 1.0;
             },
             findings::between,
         )
     },
     Step {
-        figure: Some(findings::closing_gap),
+        figure: Some(benders::race),
         ..step(
-            "The bound is true at every moment, so a search that stops early still says how much it may have missed. This \
-             one was allowed to stop at a gap of 50\u{a0}%.",
-            |scenario, _| {
-                optimum(scenario, UNITS);
-                (scenario.search.method, scenario.search.gap) = (Method::Benders, 0.5);
-            },
-            findings::between,
+            "So far the master has started afresh after every cut. The paper's idea is to keep one search tree, and to add \
+             the cuts to it lazily, as it goes. Here the two race to place five units.",
+            |scenario, _| optimum(scenario, UNITS),
+            benders::race_result,
         )
     },
 ];
@@ -201,8 +215,8 @@ const SCADA: &[Step] = &[
         tool: Tool::Scada,
         figure: Some(findings::scada_worth),
         ..step(
-            "Here is the best single micro-PMU, given your SCADA meters. Move the meters and the unit moves too: it goes \
-             where they leave most unknown.",
+            "Here is the best single micro-PMU, given your SCADA meters. Move the meters and the unit may move too, \
+             as they change what is left unknown.",
             |scenario, _| optimum(scenario, 1),
             findings::scada_meters,
         )
@@ -211,7 +225,7 @@ const SCADA: &[Step] = &[
         tool: Tool::Scada,
         figure: Some(findings::scada_worth),
         ..step(
-            "And the best six. Compare what your SCADA meters save now with what they saved alone, before micro-PMUs had \
+            "And now six. Compare what your SCADA meters save now with what they saved alone, before micro-PMUs had \
              seen much of what they see.",
             |scenario, _| optimum(scenario, 6),
             findings::scada_meters,
@@ -235,7 +249,7 @@ const OBSERVABILITY: &[Step] = &[
         waits: true,
         figure: Some(observe::comparison),
         ..step(
-            "These are the fewest that see every bus. But seeing a bus says nothing of how well it is seen. The table gives \
+            "The search looks for the fewest that see every bus. But seeing a bus says nothing of how well it is seen. The table gives \
              the error that these units leave, and how many it takes to be as accurate when the load guesses count too.",
             |scenario, _| observable(scenario),
             findings::seen,

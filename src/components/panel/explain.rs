@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use pmuplan_engine::reports::{SiteEffect, Stage, Status};
+use pmuplan_engine::reports::SiteEffect;
 use pmuplan_engine::scenario::{Criterion, Explanation};
-use pmuplan_page::drawing::numbers::{ordinal, percent, power, significant};
-use pmuplan_page::protocol::Request;
+use pmuplan_page::assumptions::has_prices;
+use pmuplan_page::drawing::numbers::{money, ordinal, percent, power, significant};
+use pmuplan_page::protocol::{Purchase, Request};
 
 use super::{bus_chip, unit_chip};
 use crate::components::readings::readings;
 use crate::components::stage::paint::gain;
 use crate::components::widgets::{
-    bar, block, button, choice, help, live, paragraph, section, table, when,
+    bar, block, button, choice, help, live, paragraph, section, steady, table, when,
 };
 use crate::engine::{Lane, Task};
 use crate::state::App;
@@ -65,17 +66,44 @@ pub(super) fn explain(app: App) -> AnyView {
 
 /// What a task has found, or what it is waiting for.
 fn awaited<T: serde::de::DeserializeOwned + Send + Sync + 'static>(
+    app: App,
     task: Task<T>,
     show: impl Fn(Arc<T>) -> Option<AnyView> + Send + Sync + 'static,
 ) -> AnyView {
-    live(move || match task.current() {
-        Some(answer) if task.running() => {
-            let note = help("Still trying sites. These are the best so far.");
-            Some(vec![Some(note), show(answer)].into_any())
-        }
-        Some(answer) => show(answer),
-        None if let Some(error) = task.error() => Some(paragraph("problem", error)),
-        None => task.running().then(|| paragraph("help waiting", "Working it out…")),
+    let state = steady(move || (task.running(), task.error()));
+    let actions = (Callback::new(move |()| task.stop()), Callback::new(move |()| task.restart()));
+    vec![progress(app, state, actions), live(move || show(task.current()?))].into_any()
+}
+
+/// From whether a task runs, and why it has failed.
+fn progress(
+    app: App,
+    state: Memo<(bool, Option<String>)>,
+    (stop, restart): (Callback<()>, Callback<()>),
+) -> AnyView {
+    let is_stopped = RwSignal::new(false);
+    Effect::new(move || _ = state.read().0.then(|| is_stopped.set(false)));
+    let waits = steady(move || app.answers.at_rest.read().is_none() && app.answers.is_searching());
+    let halt = move || {
+        stop.run(());
+        is_stopped.set(true);
+    };
+    live(move || {
+        let (text, action) = match state.get() {
+            (_, Some(error)) => return Some(paragraph("problem", error)),
+            (true, _) => ("Working it out…", button("Stop explaining", halt)),
+            _ if waits.get() => {
+                return Some(help(
+                    "This waits for the search. Stop that, to explain the best so far.",
+                ));
+            }
+            _ if is_stopped.get() => (
+                "Stopped before every site was tried.",
+                button("Start again", move || restart.run(())),
+            ),
+            _ => return None,
+        };
+        Some(block("row waiting", vec![help(text), action.class("quiet small").view()]))
     })
 }
 
@@ -107,7 +135,7 @@ fn change(error: f64, reference: f64) -> String {
 }
 
 fn placed(app: App) -> Option<Vec<String>> {
-    app.answers.placement.get().filter(|placement| !placement.is_empty())
+    app.answers.at_rest.get().filter(|placement| !placement.is_empty())
 }
 
 fn needs_units(app: App) -> AnyView {
@@ -119,7 +147,7 @@ fn losses(app: App) -> AnyView {
     let task = Task::<Vec<SiteEffect>>::new(Lane::Background, move || {
         Some(store.job(Request::Losses(placed(app)?)))
     });
-    let rows = awaited(task, move |losses| {
+    let rows = awaited(app, task, move |losses| {
         let intact = app.answers.drawn()?.intact_error;
         let mut losses = losses.to_vec();
         losses.sort_unstable_by(|a, b| b.worst_error.total_cmp(&a.worst_error));
@@ -194,7 +222,7 @@ fn alternatives(app: App) -> AnyView {
         move || unit.read().is_some(),
         move || {
             crate::browser::scroll_to("#tab-panel > :last-child");
-            section("Next-best sites", vec![awaited(task, rows)])
+            section("Next-best sites", vec![awaited(app, task, rows)])
         },
     )
 }
@@ -202,7 +230,7 @@ fn alternatives(app: App) -> AnyView {
 fn additions(app: App) -> AnyView {
     let task = app.answers.additions;
     number_on_feeder(app, move || Some(first_buses(&task.current()?)));
-    let rows = awaited(task, move |sites| {
+    let rows = awaited(app, task, move |sites| {
         let now = app.answers.drawn()?.worst_error;
         let Some(best) = sites.first() else { return Some(help("No site is free.")) };
         let rows = sites.iter().take(LISTED).enumerate().map(|(index, site)| {
@@ -229,12 +257,13 @@ fn additions(app: App) -> AnyView {
     section("Where one more unit helps", vec![intro, rows])
 }
 
-fn pattern(app: App) -> AnyView {
+/// The loads behind the pattern, which the feeder numbers too.
+pub fn causes(app: App) -> AnyView {
     let task = app.answers.pattern;
     number_on_feeder(app, move || {
         Some(task.current()?.causes.iter().take(LISTED).map(|cause| cause.bus.clone()).collect())
     });
-    let rows = awaited(task, move |pattern| {
+    awaited(app, task, move |pattern| {
         let grid = app.answers.grid.get()?;
         let largest = pattern.causes.first()?.share;
         let rows = pattern.causes.iter().take(LISTED).enumerate().map(|(index, cause)| {
@@ -258,7 +287,10 @@ fn pattern(app: App) -> AnyView {
             vec![Some(table("Loads that cause the pattern", &headings, rows.collect())), common]
                 .into_any(),
         )
-    });
+    })
+}
+
+fn pattern(app: App) -> AnyView {
     let intro = live(move || {
         let pattern = match app.measure().criterion {
             Criterion::Worst => "that goes with the error at the worst bus",
@@ -272,41 +304,49 @@ fn pattern(app: App) -> AnyView {
              are off their guesses together, in ways that nearly cancel at the meters."
         )))
     });
-    section("What the meters miss", vec![intro, rows])
+    section("What the meters miss", vec![intro, causes(app)])
 }
 
 fn rollout(app: App) -> AnyView {
     let store = app.store;
-    let task = Task::<Vec<Stage>>::new(Lane::Background, move || {
+    let task = Task::<Vec<Purchase>>::new(Lane::Background, move || {
         let mut settings = store.search.get();
         settings.time_limit_s = settings.time_limit_s.min(STAGE_LIMIT_S);
         Some(store.job(Request::Rollout(placed(app)?, store.question.get(), settings)))
     });
     number_on_feeder(app, move || {
-        Some(task.current()?.iter().map(|stage| stage.bus.clone()).collect())
+        Some(task.current()?.iter().map(|stage| stage.unit.bus.clone()).collect())
     });
-    let rows = awaited(task, move |stages| {
-        let unproven = |stage: &Stage| stage.optimum.status != Status::Optimal;
+    let is_priced = move || has_prices(&store.conditions.read(), &store.question.read());
+    let rows = awaited(app, task, move |stages| {
         let rows = stages.iter().enumerate().map(|(index, stage)| {
-            let best = app.measure().show(stage.optimum.worst_error)
-                + if unproven(stage) { "*" } else { "" };
-            let figures = [
-                app.measure().show(stage.worst_error),
-                best,
-                change(stage.worst_error, stage.optimum.worst_error),
-            ];
+            let best =
+                app.measure().show(stage.least_error) + if stage.is_proven { "" } else { "*" };
+            let figures =
+                [app.measure().show(stage.error), best, change(stage.error, stage.least_error)];
+            let figures = figures.into_iter().chain(is_priced().then(|| money(stage.spent)));
             [ranked(index, unit_chip(app, &stage.unit))]
                 .into_iter()
                 .chain(figures.map(IntoAny::into_any))
                 .collect()
         });
-        let rows =
-            table("Purchase order", &["Buy", "Error", "Optimum", "Short by"], rows.collect());
-        let note = stages.iter().any(unproven).then(|| help("* The best found, without a proof."));
-        Some(vec![Some(rows), note].into_any())
+        let headings =
+            &["Buy", "Error", "Optimum", "Short by", "Spent"][..4 + usize::from(is_priced())];
+        let note = stages
+            .iter()
+            .any(|stage| !stage.is_proven)
+            .then(|| help("* The best found, without a proof."));
+        Some(vec![Some(table("Purchase order", headings, rows.collect())), note].into_any())
     });
-    let intro = help(
-        "The order in which to buy these units, and how far each stage is from the best placement of as many units.",
-    );
+    let intro = live(move || {
+        Some(help(match is_priced() {
+            true => {
+                "Each stage buys the unit that removes most error, whatever its price. The optimum beside it is the best placement for the money spent by then."
+            }
+            false => {
+                "Each stage buys the unit that removes most error. The optimum beside it is the best placement of as many units."
+            }
+        }))
+    });
     section("Buying in stages", vec![intro, needs_units(app), rows])
 }

@@ -1,9 +1,11 @@
 //! The list of lessons, and the one under way.
 
 use leptos::prelude::*;
+use pmuplan_engine::scenario::{Activity, Screen};
 
 use crate::browser::focus;
 use crate::components::lessons::{self, LESSONS, Lesson};
+use crate::components::manual;
 use crate::components::widgets::{block, button, help, live, paragraph, section, tile};
 use crate::state::{App, Tool};
 
@@ -41,15 +43,19 @@ fn contents(app: App) -> AnyView {
     );
     let start = move || app.store.edit(|scenario| *scenario = lessons::challenge(scenario));
     let about = help(
-        "Place the units yourself, with the optimum hidden until you have tried. Share has a link that sets this for a class.",
+        "Place the units yourself, with the optimum hidden until you have tried. Share has a link that sets this for a class, and each student hands in a link.",
     );
+    let mark = button("Mark hand-ins", move || app.go_to(Screen::Planner, Some(Activity::Marking)));
     vec![
         section("Lessons", vec![intro, block("tiles lessons", entries.collect())]),
         section(
             "Challenge",
-            vec![about, block("row", vec![button("Take the challenge", start).view()])],
+            vec![
+                about,
+                block("row", vec![button("Take the challenge", start).view(), mark.view()]),
+            ],
         ),
-        section("The paper", vec![help(PAPER)]),
+        section("The paper", vec![help(PAPER), manual::link(app, "Read the manual", "page")]),
     ]
     .into_any()
 }
@@ -87,7 +93,7 @@ fn step_view(app: App, lesson: &'static Lesson, index: usize) -> AnyView {
             </div>
             <p class="finding" aria-live="polite">{finding}</p>
             {step.figure.map(|figure| figure(app))}
-            {block("row", vec![back, on.class("primary").view(), button("Leave the lesson", leave).class("quiet").view()])}
+            {block("row steps", vec![back, on.class("primary").view(), button("Leave the lesson", leave).class("quiet").view()])}
         </section>
     }
     .into_any()

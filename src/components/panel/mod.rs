@@ -4,7 +4,7 @@ mod buses;
 mod compare;
 mod curve;
 mod devices;
-mod explain;
+pub mod explain;
 pub mod feeder;
 mod judged;
 mod learn;
@@ -28,6 +28,7 @@ use super::stage::bus_card::unit_in_words;
 use super::widgets::{block, help, live};
 use crate::browser::focus;
 use crate::state::App;
+pub(super) use plan::unit_slider;
 
 const TABS: [(Tab, &str, Part); 5] = [
     (Tab::Plan, "Plan", plan::plan),

@@ -176,7 +176,7 @@ fn search(app: App) -> AnyView {
     let gap = field(
         "Gap",
         "%",
-        "The proof is that no placement's objective, 1 / error², is higher by more than this.",
+        "The proof is that no placement's objective, 1 / error², is higher by more than this. In the error, that is about half as much.",
     );
     let limit =
         field("Time limit", "s", "After this, the search keeps its best placement and its bound.");

@@ -45,7 +45,12 @@ pub(super) fn placement(app: App) -> AnyView {
         button("Keep to compare", keep).class("small").view(),
         button("Clear", move || app.place(Vec::new())).class("small").enabled(any).view(),
     ];
-    let terms = live(move || Some(help(app.measure().meaning())));
+    let terms = live(move || {
+        Some(help(format!(
+            "The objective is 1 / error², with the error in {}. No placement's is above the bound.",
+            app.measure().engine_unit()
+        )))
+    });
     section("Placement", vec![list, figures, terms, block("row", actions)])
 }
 

@@ -5,8 +5,9 @@ use pmuplan_engine::scenario::{Goal, Preset};
 
 use super::lists::{Values, bus_list, meter_list, value_list};
 use super::{compare, curve, feeder, limits, observe, placement, states};
+use crate::components::classroom;
 use crate::components::fields::{field, parse_number};
-use crate::components::widgets::{choice, live, paragraph, section, steady, when};
+use crate::components::widgets::{choice, live, section, steady, when};
 use crate::state::{App, Tool};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -22,7 +23,8 @@ pub(super) fn plan(app: App) -> AnyView {
     let challenge = move || app.store.view.read().challenge;
     vec![
         feeder::just_opened(app),
-        when(challenge, move || challenge_brief(app)),
+        when(challenge, move || classroom::brief(app)),
+        classroom::hand_in(app),
         when(move || !challenge(), move || question(app)),
         limits::outside(app),
         observe::findings(app),
@@ -31,18 +33,6 @@ pub(super) fn plan(app: App) -> AnyView {
         when(move || !challenge(), move || vec![constraints(app), states::states(app)].into_any()),
     ]
     .into_any()
-}
-
-fn challenge_brief(app: App) -> AnyView {
-    let task = match app.rules() {
-        Some(_) => "see every bus with as few as you can",
-        None => "make the error as small as you can",
-    };
-    let text = format!(
-        "Click buses to place units, and {task}. The optimum stays hidden until you have placed your \
-         units and checked your answer."
-    );
-    section("Challenge", vec![paragraph("", text)])
 }
 
 fn question(app: App) -> AnyView {
@@ -124,7 +114,7 @@ fn question(app: App) -> AnyView {
     )
 }
 
-fn unit_slider(app: App) -> AnyView {
+pub fn unit_slider(app: App) -> AnyView {
     let count =
         move || if let Goal::Units(count) = app.store.question.read().goal { count } else { 0 };
     let set = move |text: String| {
@@ -135,7 +125,7 @@ fn unit_slider(app: App) -> AnyView {
             .then(|| app.set_goal(Goal::Units(count as usize)))
             .ok_or_else(|| "Enter a whole number.".into())
     };
-    let most = app.answers.most_units;
+    let most = app.answers.sweep.most_units;
     view! {
         <div class="units">
             {field("Number of units", "", "").text("number", Signal::derive(move || count().to_string()), Callback::new(set))}

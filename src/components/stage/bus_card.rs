@@ -143,6 +143,10 @@ fn content(app: App, scene: Scene, index: usize) -> Option<AnyView> {
     if let Some(site) = additions.iter().find(|site| site.bus == bus.name) {
         figures.push(("A unit removes", percent(gain(site, appraisal.worst_error))));
     }
+    if let Some(frame) = app.answers.replay.frame.get() {
+        let own = frame.round.weights.iter().find(|site| site.0 == index);
+        figures.extend(own.map(|site| ("Weight in the cut", percent(site.1))));
+    }
 
     let title =
         paragraph("title", bus.title.clone().unwrap_or_else(|| format!("Bus {}", bus.name)));

@@ -2,38 +2,36 @@
 
 use leptos::html::Div;
 use leptos::prelude::*;
-use pmuplan_page::drawing::Point;
-use pmuplan_page::drawing::camera::Camera;
+use pmuplan_page::drawing::camera::{Camera, Projection};
 use pmuplan_page::drawing::diagram::Diagram;
+use pmuplan_page::drawing::{Point, distance};
 use web_sys::{KeyboardEvent, MouseEvent, PointerEvent, WheelEvent};
 
 use super::bus_card;
 use super::gestures::{Gesture, Pointers};
 use super::scene::Scene;
-use crate::components::widgets::steady;
+use crate::browser::host;
+use crate::components::widgets::{paragraph, steady, when};
 use crate::state::{App, Part, Tool};
 
 /// How near a pointer must come to a bus, in pixels.
 const REACH_PX: f64 = 22.0;
+/// The least radius of a unit's symbol.
+const SYMBOL_PX: f64 = 7.0;
 const KEYS: &str = "Arrow keys move between buses, Page Down and Page Up go through them in order, \
     Enter sets or clears the chosen mark, plus and minus zoom, and 0 shows the whole feeder.";
 
 impl Scene {
-    pub fn zoom(self, factor: f64) {
-        if let Some(middle) = self.size.get().map(|size| size.map(|length| length / 2.0)) {
-            self.carry(middle, middle, factor);
-        }
-    }
-
-    fn carry(self, from: Point, to: Point, factor: f64) {
-        if let Some(view) = self.projection() {
-            self.camera.set(view.moved(from, to, factor));
-        }
-    }
-
+    /// A symbol may cover many buses, and then stands for its own.
     fn bus_at(self, pixel: Point) -> Option<usize> {
-        let view = self.projection()?;
-        self.layout.get()?.nearest(view.to_layout(pixel), REACH_PX / view.scale)
+        let (view, layout, paint) = (self.projection()?, self.layout.get()?, self.paint.get()?);
+        let point = view.to_layout(pixel);
+        let nearest = layout.nearest(point, REACH_PX / view.scale)?;
+        let away = |bus: usize| distance(point, layout.points[bus]) * view.scale;
+        let marked = (0..layout.points.len().min(paint.marks.len())).filter(|&bus| {
+            paint.marks[bus].is_covered() && layout.shows(bus) && away(bus) < SYMBOL_PX
+        });
+        Some(marked.min_by(|&a, &b| away(a).total_cmp(&away(b))).unwrap_or(nearest))
     }
 
     /// With the tool that takes lines, if the pointer is on one and not right on a bus.
@@ -52,7 +50,7 @@ impl Scene {
         Some(())
     }
 
-    fn draw(self, app: App) -> Option<String> {
+    fn draw(self, app: App, view: &Projection) -> Option<String> {
         let (grid, layout, paint) =
             (app.answers.grid.get()?, self.layout.get()?, self.paint.get()?);
         let diagram = Diagram {
@@ -61,7 +59,7 @@ impl Scene {
             paint: &paint,
             palette: app.theme.palette(),
         };
-        Some(diagram.to_svg(&self.projection()?))
+        Some(diagram.to_svg(view, self.is_large()))
     }
 }
 
@@ -122,7 +120,13 @@ pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
         let gesture = pointers.write_value().release(event.pointer_id());
         follow(gesture, &event);
     };
+    let hints_at_ctrl = RwSignal::new(false);
     let on_wheel = move |event: WheelEvent| {
+        let is_for_outer_page = host::is_framed() && !event.ctrl_key() && !event.meta_key();
+        hints_at_ctrl.set(is_for_outer_page);
+        if is_for_outer_page {
+            return;
+        }
         event.prevent_default();
         // A wheel counts in lines or in pixels; a pinch on a touchpad comes with Ctrl.
         let rate = if event.delta_mode() != 0 {
@@ -141,7 +145,10 @@ pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
         });
     }
 
-    let picture = steady(move || scene.draw(app).unwrap_or_default());
+    let pictured = steady(move || scene.pictured());
+    let picture =
+        steady(move || pictured.get().and_then(|view| scene.draw(app, &view)).unwrap_or_default());
+    let (shift, is_large) = (steady(move || scene.shift()), steady(move || scene.is_large()));
     let label = if scene.editable { "Feeder diagram" } else { "Diagram of the kept placement" };
     view! {
         <div
@@ -156,11 +163,14 @@ pub(super) fn canvas(app: App, scene: Scene, element: NodeRef<Div>) -> AnyView {
             on:pointermove=on_move
             on:pointerup=on_up
             on:pointercancel=move |event| _ = pointers.write_value().release(event.pointer_id())
-            on:pointerleave=move |_| hover(None)
+            on:pointerleave=move |_| { hover(None); hints_at_ctrl.set(false) }
             on:wheel=on_wheel
             on:keydown=move |event| _ = on_key(app, scene, &event).map(|()| event.prevent_default())
         >
-            <div class="picture" inner_html=picture></div>
+            <div class="picture">
+                <div class="drawn" class:large=is_large style=move || shift.get().unwrap_or_default() inner_html=picture></div>
+            </div>
+            {when(move || hints_at_ctrl.get(), || paragraph("wheel-hint", "Hold Ctrl or ⌘ and scroll to zoom"))}
             {bus_card::bus_card(app, scene, Signal::derive(move || hovered.get().or(app.cursor.get())))}
             {scene.editable.then(|| bus_card::edited_ring(app, scene))}
             <p class="keys" aria-hidden="true">"Arrows move · Enter sets · + and − zoom · 0 fits"</p>

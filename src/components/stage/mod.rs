@@ -7,6 +7,8 @@ mod changes;
 mod editor;
 mod find;
 mod gestures;
+pub mod headline;
+mod motion;
 pub mod paint;
 mod scene;
 pub mod score;
@@ -23,12 +25,16 @@ use pmuplan_page::drawing::numbers::units;
 use pmuplan_page::drawing::paint::Paint;
 use pmuplan_page::protocol::Appraisal;
 
+use super::benders;
 use super::icons::{self, icon};
+use super::term::term;
 use super::widgets::{block, button, choice, live, ornament, paragraph, radio_group, steady, when};
 use crate::browser::size_of;
 use crate::state::{App, Tool};
 use scene::Scene;
 
+/// All of these have their names in view, so a phone needs no field to find one.
+const FEW_BUSES: usize = 40;
 const PAPERS_TOOLS: &[(Tool, &str)] = &[
     (Tool::Unit, "New unit"),
     (Tool::Installed, "Installed"),
@@ -86,12 +92,27 @@ pub fn stage(app: App) -> AnyView {
         block("pane", vec![caption("A, kept", appraisal), canvas::canvas(app, scene, element)])
     });
     let main_caption = when(comparing, move || caption("B, current", scene.appraisal));
+    let shows_rounds = steady(move || answers.replay.shown.get().is_some());
+    let top = move || match shows_rounds.get() {
+        true => {
+            untrack(|| vec![benders::story(app), block("toolbar", vec![benders::controls(app)])])
+        }
+        false => untrack(|| {
+            let tools = vec![
+                tools(app),
+                fold_switch(app, scene, folded),
+                find::find(app),
+                states::states(app),
+            ];
+            vec![score::score(app), asking::asking(app), block("toolbar", tools), tool_hint(app)]
+        }),
+    };
+    let is_small =
+        steady(move || answers.grid.get().is_none_or(|grid| grid.buses().len() <= FEW_BUSES));
 
     view! {
-        <section class="stage" aria-label="Feeder">
-            {score::score(app)}
-            {asking::asking(app)}
-            <div class="toolbar">{tools(app)} {fold_switch(app, scene, folded)} {find::find(app)} {states::states(app)}</div>
+        <section class="stage" class:small-feeder=is_small class:rounds=shows_rounds aria-label="Feeder">
+            {live(move || Some(top().into_any()))}
             <div class="panes" class:two=comparing>
                 {kept}
                 <div class="pane">{main_caption} {canvas::canvas(app, scene, element)}</div>
@@ -155,6 +176,21 @@ fn tools(app: App) -> AnyView {
     })
 }
 
+fn tool_hint(app: App) -> AnyView {
+    live(move || {
+        let hint = match app.tool.get() {
+            Tool::Installed => "A micro-PMU that is there already, and costs nothing.",
+            Tool::Scada => "A SCADA meter is the usual kind: it reads magnitudes, but no angles.",
+            Tool::Meter => "A meter of any kind that is there already.",
+            Tool::ZeroInjection => "Removes a bus's load, so that its current is known to be zero.",
+            Tool::Forbid => "A site that cannot take a unit.",
+            Tool::Edit => "Opens or closes a line, or changes a load.",
+            Tool::Unit | Tool::Inspect => return None,
+        };
+        Some(paragraph("help hint", hint))
+    })
+}
+
 fn legend(app: App, paint: Memo<Option<Arc<Paint>>>) -> AnyView {
     let legend = Memo::new(move |_| paint.get().map(|paint| paint.legend.clone()));
     let marks = Memo::new(move |_| {
@@ -173,14 +209,38 @@ fn legend(app: App, paint: Memo<Option<Arc<Paint>>>) -> AnyView {
             move |angle| app.store.look(|view| view.angle = angle),
         )
     });
+    let title =
+        view! { <span class="title">{move || legend.get().map(|legend| legend.title)}</span> };
     view! {
         <div class="legend">
-            <div><p class="title">{move || legend.get().map(|legend| legend.title)}</p> {quantity}</div>
+            <div>{term(app, title.into_any(), of_colours, "page#reading-the-diagram")} {quantity}</div>
             <div class="scale" inner_html=move || legend.get().map(|legend| legend.to_svg(app.theme.palette())).unwrap_or_default()></div>
         </div>
         <ul class="key" aria-label="Symbols">{key}</ul>
     }
     .into_any()
+}
+
+fn of_colours(app: App) -> Vec<String> {
+    let part = app.answers.replay.frame.get().map(|frame| frame.part);
+    let text = match part {
+        Some(2) => {
+            "A site's weight says how well a unit there sees the subproblem's pattern. The weights \
+             of any better placement add up to 100\u{a0}% or more."
+        }
+        _ if part == Some(1) || app.answers.pattern.latest().is_some() => {
+            "These errors go together, and the units hardly notice them. Only their signs \
+             relative to each other matter."
+        }
+        _ if app.answers.additions.latest().is_some() => {
+            "The share of the headline's error that one more unit at each bus would remove."
+        }
+        _ => {
+            "A bus is a point where lines meet. Its voltage has a magnitude and an angle, and the \
+             error of each is one standard deviation of its estimate."
+        }
+    };
+    vec![text.into()]
 }
 
 fn fold_switch(app: App, scene: Scene, folded: Memo<bool>) -> AnyView {

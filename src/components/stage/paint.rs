@@ -8,20 +8,23 @@ use pmuplan_page::drawing::legend::{ErrorScale, Legend};
 use pmuplan_page::drawing::marks::{Mark, Marks};
 use pmuplan_page::drawing::numbers::ordinal;
 use pmuplan_page::drawing::paint::{Paint, line_between};
-use pmuplan_page::protocol::{Appraisal, ByBus, Pattern, largest};
+use pmuplan_page::protocol::{Appraisal, ByBus, largest};
 
 use crate::components::readings::voltages;
-use crate::state::{App, Grid};
+use crate::state::{App, Frame, Grid};
 
 /// The placement on screen, under the explanation that is open.
 pub fn current(app: App) -> Option<Paint> {
     let (grid, appraisal) = (app.answers.grid.get()?, app.answers.drawn()?);
+    if let Some(frame) = app.answers.replay.frame.get() {
+        return of_round(app, &frame, &appraisal);
+    }
     let mut paint = of_errors(app, &appraisal)?;
     let quantity = usize::from(app.store.view.read().angle);
     if let Some(additions) = app.answers.additions.latest() {
         show_gains(&mut paint, &grid, &additions, appraisal.worst_error);
     } else if let Some(pattern) = app.answers.pattern.latest() {
-        show_pattern(&mut paint, &pattern, quantity);
+        show_pattern(&mut paint, &pattern.errors, quantity);
     } else if let Some(estimate) = app.readings.drawn() {
         voltages::paint(&mut paint, &grid, &estimate, quantity);
     } else if let Some(coverage) = app.answers.coverage.latest() {
@@ -39,6 +42,25 @@ pub fn current(app: App) -> Option<Paint> {
 pub fn kept(app: App, appraisal: &Appraisal) -> Option<Paint> {
     let mut paint = of_errors(app, appraisal)?;
     show_shares(&mut paint, &app.answers.grid.get()?, appraisal);
+    folded(app, paint)
+}
+
+/// One part of a round of Benders decomposition. Its units show at once, and their errors when
+/// they have been appraised.
+fn of_round(app: App, Frame { round, part, .. }: &Frame, last: &Appraisal) -> Option<Paint> {
+    let appraisal = Appraisal { units: round.units.clone(), worst: None, ..last.clone() };
+    let mut paint = of_errors(app, &appraisal)?;
+    match part {
+        1 => show_pattern(&mut paint, &round.pattern, usize::from(app.store.view.read().angle)),
+        2 => {
+            paint.levels.iter_mut().for_each(Vec::clear);
+            for &(bus, weight) in &round.weights {
+                paint.levels.get_mut(bus)?.push(weight);
+            }
+            (paint.legend, paint.is_fixed) = (Legend::gains("Weight in the cut", 1.0), true);
+        }
+        _ => {}
+    }
     folded(app, paint)
 }
 
@@ -204,8 +226,8 @@ fn show_gains(paint: &mut Paint, grid: &Grid, additions: &[SiteEffect], error: f
     paint.legend = Legend::gains("Error that a unit here removes", most);
 }
 
-fn show_pattern(paint: &mut Paint, pattern: &Pattern, quantity: usize) {
-    let reach = largest(&pattern.errors).map(|size| size.max(1e-12));
-    paint.levels = levels(&pattern.errors, |pair| 0.5 + pair[quantity] / reach[quantity] / 2.0);
+fn show_pattern(paint: &mut Paint, pattern: &ByBus, quantity: usize) {
+    let reach = largest(pattern).map(|size| size.max(1e-12));
+    paint.levels = levels(pattern, |pair| 0.5 + pair[quantity] / reach[quantity] / 2.0);
     paint.legend = Legend::signed("Worst-case pattern of errors", reach, quantity);
 }

@@ -1,15 +1,15 @@
 //! The error of the placement on screen, and the verdict on it.
 
 use leptos::prelude::*;
-use pmuplan_engine::scenario::{Goal, Scenario};
+use pmuplan_engine::scenario::{Activity, Goal, Method, Scenario, Screen};
 use pmuplan_page::drawing::numbers::{phase_name, significant, units};
 use pmuplan_page::measure::Measure;
 use pmuplan_page::observability;
 use pmuplan_page::protocol::Appraisal;
-use pmuplan_page::verdict::{Best, Standing, Tone, Verdict, limit};
+use pmuplan_page::verdict::{Best, Tone, Verdict, limit};
 
-use crate::components::icons::{self, icon};
-use crate::components::widgets::{block, button, live, steady, when};
+use super::headline::{Headline, headline};
+use crate::components::widgets::{button, steady, when};
 use crate::state::{App, Grid};
 
 /// A figure and a verdict that belong together.
@@ -135,91 +135,80 @@ fn beyond_the_search(grid: &Grid, appraisal: &Appraisal, scenario: &Scenario) ->
 }
 
 pub(super) fn score(app: App) -> AnyView {
+    let answers = app.answers;
     // The last score stays through the moment that the next one takes.
     let score = Memo::new(move |last: Option<&Option<Score>>| {
-        let waiting = app.answers.busy() && app.answers.appraisal.latest().is_some();
+        let waiting = answers.busy() && answers.appraisal.latest().is_some();
         Score::of(app).or_else(|| last.filter(|_| waiting).cloned().flatten())
     });
-    let text = move |part: fn(Score) -> String| move || score.get().map(part);
-    let tone = Memo::new(move |_| score.get().map_or(Tone::Working, |score| score.verdict.tone));
-    let look = move || match tone.get() {
-        _ if app.answers.error().is_some() => ("verdict caution", icons::CAUTION),
-        Tone::Proven => ("verdict proven", icons::CHECK),
-        Tone::Working => ("verdict working", icons::SPINNER),
-        Tone::Caution => ("verdict caution", icons::CAUTION),
-        Tone::Own => ("verdict own", icons::PENCIL),
-    };
-    let look = steady(look);
-    let label = steady(move || match score.get() {
-        Some(score) => score.verdict.label,
-        None if app.answers.error().is_some() => "No result",
-        None => "Working",
-    });
-    let spoken =
-        Memo::new(move |last: Option<&String>| match score.get().filter(|_| !app.answers.busy()) {
-            Some(score) => {
-                let (value, Score { title, worst, verdict, .. }) = (score.value(), score);
-                let place = worst.map(|worst| format!(", at {}", worst.1)).unwrap_or_default();
-                format!("{title} {value}{place}. {}. {}", verdict.label, verdict.sentence)
+    let content = steady(move || {
+        let mut headline = match score.get() {
+            Some(score) => Headline {
+                value: score.value(),
+                remark: score.improvement(),
+                title: score.title,
+                worst: score.worst,
+                verdict: score.verdict,
+                ..Headline::default()
+            },
+            None => Headline { title: app.measure().name().into(), ..Headline::default() },
+        };
+        let Verdict { tone, label, sentence } = &mut headline.verdict;
+        // An earlier question's proof must not stand beside a search that is under way.
+        let is_outdated = answers.is_searching() && !matches!(tone, Tone::Working | Tone::Own);
+        if answers.error().is_some() {
+            (*tone, *label) = (Tone::Caution, if label.is_empty() { "No result" } else { *label });
+        } else if label.is_empty() || is_outdated {
+            (*tone, *label) = (Tone::Working, "Working");
+            *sentence = match answers.grid.get() {
+                Some(_) => "Looking for a first placement.",
+                None => "Setting up the model.",
             }
-            None => last.cloned().unwrap_or_default(),
-        });
-    let title = steady(move || {
-        score.get().map_or_else(|| app.measure().name().into(), |score| score.title)
+            .into();
+        }
+        if *tone == Tone::Working && app.rules().is_none() {
+            headline.progress = answers.best.get().and_then(|best| Some(1.0 - best.room()?));
+        }
+        Headline { is_changing: answers.busy(), ..headline }
     });
-    let worst = steady(move || score.get()?.worst);
-    let worst = live(move || {
-        let (bus, words) = worst.get()?;
-        Some(button(format!("at {words}"), move || app.show_bus(&bus)).class("inline worst").view())
-    });
-    view! {
-        <div class="score">
-            <div class="figure">
-                <p class="title">{move || title.get()}</p>
-                <div class="reading">
-                    <p class="value">{move || score.get().map_or_else(|| "–".into(), |score| score.value())}</p>
-                    {worst}
-                </div>
-                <p class="help">{text(|score| score.improvement())}</p>
-            </div>
-            <div class=move || look.get().0>
-                <p class="badge">{move || icon(look.get().1)} {move || label.get()}</p>
-                <p class="sentence">{text(|score| score.verdict.sentence)}</p>
-            </div>
-            {actions(app)}
-            <p class="unseen" role="status">{spoken}</p>
-        </div>
-    }
-    .into_any()
+    headline(app, content, actions(app))
 }
 
-fn actions(app: App) -> AnyView {
+fn actions(app: App) -> Vec<AnyView> {
     let App { store, answers, .. } = app;
-    let searching =
-        move || answers.best.get().is_some_and(|best| best.standing == Standing::Searching);
     let stopped = move || store.view.read().stopped.is_some();
     let challenge = move || store.view.read().challenge;
     let tried = move || match (store.own.get(), store.question.read().goal) {
-        (Some(own), Goal::Units(count)) => own.len() >= count.min(answers.most_units.get()),
+        (Some(own), Goal::Units(count)) => own.len() >= count.min(answers.sweep.most_units.get()),
         (own, _) => own.is_some_and(|own| !own.is_empty()),
+    };
+    let rounds = move || match store.search.read().method {
+        _ if challenge() || store.own.read().is_some() || app.rules().is_some() => None,
+        Method::BendersClassic => Some(Activity::ClassicCuts),
+        Method::Benders => Some(Activity::LazyCuts),
+        _ => None,
     };
     let show_optimum = move || store.edit(|scenario| scenario.placement = None);
     let resume = move || store.look(|view| view.stopped = None);
-    let reveal = move || store.edit(|scenario| scenario.view.challenge = false);
-    block(
-        "actions",
-        vec![
-            when(
-                move || store.own.read().is_some() && !challenge(),
-                move || button("Show the optimum", show_optimum).view(),
-            ),
-            when(searching, move || {
-                button("Stop", move || app.stop_search()).class("primary").view()
-            }),
-            when(stopped, move || button("Search again", resume).view()),
-            when(challenge, move || {
-                button("Check my answer", reveal).class("primary").enabled(tried).view()
-            }),
-        ],
-    )
+    vec![
+        when(
+            move || store.own.read().is_some() && !challenge(),
+            move || button("Show the optimum", show_optimum).view(),
+        ),
+        when(
+            move || rounds().is_some(),
+            move || button("See its rounds", move || app.go_to(Screen::Planner, rounds())).view(),
+        ),
+        when(
+            move || answers.is_searching(),
+            move || button("Stop", move || app.stop_search()).class("primary").view(),
+        ),
+        when(stopped, move || button("Search again", resume).view()),
+        when(challenge, move || {
+            button("Check my answer", move || app.check_answer())
+                .class("primary")
+                .enabled(tried)
+                .view()
+        }),
+    ]
 }

@@ -1,5 +1,6 @@
 //! A chart as plain data, with its picture and its table.
 
+mod overlap;
 mod picture;
 mod scale;
 

@@ -1,5 +1,6 @@
 //! Draws a chart.
 
+use super::overlap::covers;
 use super::scale::Ruler;
 use super::{Chart, Scale, Series, Style};
 use crate::drawing::Point;
@@ -8,6 +9,8 @@ use crate::drawing::svg::{self, Px, put};
 
 /// A line with more points than this is drawn without a symbol on each.
 const MOST_SYMBOLS: usize = 40;
+/// What a line gains in width for each that lies on it.
+const RIMS_PX: f64 = 3.0;
 const MIDDLE: &str = r#"text-anchor="middle" font-size="11""#;
 
 /// A chart fitted to a size.
@@ -92,11 +95,13 @@ impl Frame {
         let mut svg = String::new();
         self.axes(&mut svg, palette);
         self.bars(&mut svg, palette);
+        let pixels = |series: &Series| {
+            let points = self.chart.shown(series).filter(|_| series.style != Style::Bars);
+            points.map(|[x, y]| [self.x.pixel(x), self.y.pixel(y)]).collect()
+        };
+        let lines: Vec<Vec<Point>> = self.chart.series.iter().map(pixels).collect();
         for (index, series) in self.chart.series.iter().enumerate() {
-            let pixels = self.chart.shown(series).map(|[x, y]| [self.x.pixel(x), self.y.pixel(y)]);
-            if series.style != Style::Bars {
-                curve(&mut svg, series, index, &pixels.collect::<Vec<_>>(), palette);
-            }
+            curve(&mut svg, series, index, &lines[index..], palette);
         }
         svg
     }
@@ -187,8 +192,8 @@ fn sample(svg: &mut String, series: &Series, index: usize, [x, y]: Point, palett
         let bar = format!("M{} {}h12", Px(x + 6.0), Px(y));
         svg::stroke(svg, &bar, colour(series, index, palette), 10.0, r#"stroke-linecap="butt""#);
     } else {
-        line(svg, series, index, &[[x, y], [x + 24.0, y]], palette);
-        symbol(svg, series, index, [x + 12.0, y], palette);
+        line(svg, series, index, &[[x, y], [x + 24.0, y]], 0, palette);
+        symbol(svg, series, index, [x + 12.0, y], 0, palette);
     }
 }
 
@@ -196,16 +201,30 @@ fn colour(series: &Series, index: usize, palette: &Palette) -> &'static str {
     palette.series[series.hue.unwrap_or(index) % palette.series.len()]
 }
 
-fn curve(svg: &mut String, series: &Series, index: usize, pixels: &[Point], palette: &Palette) {
-    line(svg, series, index, pixels, palette);
+/// Draws the first of `lines`. Where the later ones will cover it, it is wider and shows as a rim.
+fn curve(svg: &mut String, series: &Series, index: usize, lines: &[Vec<Point>], palette: &Palette) {
+    let [pixels, above @ ..] = lines else { return };
+    line(svg, series, index, pixels, 0, palette);
     let crowded =
         series.style != Style::Points && (series.is_step() || pixels.len() > MOST_SYMBOLS);
+    for stretch in pixels.windows(2).filter(|_| !series.is_step()) {
+        if let rims @ 1.. = covers(stretch, above) {
+            line(svg, series, index, stretch, rims, palette);
+        }
+    }
     for &at in &pixels[if crowded { pixels.len().saturating_sub(1) } else { 0 }..] {
-        symbol(svg, series, index, at, palette);
+        symbol(svg, series, index, at, covers(&[at], above), palette);
     }
 }
 
-fn line(svg: &mut String, series: &Series, index: usize, pixels: &[Point], palette: &Palette) {
+fn line(
+    svg: &mut String,
+    series: &Series,
+    index: usize,
+    pixels: &[Point],
+    rims: usize,
+    palette: &Palette,
+) {
     let dashes = match series.style {
         Style::Points | Style::Bars => return,
         Style::Dashed | Style::DashedStep => r#"stroke-dasharray="4 5""#,
@@ -217,11 +236,18 @@ fn line(svg: &mut String, series: &Series, index: usize, pixels: &[Point], palet
         let (across, down) = if series.is_step() { ('H', 'V') } else { ('L', ' ') };
         put!(&mut path, "{across}{}{down}{}", Px(x), Px(y));
     }
-    svg::stroke(svg, &path, colour(series, index, palette), 2.0, dashes);
+    svg::stroke(svg, &path, colour(series, index, palette), 2.0 + RIMS_PX * rims as f64, dashes);
 }
 
 /// Each hue has a shape of its own. Only solid lines have solid symbols.
-fn symbol(svg: &mut String, series: &Series, index: usize, [x, y]: Point, palette: &Palette) {
+fn symbol(
+    svg: &mut String,
+    series: &Series,
+    index: usize,
+    [x, y]: Point,
+    rims: usize,
+    palette: &Palette,
+) {
     const SHAPES: [&str; 5] = [
         "m-2.6 0a2.6 2.6 0 1 0 5.2 0a2.6 2.6 0 1 0-5.2 0",
         "m-2.5-2.5h5v5h-5",
@@ -234,8 +260,9 @@ fn symbol(svg: &mut String, series: &Series, index: usize, [x, y]: Point, palett
     let fill = if matches!(series.style, Style::Line | Style::Step) { edge } else { palette.paper };
     put!(
         svg,
-        r#"<path d="M{} {}{shape}Z" fill="{fill}" stroke="{edge}" stroke-width="1.4"/>"#,
+        r#"<path d="M{} {}{shape}Z" fill="{fill}" stroke="{edge}" stroke-width="{}"/>"#,
         Px(x),
-        Px(y)
+        Px(y),
+        Px(1.4 + RIMS_PX * rims as f64)
     );
 }

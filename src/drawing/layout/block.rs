@@ -13,6 +13,8 @@ pub(super) struct Spot {
 #[derive(Default)]
 pub(super) struct Block {
     pub spots: Vec<Spot>,
+    /// How many spots after the first are fed from outside too, as in a comb.
+    pub siblings: usize,
     /// The last column.
     pub length: i32,
     /// Rows used above and below the trunk.

@@ -2,6 +2,7 @@
 
 mod block;
 mod fold;
+mod hosts;
 mod map;
 mod schematic;
 mod secondaries;
@@ -12,8 +13,8 @@ mod tree;
 use pmuplan_engine::reports::Overview;
 
 use super::{Point, distance};
+pub use hosts::hosts;
 pub use map::has_coordinates;
-pub use secondaries::hosts;
 pub use tree::Tree;
 
 /// The straight pieces of a bowed line.
@@ -41,8 +42,11 @@ pub struct Layout {
 impl Layout {
     /// `aspect` is the width of the view over its height, which a schematic tries to fill.
     pub fn new(overview: &Overview, force_schematic: bool, aspect: f64) -> Self {
+        Self::of_kind(overview, !force_schematic && has_coordinates(overview), aspect)
+    }
+
+    fn of_kind(overview: &Overview, is_map: bool, aspect: f64) -> Self {
         let tree = Tree::new(overview);
-        let is_map = has_coordinates(overview) && !force_schematic;
         let (mut points, mut corners) = if is_map {
             (map::place(overview, &tree), vec![Vec::new(); overview.buses.len()])
         } else {

@@ -13,6 +13,8 @@ use super::{Point, Tree};
 const STYLED_LEVELS: u32 = 4;
 /// Rows may stand this much closer or further apart than columns, to fill the view.
 const STRETCH: [f64; 2] = [0.7, 2.6];
+/// A bus with more ends than this, such as a transformer's services, has them on combs.
+const MOST_LOOSE_ENDS: usize = 3;
 const DOWNWARDS: [i32; 2] = [-1, 1];
 
 pub(super) fn place(tree: &Tree, aspect: f64) -> (Vec<Point>, Vec<Vec<Point>>) {
@@ -50,7 +52,16 @@ pub(super) fn place(tree: &Tree, aspect: f64) -> (Vec<Point>, Vec<Vec<Point>>) {
 fn subtree(tree: &Tree, first: usize, style: u32, level: u32) -> Block {
     let trunk = std::iter::successors(Some(first), |&bus| tree.children[bus].first().copied());
     let laterals = |bus: usize| {
-        tree.children[bus].iter().skip(1).map(move |&child| subtree(tree, child, style, level + 1))
+        let others = tree.children[bus].get(1..).unwrap_or_default();
+        let (mut longer, mut ends) =
+            others.split_at(others.partition_point(|&child| !tree.children[child].is_empty()));
+        if ends.len() <= MOST_LOOSE_ENDS {
+            (longer, ends) = (others, &[]);
+        }
+        // A comb is three rows high, so this many to each make a square of them all.
+        let teeth = 2 * (3 * ends.len() / 2).isqrt().max(4);
+        let subtrees = longer.iter().map(move |&child| subtree(tree, child, style, level + 1));
+        subtrees.chain(ends.chunks(teeth).map(comb))
     };
     let mut block = Block::default();
     if (style >> level.min(STYLED_LEVELS - 1)) & 1 == 1 {
@@ -69,6 +80,16 @@ fn subtree(tree: &Tree, first: usize, style: u32, level: u32) -> Block {
     block
 }
 
+/// Buses with one parent and no children, on both sides of a bar.
+fn comb(ends: &[usize]) -> Block {
+    let mut block = Block { siblings: ends.len() - 1, ..Block::default() };
+    for (index, &bus) in ends.iter().enumerate() {
+        let column = index as i32 / 2;
+        block.add(Spot { bus, at: [column, DOWNWARDS[index % 2]], corners: vec![[column, 0]] });
+    }
+    block
+}
+
 impl Block {
     fn add_to_trunk(&mut self, bus: usize, column: i32) {
         self.add(Spot { bus, at: [column, 0], corners: Vec::new() });
@@ -78,8 +99,8 @@ impl Block {
         for (index, mut spot) in lateral.spots.into_iter().enumerate() {
             spot.at = carry(spot.at);
             spot.corners.iter_mut().for_each(|cell| *cell = carry(*cell));
-            if index == 0 {
-                spot.corners.push(corner);
+            if index <= lateral.siblings {
+                spot.corners.insert(0, corner);
             }
             self.add(spot);
         }

@@ -2,27 +2,7 @@
 
 use pmuplan_engine::reports::{BusOverview, Overview};
 
-use super::{Layout, Tree};
-
-/// Nominal voltages below this are secondary.
-const PRIMARY_KV: f64 = 1.0;
-
-/// For each bus, the one that stands for it once secondaries are folded: itself, if it stays.
-pub fn hosts(overview: &Overview, tree: &Tree) -> Vec<usize> {
-    let buses = &overview.buses;
-    // Low-voltage buses stay if they lead on to a primary, as behind a step-up transformer.
-    let mut folds: Vec<bool> =
-        buses.iter().map(|bus| 0.0 < bus.kv && bus.kv < PRIMARY_KV).collect();
-    for &bus in tree.order.iter().rev() {
-        folds[bus] &= tree.children[bus].iter().all(|&child| folds[child]);
-    }
-    let mut hosts: Vec<usize> = (0..buses.len()).collect();
-    for &bus in tree.order.iter().filter(|&&bus| folds[bus]) {
-        let host = tree.parent[bus].map(|parent| hosts[parent]);
-        hosts[bus] = host.filter(|&host| buses[host].kv >= PRIMARY_KV).unwrap_or(bus);
-    }
-    hosts
-}
+use super::Layout;
 
 impl Layout {
     /// Lays out the buses that stay, and puts each of the others where its host is.
@@ -32,9 +12,11 @@ impl Layout {
         force_schematic: bool,
         aspect: f64,
     ) -> Self {
+        let is_map = !force_schematic && super::map::has_coordinates(overview);
         let kept: Vec<usize> = (0..hosts.len()).filter(|&bus| hosts[bus] == bus).collect();
         let mut places = vec![0; hosts.len()];
         let mut primary = Overview::default();
+        primary.is_geographic = overview.is_geographic;
         for (place, &bus) in kept.iter().enumerate() {
             let (whole, mut outline) = (&overview.buses[bus], BusOverview::default());
             (outline.source, outline.position) = (whole.source, whole.position);
@@ -45,7 +27,7 @@ impl Layout {
         let branches = overview.branches.iter().map(|ends| ends.map(place));
         primary.branches = branches.filter(|[from, to]| from != to).collect();
 
-        let small = Self::new(&primary, force_schematic, aspect);
+        let small = Self::of_kind(&primary, is_map, aspect);
         let all = || 0..hosts.len();
         let parent =
             |bus| small.parent[place(bus)].filter(|_| hosts[bus] == bus).map(|up| kept[up]);

@@ -17,6 +17,10 @@ fn random_feeder(mut seed: u64, count: usize) -> Overview {
     radial(count, |bus| {
         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         let draw = (seed >> 33) as usize;
+        // Each hundred buses end in a fan of twenty.
+        if bus % 100 > 80 {
+            return bus - bus % 100 + 80;
+        }
         if draw.is_multiple_of(4) { bus - 1 - (draw / 4) % bus.min(30) } else { bus - 1 }
     })
 }
@@ -76,4 +80,45 @@ fn a_secondary_folds_into_its_transformer_unless_it_leads_to_a_primary() {
     let layout = Layout::folded(&overview, &hosts, false, 1.6);
     assert_eq!(layout.parent, [None, Some(0), None, None, Some(1), Some(4), None]);
     assert_eq!(layout.nearest(layout.points[3], 0.1), Some(1));
+}
+
+#[test]
+fn many_services_of_one_transformer_are_not_stacked_in_a_column() {
+    let layout = Layout::new(&radial(303, |bus| (bus - 1).min(2)), false, 1.6);
+    let [across, down] = layout.extent;
+    assert!(across < 45.0 && down < 45.0, "{:?}", layout.extent);
+}
+
+/// A trunk of 20 buses at 11 kV, each with a chain of five more at `kv`.
+fn trunk_with_chains(kv: f64, is_placed: impl Fn(usize) -> bool) -> Overview {
+    let mut overview = radial(120, |bus| if bus < 20 { bus - 1 } else { bus - 20 });
+    for (index, bus) in overview.buses.iter_mut().enumerate() {
+        bus.kv = if index < 20 { 11.0 } else { kv };
+        bus.position = (index < 20 && is_placed(index)).then_some([index as f64 * 100.0, 0.0]);
+    }
+    overview
+}
+
+#[test]
+fn a_map_needs_coordinates_along_the_primary_only() {
+    assert!(has_coordinates(&trunk_with_chains(0.4, |_| true)));
+    assert!(!has_coordinates(&trunk_with_chains(11.0, |_| true)));
+    assert!(!has_coordinates(&trunk_with_chains(0.4, |bus| bus < 5)));
+    assert!(!has_coordinates(&trunk_with_chains(0.4, |bus| [0, 9, 19].contains(&bus))));
+
+    let layout = Layout::new(&trunk_with_chains(0.4, |bus| bus % 3 == 1), false, 1.6);
+    assert!(layout.is_map);
+    assert!((distance(layout.points[4], layout.points[5]) - 1.0).abs() < 1e-9);
+    assert!((20..120).all(|bus| distance(layout.points[bus], layout.points[bus % 20]) < 1.0));
+}
+
+#[test]
+fn longitude_is_drawn_as_short_as_it_is() {
+    let mut overview = radial(3, |bus| bus - 1);
+    overview.is_geographic = true;
+    for (bus, at) in overview.buses.iter_mut().zip([[10.0, 60.0], [10.02, 60.0], [10.02, 60.01]]) {
+        bus.position = Some(at);
+    }
+    let [across, down] = Layout::new(&overview, false, 1.6).extent;
+    assert!((across / down - 1.0).abs() < 1e-6);
 }
