@@ -100,6 +100,10 @@ test("no other screen gives a challenge's optimum away", async ({ planner, page 
     await planner.press("Back to the challenge");
     await expect(planner.badge).toHaveText("Challenge");
   }
+  await planner.press("Manual");
+  await planner.press("The paper");
+  await expect(page.getByText("That page opens once")).toBeInViewport();
+  await expect(planner.button("The page")).toHaveAttribute("aria-current", "page");
 });
 
 test("students hand in links, and the teacher's table scores them afresh", async ({

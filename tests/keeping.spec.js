@@ -1,6 +1,6 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { branching } from "./feeders.js";
-import { PAPER, expect, fixture, test, units, upload } from "./planner.js";
+import { PAPER, expect, fixture, link, test, units, upload } from "./planner.js";
 
 const OPTIMUM = ["3", "7", "12", "26"];
 const tile = (page, name) => page.getByRole("dialog").getByRole("button", { name });
@@ -74,6 +74,19 @@ test("holding Ctrl+Z stays within the browser's limit, and the address follows",
   });
   await planner.press("Redo");
   await expect(page).toHaveURL(second);
+});
+
+test("a link that is pasted anywhere opens", async ({ planner, page }) => {
+  await planner.open();
+  await page.evaluate(
+    (text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", text);
+      document.body.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    },
+    planner.url + link({ ...PAPER, ...units(2) }),
+  );
+  await expect(planner.sites).toHaveText(["3", "8"]);
 });
 
 test("work survives a reload, and a visit to the bare address", async ({ planner, page }) => {

@@ -11,6 +11,9 @@ use super::widgets::{button, steady, when};
 use crate::engine::{Job, Lane, Task};
 use crate::state::App;
 
+/// The others have worked examples, whose optimum a challenge may be asking for.
+const OPEN_IN_A_CHALLENGE: [&str; 3] = ["page", "formats", "model"];
+
 /// Opens `PAGE` or `PAGE#SECTION`.
 pub fn link(app: App, label: &'static str, place: &'static str) -> AnyView {
     button(label, move || app.manual.set(Some(place.into()))).class("inline").view()
@@ -22,11 +25,21 @@ pub(super) fn manual(app: App) -> AnyView {
 
 fn dialog(app: App) -> AnyView {
     let part = move |index| Some(app.manual.get()?.split('#').nth(index)?.to_owned());
-    let page =
-        Task::<String>::new(Lane::Manual, move || Some(Job::apart(Request::Manual(part(0)?))));
+    let is_withheld = steady(move || {
+        let is_open = part(0).is_none_or(|name: String| OPEN_IN_A_CHALLENGE.contains(&&*name));
+        app.store.view.read().challenge && !is_open
+    });
+    let page = Task::<String>::new(Lane::Manual, move || {
+        let name = if is_withheld.get() { "page".into() } else { part(0)? };
+        Some(Job::apart(Request::Manual(name)))
+    });
     let html = steady(move || page.latest().unwrap_or_default().to_string());
-    let status =
-        steady(move || page.error().or_else(|| html.read().is_empty().then(|| "Loading…".into())));
+    let status = steady(move || match page.error() {
+        None if is_withheld.get() => {
+            Some("That page opens once you have checked your answer.".into())
+        }
+        error => error.or_else(|| html.read().is_empty().then(|| "Loading…".into())),
+    });
     let section = steady(move || page.current().map(|_| (part(0), part(1).unwrap_or_default())));
     Effect::new(move || {
         let Some((_, section)) = section.get() else { return };

@@ -109,7 +109,9 @@ fn a_map_needs_coordinates_along_the_primary_only() {
     let layout = Layout::new(&trunk_with_chains(0.4, |bus| bus % 3 == 1), false, 1.6);
     assert!(layout.is_map);
     assert!((distance(layout.points[4], layout.points[5]) - 1.0).abs() < 1e-9);
-    assert!((20..120).all(|bus| distance(layout.points[bus], layout.points[bus % 20]) < 1.0));
+    // The source has no coordinates, so it stands with bus 1.
+    let place = |bus: usize| layout.points[(bus % 20).max(1)];
+    assert!((20..120).all(|bus| distance(layout.points[bus], place(bus)) < 1.0));
 }
 
 #[test]

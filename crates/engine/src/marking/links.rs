@@ -27,11 +27,13 @@ fn first_link(text: &str) -> (String, Result<Scenario>) {
     let (version, rest) = text.split_at(text.find('.').map_or(0, |dot| dot + 1));
     let is_payload = |c: char| c.is_ascii_alphanumeric() || "-_".contains(c);
     let (mut link, mut pieces) = (version.to_owned(), rest.split_whitespace().peekable());
-    let mut first_failure = None;
+    let (mut first_failure, mut width) = (None, 0);
     while let Some(piece) = pieces.next() {
         let end = piece.find(|c| !is_payload(c));
         link += &piece[..end.unwrap_or(piece.len())];
-        if end.is_some() || pieces.peek().is_none_or(|next| next.len() != piece.len()) {
+        let is_within = std::mem::replace(&mut width, piece.len()) == piece.len()
+            && pieces.peek().is_some_and(|next| next.len() == piece.len());
+        if end.is_some() || !is_within {
             match Scenario::from_link(&link) {
                 Ok(scenario) => return (link, Ok(scenario)),
                 failure => _ = first_failure.get_or_insert((link.clone(), failure)),

@@ -102,7 +102,9 @@ pub fn mark(
 fn unscored(link: &str, read: &Result<Scenario>) -> Mark {
     let blank = Mark { link: link.into(), ..Mark::default() };
     match read {
-        Err(error) => Mark { fault: Some(error.to_string()), ..blank },
+        Err(error) => {
+            Mark { fault: Some(error.to_string().replace("the link: it ", "the link ")), ..blank }
+        }
         Ok(Scenario { classroom, view, placement, .. }) => Mark {
             student: classroom.student.clone(),
             optimum_shown: classroom.optimum_shown || !view.challenge,

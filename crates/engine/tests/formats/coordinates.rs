@@ -57,6 +57,28 @@ fn a_named_file_must_exist_and_place_a_bus() {
 }
 
 #[test]
+fn a_table_is_read_as_people_and_programs_write_it() {
+    for rows in [
+        "Survey of 2024\n\nBus,Northing (m),Easting (m)\na,7000,1000\nb,7000,1500.5",
+        ",bus,x,y,z\n0,a,1000,7000,3\n1,b,1500.5,7000,4",
+        "a\t1000\t7000\nb\t1500,5\t7000\n<c>\t\t",
+        "a,\"1,000\",\"7,000\"\nb,\"1,500.5\",\"7,000\"",
+        "// bus y x\n\"A\" 7000 1000 ! the source\nb 7000 1500.5\n!<c> 1 2",
+    ] {
+        let expected = [Some([1000.0, 7000.0]), Some([1500.5, 7000.0]), None];
+        assert_eq!(positions(&with_table(rows)), expected, "{rows}");
+    }
+}
+
+#[test]
+fn a_doubtful_line_is_refused() {
+    with_table("a,1,2\nb,3,n/a").assert_refused("line 2: 'n/a' is not a coordinate");
+    with_table("a,1,2\nb,3,").assert_refused("line 2: a coordinate is missing");
+    with_table("a,1,2,3\nb,3,4,5").assert_refused("line 1: it has more than a bus");
+    with_table("a;1;2\nb;3,000;4").assert_refused("line 2: '3,000' can be read two ways");
+}
+
+#[test]
 fn a_far_origin_stands_for_no_place() {
     assert_eq!(positions(&with_table("a 0 0\nb 80000 26000\n<c> 80040 26000"))[0], None);
     assert_eq!(positions(&with_table("a 0 0\nb 100 0\n<c> 200 0"))[0], Some([0.0; 2]));

@@ -24,7 +24,7 @@ mod schedule;
 mod script;
 mod set;
 mod solve;
-pub(crate) mod syntax;
+mod syntax;
 mod tripping;
 mod value;
 mod wiring;

@@ -12,7 +12,7 @@ use super::solve::Solutions;
 use super::syntax::{self, excerpt};
 use super::value::Value;
 use super::{Outcome, classes, earlier, limits, set, solve};
-use crate::{Files, coordinates, text};
+use crate::{Files, text};
 
 /// In OpenDSS's order, which settles what an abbreviation means.
 const COMMANDS: &str = "new edit more m ~ select save show solve enable disable plot reset compile \
@@ -362,11 +362,19 @@ fn read_positions(circuit: &mut Circuit, file: &Value, command: &str) {
         Err(cause) => return circuit.notes.add("Bus coordinates", &cause),
     };
     let mut found = 0;
-    let is_north_first = command == "latlongcoords";
-    for (bus, [x, y], _) in coordinates::rows(&text::decode(&bytes)) {
-        circuit.positions.insert(bus, if is_north_first { [y, x] } else { [x, y] });
-        circuit.is_geographic = is_north_first;
-        found += 1;
+    for (_, line) in syntax::lines(&text::decode(&bytes)) {
+        // Semicolons between the cells go with commas in the numbers.
+        let line =
+            if line.contains(';') { line.replace(',', ".").replace(';', ",") } else { line.into() };
+        let mut cells = syntax::parameters(&line).map(|cell| cell.text);
+        let Some(bus) = cells.next() else { continue };
+        let mut number = || cells.next()?.parse().ok().filter(|number: &f64| number.is_finite());
+        if let (Some(x), Some(y)) = (number(), number()) {
+            let position = if command == "latlongcoords" { [y, x] } else { [x, y] };
+            circuit.positions.insert(bus.to_lowercase(), position);
+            circuit.is_geographic = command == "latlongcoords";
+            found += 1;
+        }
     }
     if found == 0 {
         circuit.notes.add(&path, "holds no bus coordinates");

@@ -13,7 +13,7 @@ mod headings;
 mod layout;
 mod lines;
 mod loads;
-mod numbers;
+pub(super) mod numbers;
 mod proposals;
 mod ratings;
 pub mod readings;

@@ -13,7 +13,7 @@ fn without_percent_sign(text: &str) -> &str {
 }
 
 /// With a decimal point, and with a decimal comma.
-fn readings(text: &str) -> [Option<f64>; 2] {
+pub(crate) fn readings(text: &str) -> [Option<f64>; 2] {
     [reading(text, '.', ','), reading(text, ',', '.')]
 }
 

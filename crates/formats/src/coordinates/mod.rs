@@ -1,74 +1,23 @@
-//! Tables of bus coordinates, and what kind of coordinates a feeder has.
+//! Coordinates from a file beside a feeder, and what kind of coordinates a feeder has.
 
-use std::collections::HashMap;
+mod table;
 
 use pmuplan_grid::{Error, Feeder};
 
 use crate::files::{self, Files};
 use crate::folder::MAX_TABLES;
-use crate::opendss::syntax;
 use crate::query::{Halt, OpenOptions, Query, Reading, Topic};
-use crate::text;
+use table::Table;
 
 /// The answer that declines an offer.
 const NONE: &str = "none";
 const EXTENSIONS: [&str; 6] = ["csv", "tsv", "txt", "dat", "dss", "xy"];
 /// What the name of a file of coordinates tends to hold.
 const HINTS: [&str; 7] = ["coord", "xy", "geo", "gis", "latlon", "position", "location"];
+/// A longer file is about something else, such as a year of loads, and is not worth parsing.
+const MOST_BYTES_A_BUS: usize = 500;
 /// A branch is rarely longer than this many degrees, and rarely shorter in any other unit.
 const USUAL_BRANCH_DEGREES: f64 = 0.1;
-
-/// The lines that hold a bus and two numbers, and whether anything follows those.
-pub(crate) fn rows(text: &str) -> impl Iterator<Item = (String, [f64; 2], bool)> {
-    syntax::lines(text).filter_map(|(_, line)| {
-        let cells = cells(line);
-        let number = |at: usize| cells.get(at)?.parse().ok().filter(|x: &f64| x.is_finite());
-        let point = [number(1)?, number(2)?];
-        Some((cells[0].clone(), point, cells.len() > 3 && !cells[3].is_empty()))
-    })
-}
-
-/// The first four, in lower case.
-fn cells(line: &str) -> Vec<String> {
-    // Semicolons between the cells go with commas in the numbers.
-    let line = if line.contains(';') { &line.replace(',', ".").replace(';', ",") } else { line };
-    syntax::parameters(line).take(4).map(|cell| cell.text.to_lowercase()).collect()
-}
-
-/// What a file of coordinates gives a feeder.
-struct Table {
-    /// By a bus's place in the feeder.
-    positions: HashMap<usize, [f64; 2]>,
-    /// Most of its rows are a bus of the feeder and just two numbers.
-    fits: bool,
-    /// Its headings say so.
-    is_geographic: bool,
-}
-
-impl Table {
-    fn read(bytes: &[u8], feeder: &Feeder) -> Self {
-        let text = text::decode(bytes);
-        let headings = syntax::lines(&text).next().map(|line| cells(line.1)).unwrap_or_default();
-        let heading = |at: usize| headings.get(at).map_or("", String::as_str);
-        let is_north_first =
-            heading(1) == "y" || ["lat", "north"].iter().any(|word| heading(1).starts_with(word));
-
-        let buses = || feeder.buses.iter().enumerate();
-        let labels = buses().map(|(at, bus)| (bus.label.to_lowercase(), at));
-        let names = buses().map(|(at, bus)| (bus.name.to_lowercase(), at));
-        let places: HashMap<_, _> = labels.chain(names).filter(|pair| !pair.0.is_empty()).collect();
-        let (mut positions, mut plain, mut all) = (HashMap::new(), 0, 0);
-        for (bus, [x, y], has_more) in rows(&text) {
-            all += 1;
-            if let Some(&at) = places.get(&bus) {
-                positions.insert(at, if is_north_first { [y, x] } else { [x, y] });
-                plain += usize::from(!has_more);
-            }
-        }
-        let is_geographic = [1, 2].iter().any(|&at| heading(at).starts_with("lat"));
-        Self { fits: positions.len() > 1 && 2 * plain > all, positions, is_geographic }
-    }
-}
 
 /// Takes the coordinates from the file that the user names, or offers one that lies beside `path`.
 pub(crate) fn add(
@@ -111,7 +60,7 @@ pub(crate) fn add(
 fn take(feeder: &mut Feeder, files: &dyn Files, path: &str, name: &str) -> Reading<()> {
     let own = files::beside(path, name);
     let bytes = files::read(files, &own).or_else(|_| files::read(files, name))?;
-    let table = Table::read(&bytes, feeder);
+    let table = Table::read(name, &bytes, feeder)?;
     if table.positions.is_empty() {
         let cause = "no line of it holds a bus of this feeder and then two coordinates";
         return Err(Error::in_file(name, cause).into());
@@ -135,7 +84,9 @@ fn beside(feeder: &Feeder, files: &dyn Files, path: &str) -> Vec<(String, usize)
     });
     names.sort_by_cached_key(|name| (!is_hinted(name), name.clone()));
     let fitting = names.into_iter().take(MAX_TABLES).filter_map(|name| {
-        let table = Table::read(&files::read(files, &files::beside(path, &name)).ok()?, feeder);
+        let bytes = files::read(files, &files::beside(path, &name)).ok();
+        let bytes = bytes.filter(|bytes| bytes.len() <= MOST_BYTES_A_BUS * feeder.buses.len())?;
+        let table = Table::read(&name, &bytes, feeder).ok()?;
         table.fits.then_some((name, table.positions.len()))
     });
     let mut found: Vec<_> = fitting.collect();
