@@ -67,11 +67,11 @@ pub(super) struct Master<'a> {
 }
 
 impl<'a> Master<'a> {
-    pub fn new(problem: &'a Problem, cuts: Vec<Covering>) -> Self {
+    pub fn new(problem: &'a Problem) -> Self {
         Self {
             problem,
-            weights: cuts.iter().map(|cut| cut.weights.len()).sum(),
-            cuts,
+            weights: 0,
+            cuts: Vec::new(),
             choices: index_vec![Choice::Free; problem.costs.len()],
             placement: Vec::new(),
             left: problem.budget,
@@ -80,10 +80,6 @@ impl<'a> Master<'a> {
             effort: 1,
             reduced_costs: index_vec![0.0; problem.costs.len()],
         }
-    }
-
-    pub fn cuts(&self) -> &[Covering] {
-        &self.cuts
     }
 
     /// Carries on with the tree, until its effort reaches `until`.

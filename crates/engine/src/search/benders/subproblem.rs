@@ -1,5 +1,7 @@
 //! The subproblem (eq. 17), and the cuts that a failing placement gives.
 
+use index_vec::IndexVec;
+
 use crate::clock::Clock;
 use crate::criterion::Evaluator;
 use crate::lmi::Cut;
@@ -8,6 +10,10 @@ use crate::search::{Problem, SearchState, heuristics};
 
 /// Sites that weigh less are dropped, and what they could give is granted beforehand.
 const NEGLIGIBLE: f64 = 1e-4;
+/// A cut that fractional shares break by less slows the relaxation more than it lifts it.
+const LEAST_COVER_VIOLATION: f64 = 0.1;
+const LEAST_CAPPED_VIOLATION: f64 = 0.04;
+const MAX_ALTERNATIONS: usize = 5;
 
 /// The weights of a placement's sites must sum to `need`; against a loss, without the largest.
 #[derive(Clone, Debug)]
@@ -18,6 +24,14 @@ pub(super) struct Covering {
 }
 
 impl Covering {
+    fn any_of(cover: Vec<CandidateId>) -> Self {
+        Self { weights: cover.into_iter().map(|id| (id, 1.0)).collect(), need: 1.0 }
+    }
+
+    pub fn value(&self, shares: &IndexVec<CandidateId, f64>) -> f64 {
+        self.weights.iter().map(|&(id, weight)| weight * shares[id]).sum()
+    }
+
     /// The eigenvector cut at `target`. A site is either in or out, so no weight need exceed
     /// what the cut asks for.
     fn capped(cut: &Cut, target: f64) -> Option<Self> {
@@ -103,9 +117,70 @@ impl<'a> Subproblem<'a> {
         let mut cover = Vec::new();
         self.grow(&rest, target, &mut cover);
         cover.sort_by(|&a, &b| cut.gains[b].total_cmp(&cut.gains[a]));
-        let cover =
-            Covering { weights: cover.into_iter().map(|id| (id, 1.0)).collect(), need: 1.0 };
-        std::iter::once(cover).chain(Covering::capped(cut, target)).collect()
+        std::iter::once(Covering::any_of(cover)).chain(Covering::capped(cut, target)).collect()
+    }
+
+    /// A cut that these shares break: the cover that is left when the failing set is grown in this
+    /// order, or else a capped cut.
+    pub fn separate(
+        &mut self,
+        shares: &IndexVec<CandidateId, f64>,
+        order: &[CandidateId],
+        target: f64,
+    ) -> Option<Covering> {
+        self.evaluator.place(&[]);
+        let (need, mut cover) = (self.units_per_cover(), Vec::new());
+        let used = order.iter().rposition(|&id| shares[id] > 0.0).map_or(0, |last| last + 1);
+        let is_broken = order[..used].chunks(4).chain([&order[used..]]).all(|some| {
+            self.grow(some, target, &mut cover);
+            cover.iter().map(|&id| shares[id]).sum::<f64>() < need - LEAST_COVER_VIOLATION
+        });
+        match is_broken {
+            true => Some(Covering { need, ..Covering::any_of(cover) }),
+            false => self.separate_capped(shares, cover, target),
+        }
+    }
+
+    /// A capped cut is broken if the shares still fail when those at the cap are taken away, and the
+    /// others are scaled up in their place. So this alternates between that set and the mode.
+    fn separate_capped(
+        &mut self,
+        shares: &IndexVec<CandidateId, f64>,
+        mut at_cap: Vec<CandidateId>,
+        target: f64,
+    ) -> Option<Covering> {
+        let mut best = None::<(Covering, f64)>;
+        for _ in 0..MAX_ALTERNATIONS {
+            let left = 1.0 - at_cap.iter().map(|&id| shares[id]).sum::<f64>();
+            for (id, share) in shares.iter_enumerated() {
+                self.assessor.weigh(id, (share / left.max(0.2)).clamp(0.0, 1.0));
+            }
+            at_cap.iter().for_each(|&id| self.assessor.weigh(id, 0.0));
+            let cut = Covering::capped(&self.assessor.assess_whole(0.0).cut, target);
+            let Some(cut) = cut.filter(|_| !self.clock.is_up()) else { break };
+            let met = cut.value(shares) / cut.need;
+            if best.as_ref().is_some_and(|best| met > best.1 - 0.01) {
+                break;
+            }
+            let capped = cut.weights.iter().take_while(|site| site.1 >= cut.need);
+            at_cap = capped.map(|site| site.0).collect();
+            best = Some((cut, met));
+        }
+        best.filter(|best| best.1 < 1.0 - LEAST_CAPPED_VIOLATION).map(|best| best.0)
+    }
+
+    /// What a cover asks for, as a linear inequality.
+    pub fn units_per_cover(&self) -> f64 {
+        if self.problem.survive_loss { 2.0 } else { 1.0 }
+    }
+
+    /// Whether a cut is a cover that holds for this target too. A capped cut asks for less than 1.
+    pub fn is_cover(&mut self, cut: &Covering, target: f64) -> bool {
+        cut.need >= 1.0 && {
+            self.evaluator.place(&self.problem.candidates.ids());
+            cut.weights.iter().for_each(|site| self.evaluator.set(site.0, false));
+            !self.evaluator.exceeds(target)
+        }
     }
 
     /// Since the last call, in the master's measure.

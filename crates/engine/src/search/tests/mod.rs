@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rand::Rng;
 
+use super::benders::Bounding;
+use super::{Incumbent, SearchState};
 use crate::model::CandidateId;
 use crate::reports::{Outcome, Status, StoppedBy};
 use crate::scenario::{Conditions, Goal, Method, Noise, Question, SearchSettings};
@@ -68,7 +70,27 @@ fn check(study: &Study, question: &Question, method: Method, optimum: f64, label
         && outcome.objective <= optimum * (1.0 + 1e-7)
         && outcome.bound.unwrap() >= optimum * (1.0 - 1e-9);
     assert!(is_right, "{label}: {outcome:?}, but the optimum is {optimum}");
+    if method == Method::Benders && !is_target {
+        check_bounding(study, question, optimum, label);
+    }
     outcome
+}
+
+/// On its own, since only a long search comes to it.
+fn check_bounding(study: &Study, question: &Question, optimum: f64, label: &str) {
+    let (units, prices) = study.offer(question).unwrap();
+    let problem = study.problem(&units, &prices, question).unwrap();
+    let mut listener = |best: &Incumbent| {
+        assert!(
+            best.bound >= optimum * (1.0 - 1e-9),
+            "{label}: {best:?}, but {optimum} is reached"
+        );
+    };
+    let clock = Watch::default().clock(f64::INFINITY);
+    let mut state = SearchState::new(&problem, &[], 1e-4, clock, &mut listener);
+    state.rule_out(problem.ceiling());
+    Bounding::new(&state).advance(&mut state, f64::INFINITY);
+    assert!(state.objective() >= optimum / 1.0001 * (1.0 - 1e-9), "{label}: bounding");
 }
 
 fn agree_on_units(kind: Kind, seeds: u64) {
