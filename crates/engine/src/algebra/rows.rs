@@ -24,6 +24,11 @@ impl Rows {
         Self { count: size, width: size, values }
     }
 
+    pub fn is_identity(&self) -> bool {
+        let fits = |(at, &x): (usize, &f64)| x == f64::from(at % (self.width + 1) == 0);
+        self.count == self.width && self.values.iter().enumerate().all(fits)
+    }
+
     pub fn count(&self) -> usize {
         self.count
     }

@@ -60,8 +60,10 @@ impl Lmi<'_> {
 
     /// The output with the largest, and that.
     pub fn worst_output(&mut self) -> (OutputId, f64) {
-        let worst = self.variances().into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
-        worst.expect("a study has an output")
+        if self.worst.is_none() {
+            self.worst = self.variances().into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        }
+        self.worst.expect("a study has an output")
     }
 
     /// Of one output, from the nodes between it and the root alone.

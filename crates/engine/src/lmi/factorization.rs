@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::algebra::form;
 use crate::clock::Clock;
-use crate::model::{CandidateId, Candidates, Model, TermId};
+use crate::model::{CandidateId, Candidates, Model, OutputId, TermId};
 
 /// `M(t)`, factorised on demand. Moving a unit redoes only the nodes from it to the root.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub(crate) struct Lmi<'a> {
     /// A bit for each node whose form is out of date.
     stale: Vec<u64>,
     scratch: Vec<f64>,
+    /// The output with the largest variance, and that, once they are known for these weights.
+    pub(super) worst: Option<(OutputId, f64)>,
     /// If set, a slow search for a mode gives up when this is up.
     pub clock: Option<Clock<'a>>,
     /// Whether one has. Its objective was then too low, though its cut was valid.
@@ -50,6 +52,7 @@ impl<'a> Lmi<'a> {
             starts,
             stale: vec![0; model.nodes.len().div_ceil(64)],
             scratch: Vec::new(),
+            worst: None,
             clock: None,
             was_hurried: false,
         };
@@ -77,7 +80,7 @@ impl<'a> Lmi<'a> {
         if self.weights[candidate] == weight {
             return;
         }
-        self.weights[candidate] = weight;
+        (self.weights[candidate], self.worst) = (weight, None);
         for &id in &self.candidates.list[candidate].terms {
             let term = &self.candidates.terms[id];
             let sum: f64 = term.candidates.iter().map(|&sharer| self.weights[sharer]).sum();
@@ -142,14 +145,7 @@ impl<'a> Lmi<'a> {
             form::add_squares(own, &self.candidates.terms[term].rows, self.term_weights[term]);
         }
         for input in &node.inputs {
-            form::add_mapped(
-                own,
-                node.size,
-                &below[self.starts[input.node]..],
-                input.shared,
-                input.map(),
-                &mut self.scratch,
-            );
+            input.add_form(own, &below[self.starts[input.node]..], &mut self.scratch);
         }
         form::eliminate(own, node.size, node.shared)
     }

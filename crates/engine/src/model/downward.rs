@@ -65,7 +65,9 @@ pub(super) fn tree(grid: &Grid, mut parts: Vec<Part>) -> Vec<TreeNode> {
             let (basis, shared) = shared_basis(&felt, &unturned, first, count);
             seen[input] = felt * basis.rows(0, shared).transpose();
             tree[input].parent = Some(index);
-            tree_node.inputs.push(Input { node: input, shared, basis: Rows::from(&basis) });
+            let basis = Rows::from(&basis);
+            let is_same = shared == size && basis.is_identity();
+            tree_node.inputs.push(Input { node: input, shared, basis, is_same });
             first += count;
         }
         tree[index] = tree_node;
@@ -83,6 +85,9 @@ fn shared_basis(
 ) -> (DMatrix<f64>, usize) {
     let others = unturned.clone().remove_rows(first, count);
     let (rotation, rank) = row_space(&(felt * others.transpose()));
+    if rank == others.nrows() && first == rank && unturned.is_identity(0.0) {
+        return (unturned.clone(), rank + count);
+    }
     let mut basis = (rotation * others).insert_rows(rank, count, 0.0);
     basis.rows_mut(rank, count).copy_from(&unturned.rows(first, count));
     (basis, rank + count)

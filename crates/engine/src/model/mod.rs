@@ -25,6 +25,9 @@ pub(crate) use prior::{COMMON_ERRORS, Prior};
 use crate::algebra::{Rows, dot, form};
 use crate::{Error, Result};
 
+/// A part of a row that is this much shorter than the whole is taken for rounding.
+const ROUNDING: f64 = 1e-13;
+
 #[derive(Debug)]
 pub(crate) struct Model {
     /// Children before their parent; the last is the root.
@@ -38,8 +41,8 @@ pub(crate) struct Model {
     pub rounding: f64,
 }
 
-/// A node of the elimination tree. It either joins two parts of the network, or adds a cluster
-/// of buses to at most one. Every row and form here is in its own variables.
+/// A node of the elimination tree. It joins up to two parts of the network, and may add a cluster
+/// of buses. Every row and form here is in its own variables.
 #[derive(Debug, Default)]
 pub(crate) struct TreeNode {
     pub size: usize,
@@ -75,11 +78,24 @@ pub(crate) struct Input {
     pub shared: usize,
     /// Orthogonal; its first rows give those variables.
     pub basis: Rows,
+    /// Whether they are all of its parent's, as along a line with no load.
+    is_same: bool,
 }
 
 impl Input {
     pub fn map(&self) -> &[f64] {
         self.basis.leading(self.shared)
+    }
+
+    /// Adds a form of the shared variables, which leads `own`, to one of the parent's.
+    #[inline]
+    pub fn add_form(&self, sum: &mut [f64], own: &[f64], scratch: &mut Vec<f64>) {
+        match self.is_same {
+            true => sum.iter_mut().zip(own).for_each(|(sum, x)| *sum += x),
+            false => {
+                form::add_mapped(sum, self.basis.count(), own, self.shared, self.map(), scratch)
+            }
+        }
     }
 
     /// Writes a function of the shared variables, which lead `row`, in those of the parent.
@@ -172,6 +188,20 @@ impl Model {
     /// The rows of a channel's real and imaginary error.
     pub fn response(&self, id: ChannelId) -> [&[f64]; 2] {
         [0, 1].map(|part| self.nodes[id.node].responses.row(2 * id.index + part))
+    }
+
+    /// Moves a reading of a unit at `bus` towards that bus's node, for as long as the variables
+    /// above still determine it. Nearly all of a unit's readings then lie in one node.
+    pub fn raised(&self, bus: BusId, mut at: usize, mut row: Vec<f64>) -> (usize, Vec<f64>) {
+        let mut above = Vec::new();
+        while let TreeNode { parent: Some(parent), shared, buses, .. } = &self.nodes[at]
+            && !buses.contains(&bus)
+            && dot(&row[*shared..], &row[*shared..]) <= ROUNDING.powi(2) * dot(&row, &row)
+        {
+            self.nodes[*parent].input(at).lift(&row, &mut above);
+            (at, row, above) = (*parent, above, row);
+        }
+        (at, row)
     }
 
     /// A channel's error, given the variables of its node.

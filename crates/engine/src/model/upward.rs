@@ -46,7 +46,7 @@ pub(super) struct Common {
 pub(super) fn parts(grid: &Grid, prior: &Prior) -> Vec<Part> {
     let (mut parts, mut part_of, mut roots) = (Vec::new(), Vec::new(), Vec::new());
     for (index, cluster) in grid.clusters.list.iter().enumerate() {
-        let below = join_all(&mut parts, cluster.children.iter().map(|&child| part_of[child]));
+        let below = join(&mut parts, cluster.children.iter().map(|&child| part_of[child]), 2);
         let own = cluster.buses.iter().map(|&bus| prior.at(grid.network, grid.flow, bus)).collect();
         parts.push(extend(grid, &parts, below, index, own));
         part_of.push(parts.len() - 1);
@@ -54,19 +54,25 @@ pub(super) fn parts(grid: &Grid, prior: &Prior) -> Vec<Part> {
             roots.push(parts.len() - 1);
         }
     }
-    join_all(&mut parts, roots);
+    join(&mut parts, roots, 1);
     parts
 }
 
-/// The narrowest and smallest first, since a join costs the product of its sides.
-fn join_all(parts: &mut Vec<Part>, members: impl IntoIterator<Item = usize>) -> Option<usize> {
+/// Joins parts until at most so many are left: the narrowest and smallest first, since a join costs
+/// the product of its sides.
+fn join(
+    parts: &mut Vec<Part>,
+    members: impl IntoIterator<Item = usize>,
+    most: usize,
+) -> Vec<usize> {
     let rank = |parts: &[Part], index: usize| {
         Reverse((parts[index].buses.len(), parts[index].weight, index))
     };
     let mut queue: BinaryHeap<_> = members.into_iter().map(|index| rank(parts, index)).collect();
-    loop {
-        let Reverse((.., first)) = queue.pop()?;
-        let Some(Reverse((.., second))) = queue.pop() else { return Some(first) };
+    while queue.len() > most
+        && let [Some(Reverse((.., first))), Some(Reverse((.., second)))] =
+            [queue.pop(), queue.pop()]
+    {
         let boundary = union(&parts[first].boundary, &parts[second].boundary);
         let injected = gather(
             &boundary,
@@ -83,6 +89,7 @@ fn join_all(parts: &mut Vec<Part>, members: impl IntoIterator<Item = usize>) -> 
         });
         queue.push(rank(parts, parts.len() - 1));
     }
+    std::iter::from_fn(|| queue.pop()).map(|Reverse((.., index))| index).collect()
 }
 
 fn union<T: Copy + Ord>(first: &[T], second: &[T]) -> Vec<T> {
@@ -95,16 +102,17 @@ fn union<T: Copy + Ord>(first: &[T], second: &[T]) -> Vec<T> {
 fn extend(
     grid: &Grid,
     parts: &[Part],
-    below: Option<usize>,
+    inputs: Vec<usize>,
     cluster: usize,
     own: Vec<BusErrors>,
 ) -> Part {
     let pivot = &grid.factor.pivots[cluster];
     let own_places: Vec<_> = own.iter().map(|errors| grid.blocks.of_all([errors.bus])).collect();
-    let from_below = below.map(|input| (&*parts[input].boundary, &parts[input].outgoing));
+    let below: Vec<_> = inputs.iter().map(|&input| &parts[input]).collect();
+    let from_below = below.iter().map(|part| (&*part.boundary, &part.outgoing));
     let from_here =
         own_places.iter().zip(&own).map(|(places, errors)| (&**places, &errors.injected));
-    let injected = gather(&pivot.places, from_below.into_iter().chain(from_here));
+    let injected = gather(&pivot.places, from_below.chain(from_here));
 
     let size = pivot.inverse.nrows();
     let forward = pivot.forward.map(DoubleDouble::rounded);
@@ -115,12 +123,12 @@ fn extend(
     };
     let (within, passed) = divided(&injected);
     let loads: Vec<_> = own_places.iter().map(Vec::as_slice).zip(&own).collect();
-    let mut common = common(&pivot.places, below.map(|input| &parts[input]).as_slice(), &loads);
+    let mut common = common(&pivot.places, &below, &loads);
     (common.within, common.outgoing) = divided(&common.outgoing);
-    let weight = 1 + below.map_or(0, |input| parts[input].weight);
+    let weight = 1 + below.iter().map(|part| part.weight).sum::<usize>();
     let boundary = pivot.places[size..].to_vec();
     Part {
-        inputs: below.into_iter().collect(),
+        inputs,
         cluster: Some(cluster),
         own,
         within,
@@ -166,8 +174,12 @@ fn gather<'a>(
 }
 
 impl Part {
+    /// Errors that all go out keep their variables, which saves the searches a product.
     fn sending(boundary: Vec<usize>, injected: DMatrix<f64>) -> Self {
-        let (rotation, rank) = row_space(&injected);
+        let (mut rotation, rank) = row_space(&injected);
+        if rank == injected.ncols() {
+            rotation.fill_with_identity();
+        }
         let outgoing = injected * rotation.rows(0, rank).transpose();
         let within = DMatrix::zeros(0, 0);
         Self {

@@ -10,7 +10,7 @@ use pmuplan_grid::network::BusId;
 
 use super::views::{StateTerm, View, views};
 use crate::algebra::form;
-use crate::model::{CandidateId, Model, State, TreeNode};
+use crate::model::{CandidateId, State, TreeNode};
 use crate::money::Cost;
 
 /// Each site on a boundary multiplies the fronts, and each variable thickens them.
@@ -28,8 +28,6 @@ pub(super) struct Plan {
     /// For each node, whether no placement changes what lies below it. Those have no junction
     /// to speak of.
     pub is_fixed: Vec<bool>,
-    /// The other nodes by their height; those of one height are independent.
-    pub heights: Vec<Vec<usize>>,
     pub at_bus: IndexVec<BusId, Vec<CandidateId>>,
     /// In order.
     pub terms_of: IndexVec<CandidateId, Vec<StateTerm>>,
@@ -41,6 +39,7 @@ pub(super) struct Junction {
     open: Vec<Site>,
     /// How many settings they have together.
     pub settings: usize,
+    /// The first has no unit.
     pub choices: Vec<Choice>,
     /// The sets of its own terms that the choices need. The first has them all.
     pub term_sets: Vec<Vec<StateTerm>>,
@@ -133,14 +132,7 @@ impl Plan {
             }
             junctions.push(junction);
         }
-        let heights = heights(model, &is_fixed);
-        Some(Self {
-            junctions,
-            is_fixed,
-            heights,
-            at_bus: builder.at_bus,
-            terms_of: builder.terms_of,
-        })
+        Some(Self { junctions, is_fixed, at_bus: builder.at_bus, terms_of: builder.terms_of })
     }
 }
 
@@ -265,15 +257,4 @@ fn position_or_push<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
         list.push(item);
         list.len() - 1
     })
-}
-
-fn heights(model: &Model, is_fixed: &[bool]) -> Vec<Vec<usize>> {
-    let (mut heights, mut above) = (Vec::<Vec<usize>>::new(), vec![0; model.nodes.len()]);
-    for (index, node) in model.nodes.iter().enumerate().filter(|node| !is_fixed[node.0]) {
-        let height = node.inputs.iter().map(|input| above[input.node]).max().unwrap_or(0);
-        heights.resize(heights.len().max(height + 1), Vec::new());
-        heights[height].push(index);
-        above[index] = height + 1;
-    }
-    heights
 }

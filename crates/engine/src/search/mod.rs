@@ -10,7 +10,6 @@ mod enumerate;
 mod heuristics;
 mod junctions;
 mod methods;
-mod probing;
 mod problem;
 mod state;
 mod target;

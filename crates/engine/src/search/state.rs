@@ -165,20 +165,28 @@ impl<'a> SearchState<'a> {
 
     /// Keeps the placement if it is the best so far.
     pub fn offer(&mut self, placement: &[CandidateId]) -> bool {
+        self.offer_reaching(placement, 0.0)
+    }
+
+    /// The same, sooner if the placement does reach the objective `likely`.
+    pub fn offer_reaching(&mut self, placement: &[CandidateId], likely: f64) -> bool {
         self.evaluator.place(placement);
-        self.evaluator.exceeds(self.objective() * (1.0 + LEAST_IMPROVEMENT))
-            && self.consider(placement, self.objective() * (1.0 + 0.5 * LEAST_IMPROVEMENT))
+        let least = self.objective() * (1.0 + LEAST_IMPROVEMENT);
+        let mut floors = (likely > least).then_some(likely).into_iter().chain([least]);
+        floors.find(|&floor| self.evaluator.exceeds(floor)).is_some_and(|floor| {
+            self.consider(placement, floor, self.objective() * (1.0 + 0.5 * LEAST_IMPROVEMENT))
+        })
     }
 
     /// Takes a placement that is no worse than the best, such as one that contains it.
     pub fn adopt(&mut self, placement: &[CandidateId]) {
-        self.consider(placement, 0.0);
+        self.consider(placement, self.objective(), 0.0);
     }
 
     /// Gives up at the time limit, unless there is no incumbent yet to report.
-    fn consider(&mut self, placement: &[CandidateId], least: f64) -> bool {
+    fn consider(&mut self, placement: &[CandidateId], floor: f64, least: f64) -> bool {
         self.evaluator.set_clock(Some(self.clock).filter(|_| !self.incumbent.placement.is_empty()));
-        let assessment = self.evaluator.assess(placement, self.incumbent.objective);
+        let assessment = self.evaluator.assess(placement, floor);
         let was_hurried = self.evaluator.take_hurried();
         self.dropped_one |= was_hurried;
         let is_taken = !was_hurried && assessment.objective >= least;

@@ -34,12 +34,19 @@ impl StateTerm {
 pub(super) struct View {
     pub size: usize,
     pub kept: usize,
-    /// The other ports, each with the rows that give its variables.
-    pub others: Vec<(usize, Rows)>,
+    pub others: Vec<Other>,
     pub outputs: Rows,
     gramian: Vec<f64>,
     /// For each set of terms in turn.
     information: Vec<f64>,
+}
+
+/// Another port of the node.
+#[derive(Debug)]
+pub(super) struct Other {
+    pub port: usize,
+    /// The rows that give its variables; `None` if those are the view's own.
+    map: Option<Rows>,
 }
 
 impl View {
@@ -54,8 +61,13 @@ impl View {
     /// Adds a form that stands at one of the other ports; nothing if there is no such port.
     #[inline]
     pub fn add_other(&self, sum: &mut [f64], slot: usize, own: &[f64], scratch: &mut Vec<f64>) {
-        if let Some((_, map)) = self.others.get(slot) {
-            form::add_mapped(sum, self.size, own, map.count(), map.leading(map.count()), scratch);
+        match self.others.get(slot).map(|other| &other.map) {
+            Some(Some(map)) => {
+                let rows = map.leading(map.count());
+                form::add_mapped(sum, self.size, own, map.count(), rows, scratch);
+            }
+            Some(None) => sum.iter_mut().zip(own).for_each(|(sum, x)| *sum += x),
+            None => {}
         }
     }
 }
@@ -104,9 +116,11 @@ fn view(
     });
     let basis = padded.as_ref().unwrap_or(basis_at(port));
     let others = (0..=node.inputs.len()).filter(|&other| other != port);
-    let others = others
-        .map(|other| (other, basis_at(other).truncated(shared(node, other)).in_basis(basis)))
-        .collect();
+    let others = others.map(|port| {
+        let map = basis_at(port).truncated(shared(node, port)).in_basis(basis);
+        Other { port, map: (!map.is_identity()).then_some(map) }
+    });
+    let others = others.collect();
 
     let squares = |rows: &Rows| {
         let mut sum = vec![0.0; form::len(size)];

@@ -104,9 +104,11 @@ impl Study {
                 let readers = ids.iter().zip(alike);
                 let readers =
                     readers.filter(|reader| reader.1.reads(model.channel(channel), network));
-                let (node, readers) = (channel.node, readers.map(|reader| *reader.0).collect_vec());
+                let readers = readers.map(|reader| *reader.0).collect_vec();
                 let sensors = instrument.sensors(model, channel).filter(|_| !readers.is_empty());
-                for sensor in sensors.filter(|sensor| sensor.row(model).any(|x| x != 0.0)) {
+                let rows = sensors.map(|sensor| sensor.row(model).collect_vec());
+                for row in rows.filter(|row| row.iter().any(|&x| x != 0.0)) {
+                    let (node, row) = model.raised(*bus, channel.node, row);
                     let fits = |term: &Term| term.node == node && term.candidates == readers;
                     let known = terms.raw[first..].iter().position(fits);
                     let term = known.map(|place| TermId::new(first + place)).unwrap_or_else(|| {
@@ -116,7 +118,7 @@ impl Study {
                         readers.iter().for_each(|&reader| list[reader].terms.push(term));
                         term
                     });
-                    terms[term].rows.push(sensor.row(model));
+                    terms[term].rows.push(row);
                 }
             }
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::certificates::Certificates;
 use super::front::{Case, Entry, ParetoFront};
 use super::lift::Lifter;
-use super::metric::Metric;
+use super::metric::{self, Metric};
 use super::pairing::Job;
 use super::thin::{self, is_definite};
 use crate::algebra::form;
@@ -35,6 +35,10 @@ impl Forms {
 
     pub fn get_mut(&mut self, index: usize) -> &mut [f64] {
         &mut self.values[index * self.stride..][..self.stride]
+    }
+
+    pub fn all(&self) -> (&[Case], &[f64]) {
+        (&self.cases, &self.values)
     }
 
     pub fn count(&self) -> usize {
@@ -175,9 +179,9 @@ impl Kept {
             (opposite.bundles[witness].clone(), opposite.whole(witness, case.state.into()));
         if !job.is_by_output() {
             let counterpart = counterparts(job, witness, case).next();
-            self.metric.clear();
             let other = opposite.form(counterpart.unwrap_or(whole));
-            thin::metric(&mut self.metric, forms.get(index), other, size);
+            let (form, reference) = (forms.get(index), job.reference(case.state.into()));
+            metric::for_eigenvalue([form, other, reference], size, &mut self.metric);
             return;
         }
         let their_whole = opposite.anchor(whole);

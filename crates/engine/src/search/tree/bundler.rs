@@ -9,9 +9,9 @@
 use std::ops::Range;
 
 use super::bundle::{Forms, Kept, counterparts};
-use super::certificates::Certificates;
 use super::front::{Case, Entry, Lost, Origin, ParetoFront};
-use super::pairing::{Job, Pairing, Partners, Work};
+use super::pairing::{Job, Pairing, Work};
+use super::partners::Partners;
 use super::thin::{self, BATCH, CHEAPER_TRIED, MAX_UNTHINNED, Proposal};
 use crate::algebra::form;
 
@@ -27,8 +27,7 @@ pub(super) struct Bundler {
     proposals: Vec<(Proposal, usize, usize)>,
     pending: Forms,
     kept: Kept,
-    /// For the forms of the opposite front.
-    certificates: Certificates,
+    partners: Partners,
     pairings: Vec<Pairing>,
     sum: Vec<f64>,
     scratch: Vec<f64>,
@@ -43,8 +42,7 @@ impl Bundler {
         self.joined.iter_mut().for_each(|forms| forms.reset(view.kept));
         self.mapped_bundles.clear();
         self.kept.reset(view.kept);
-        self.certificates.reset(view.kept);
-        self.scratch.resize(self.scratch.len().max(form::len(view.kept)), 0.0);
+        self.partners.begin_front(job);
         let kinds = 1 + usize::from(job.is_by_output());
         job.pair(&mut pairings, |side| {
             for entry in 0..side.count {
@@ -70,6 +68,9 @@ impl Bundler {
         });
         for level in pairings.chunk_by(|a, b| a.cost == b.cost) {
             self.level(job, level)?;
+            if job.is_for_cost && !self.kept.entries.is_empty() {
+                break;
+            }
         }
         self.pairings = pairings;
         Some(self.kept.front())
@@ -77,7 +78,7 @@ impl Bundler {
 
     fn level(&mut self, job: &Job, pairings: &[Pairing]) -> Option<()> {
         let (cost, first) = (pairings[0].cost, self.kept.entries.len());
-        let mut partners = Partners::new(job, cost);
+        self.partners.begin_level(job, cost);
         self.proposals.clear();
         self.pending.reset(job.view.kept);
         for (index, pairing) in pairings.iter().enumerate() {
@@ -91,11 +92,13 @@ impl Bundler {
                     choice: pairing.choice as u32,
                     entries: entries.map(|entry| entry as u32),
                 };
-                let test =
-                    |partner| reaches_with(job, &self.joined[0], partner, &mut self.certificates);
-                if let Some(witness) = serves.then(|| partners.find(&mut self.work, test)).flatten()
-                {
+                let (bundle, with) = (self.joined[0].all(), |at, case| counterparts(job, at, case));
+                let find = || self.partners.find(job, job.view.kept, bundle, with, &mut self.work);
+                if let Some(witness) = serves.then(find).flatten() {
                     self.propose(job, origin, witness, index);
+                    if job.is_for_cost {
+                        return self.thin(job, pairings, first);
+                    }
                 }
                 self.work.look(&job.aim.clock)?;
                 if self.pending.count() >= BATCH {
@@ -246,19 +249,4 @@ impl Bundler {
         self.pending.truncate(0);
         Some(())
     }
-}
-
-/// Whether every inequality that it makes with an opposite entry holds.
-fn reaches_with(job: &Job, bundle: &Forms, partner: usize, known: &mut Certificates) -> bool {
-    // The whole form comes first, and is the least likely to fail.
-    let pairs = || {
-        let with = |own: usize| {
-            counterparts(job, partner, bundle.cases[own]).map(move |theirs| (own, theirs))
-        };
-        (0..bundle.count()).rev().flat_map(with)
-    };
-    !pairs().any(|(own, theirs)| known.refutes(theirs, 1.0, bundle.get(own)))
-        && pairs().all(|(own, theirs)| {
-            known.is_definite(theirs, job.opposite().form(theirs), 1.0, bundle.get(own))
-        })
 }

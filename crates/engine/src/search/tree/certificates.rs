@@ -5,9 +5,10 @@
 
 use super::thin::is_definite;
 use crate::algebra::form::{self, at};
+use crate::search::junctions::MAX_SHARED;
 
 /// Smaller forms are factorised as quickly.
-const LEAST_SIZE: usize = 7;
+pub(super) const LEAST_SIZE: usize = 7;
 
 /// One for each form of a list.
 #[derive(Default)]
@@ -19,7 +20,6 @@ pub(super) struct Certificates {
     squares: Vec<f64>,
     /// `xᵀ F x` for the form itself.
     values: Vec<f64>,
-    direction: Vec<f64>,
     scratch: Vec<f64>,
 }
 
@@ -58,31 +58,38 @@ impl Certificates {
         if form::eliminate(sum, size, 0) {
             return true;
         }
-        let Some(failed) = (0..size).rfind(|&i| sum[at(i, i)] <= 0.0) else { return false };
-        let direction = &mut self.direction;
-        direction.clear();
-        direction.resize(size, 0.0);
-        direction[failed] = 1.0;
-        form::recover(sum, failed + 1, direction);
-
         self.places.resize(self.places.len().max(index + 1), None);
         let place = *self.places[index].get_or_insert(self.values.len() as u32) as usize;
         self.values.resize(self.values.len().max(place + 1), 0.0);
         self.squares.resize(self.values.len() * length, 0.0);
         let square = &mut self.squares[place * length..][..length];
-        for (i, lead) in direction.iter().enumerate() {
-            let row = &mut square[form::len(i)..][..=i];
-            row.iter_mut().zip(&*direction).for_each(|(entry, x)| *entry = 2.0 * lead * x);
-            row[i] *= 0.5;
-        }
+        refutation(sum, size, square);
         self.values[place] = long_dot(square, &own[..length]);
         false
     }
 }
 
+/// Takes what a failed elimination left, and writes `x xᵀ`, doubled off its diagonal, for the `x`
+/// along which it failed. False if rounding left none.
+pub(super) fn refutation(eliminated: &[f64], size: usize, square: &mut [f64]) -> bool {
+    let Some(failed) = (0..size).rfind(|&i| eliminated[at(i, i)] <= 0.0) else { return false };
+    let direction = &mut [0.0; MAX_SHARED][..size];
+    direction[failed] = 1.0;
+    form::recover(eliminated, failed + 1, direction);
+    if !direction.iter().all(|x| x.abs() < 1e100) {
+        return false;
+    }
+    for (i, lead) in direction.iter().enumerate() {
+        let row = &mut square[form::len(i)..][..=i];
+        row.iter_mut().zip(&*direction).for_each(|(entry, x)| *entry = 2.0 * lead * x);
+        row[i] *= 0.5;
+    }
+    true
+}
+
 /// In eight sums, which do not wait for each other.
 #[inline]
-fn long_dot(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn long_dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (a, b) in a.iter().zip(b) {

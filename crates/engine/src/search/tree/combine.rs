@@ -1,7 +1,10 @@
 //! Builds the front at one port of a node from the fronts at its other ports.
 
-use super::front::{Entry, Origin, ParetoFront};
-use super::pairing::{Job, Pairing, Partners, Work};
+use std::iter::once;
+
+use super::front::{Case, Entry, Origin, ParetoFront};
+use super::pairing::{Job, Pairing, Work};
+use super::partners::Partners;
 use super::thin::{self, BATCH, MAX_UNTHINNED, Proposal, Thinner};
 use crate::algebra::form::{self, unrolled};
 use crate::money::Cost;
@@ -17,6 +20,7 @@ pub(super) struct Combiner {
     forms: Vec<f64>,
     front: ParetoFront,
     thinner: Thinner,
+    partners: Partners,
     scratch: Vec<f64>,
     sum: Vec<f64>,
     work: Work,
@@ -28,7 +32,7 @@ impl Combiner {
         let (view, mut pairings) = (job.view, std::mem::take(&mut self.pairings));
         self.front.reset(form::len(view.kept));
         self.sum.resize(form::len(view.size), 0.0);
-        self.scratch.resize(self.scratch.len().max(self.front.stride), 0.0);
+        self.partners.begin_front(job);
         self.mapped.clear();
         job.pair(&mut pairings, |side| {
             let start = self.mapped.len();
@@ -47,6 +51,9 @@ impl Combiner {
         });
         for level in pairings.chunk_by(|a, b| a.cost == b.cost) {
             self.level(job, level)?;
+            if job.is_for_cost && !self.front.is_empty() {
+                break;
+            }
         }
         self.pairings = pairings;
         Some(self.front.clone())
@@ -55,7 +62,7 @@ impl Combiner {
     /// Adds the entries of one cost to the front.
     fn level(&mut self, job: &Job, pairings: &[Pairing]) -> Option<()> {
         let (cost, size, kept) = (pairings[0].cost, job.view.size, job.view.kept);
-        let mut partners = Partners::new(job, cost);
+        self.partners.begin_level(job, cost);
         self.thinner.begin(&self.front);
         self.proposals.clear();
         self.forms.clear();
@@ -63,9 +70,12 @@ impl Combiner {
             for left in pairing.entries[0].clone() {
                 // Nearly every boundary of a balanced radial feeder has four variables.
                 unrolled!(kept in [4] => unrolled!(size in [4, 6, 8] => {
-                    self.try_row(job, [size, kept], pairing, left, &mut partners);
+                    self.try_row(job, [size, kept], pairing, left);
                 }));
                 self.work.look(&job.aim.clock)?;
+                if job.is_for_cost && !self.proposals.is_empty() {
+                    return self.thin(job, cost);
+                }
                 if self.proposals.len() >= BATCH {
                     self.thin(job, cost)?;
                 }
@@ -76,15 +86,8 @@ impl Combiner {
 
     /// Joins one entry on the left with each on the right.
     #[inline(always)]
-    fn try_row(
-        &mut self,
-        job: &Job,
-        [size, kept]: [usize; 2],
-        pairing: &Pairing,
-        left: usize,
-        partners: &mut Partners,
-    ) {
-        let (length, opposite) = (form::len(size), job.opposite());
+    fn try_row(&mut self, job: &Job, [size, kept]: [usize; 2], pairing: &Pairing, left: usize) {
+        let length = form::len(size);
         let (own, sum) =
             (&self.mapped[pairing.starts[0] + left * length..][..length], &mut self.sum[..length]);
         for right in pairing.entries[1].clone() {
@@ -94,12 +97,8 @@ impl Combiner {
             if !form::eliminate_inline(sum, size, kept) {
                 continue;
             }
-            let (scratch, sum) = (&mut self.scratch, &*sum);
-            let witness = partners.find(
-                &mut self.work,
-                #[inline(always)]
-                |entry| thin::is_definite(sum, 1.0, opposite.form(entry), kept, scratch),
-            );
+            let (proposal, alone) = ((&[Case::default()][..], &*sum), |partner, _| once(partner));
+            let witness = self.partners.find(job, kept, proposal, alone, &mut self.work);
             if let Some(witness) = witness {
                 let origin =
                     Origin { choice: pairing.choice as u32, entries: [left as u32, right as u32] };
@@ -123,7 +122,7 @@ impl Combiner {
             {
                 if !thinning.keeps_all() {
                     let witness = job.opposite().form(proposal.witness as usize);
-                    self.thinner.keep(form, witness, size, thinning);
+                    self.thinner.keep(form, witness, job.reference(job.states[0]), size, thinning);
                 } else if self.front.len() == MAX_UNTHINNED {
                     return None;
                 }

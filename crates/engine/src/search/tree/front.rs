@@ -7,13 +7,18 @@ use pmuplan_grid::network::BusId;
 use crate::money::Cost;
 
 /// Which choice at a node, and which entries at its other ports, made an entry.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Origin {
     pub choice: u32,
     pub entries: [u32; 2],
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+impl Origin {
+    /// Of a form that no choice made.
+    pub const NONE: Self = Self { choice: u32::MAX, entries: [0; 2] };
+}
+
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Entry {
     pub cost: Cost,
     pub origin: Origin,
@@ -91,7 +96,8 @@ impl ParetoFront {
     /// One entry at no cost, with these whole forms of these states.
     pub fn free<'f>(wholes: impl IntoIterator<Item = (usize, &'f [f64])>) -> Self {
         let bundles = std::iter::once(0..0).collect();
-        let mut front = Self { entries: vec![Entry::default()], bundles, ..Self::default() };
+        let entries = vec![Entry { cost: 0, origin: Origin::NONE }];
+        let mut front = Self { entries, bundles, ..Self::default() };
         for (state, form) in wholes {
             front.stride = form.len();
             front.extend_bundle(Case::whole(state), form);
@@ -154,9 +160,12 @@ impl ParetoFront {
         })
     }
 
-    /// The entries stay, since they lead back to a placement.
-    pub fn forget_forms(&mut self) {
-        *self = Self { entries: std::mem::take(&mut self.entries), ..Self::default() };
+    /// The same, knowing that nothing costs less than `least`. Without that, there is nothing.
+    pub fn no_cheaper_than(&self, least: Option<Cost>) -> Self {
+        let Some(least) = least else { return Self::default() };
+        let mut front = self.clone();
+        front.entries.iter_mut().for_each(|entry| entry.cost = entry.cost.max(least));
+        front
     }
 
     pub fn bytes(&self) -> usize {
@@ -168,6 +177,20 @@ impl ParetoFront {
 
 /// For each node, a front for each setting of its open sites.
 pub(super) type Fronts = Vec<Vec<ParetoFront>>;
+
+pub(super) fn count(fronts: &[ParetoFront]) -> usize {
+    fronts.iter().map(ParetoFront::len).sum()
+}
+
+/// The entries stay, since they lead back to a placement. Returns the bytes that this frees.
+pub(super) fn forget_forms(fronts: &mut [ParetoFront]) -> usize {
+    let forget = |front: &mut ParetoFront| {
+        let (held, entries) = (front.bytes(), std::mem::take(&mut front.entries));
+        *front = ParetoFront { entries, ..ParetoFront::default() };
+        held - front.bytes()
+    };
+    fronts.iter_mut().map(forget).sum()
+}
 
 /// Returns the bytes that this frees.
 pub(super) fn forget_anchors(fronts: &mut [ParetoFront]) -> usize {

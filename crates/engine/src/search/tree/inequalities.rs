@@ -4,9 +4,10 @@
 //! `I + AᵀA − t·l lᵀ ⪰ 0` for each output `l`. Few of them bind and any subset gives a true bound, so
 //! a state or an output is *active* only once some placement has failed on it.
 
+use super::extremes::{self, NodeForms, unmetered};
 use super::front::{Case, Fronts, ParetoFront};
 use crate::algebra::form;
-use crate::model::{CandidateId, Model, OutputId};
+use crate::model::{CandidateId, OutputId};
 use crate::scenario::Criterion;
 use crate::search::Problem;
 use crate::search::junctions::Plan;
@@ -18,15 +19,18 @@ pub(super) struct Inequalities<'a> {
     pub states: Vec<usize>,
     /// The active ones in order, each with its state; `None` for `eigenvalue`.
     outputs: Option<Vec<(OutputId, usize)>>,
-    /// For `worst`, in each active state, the eliminated form of each fixed node. No target changes it.
-    fixed: Vec<Option<Vec<Vec<f64>>>>,
+    /// For `worst`, in each active state, the eliminated forms with no unit. No target changes them.
+    unmetered: Vec<Vec<Option<Vec<f64>>>>,
+    /// For `eigenvalue`, in each state, the [references](extremes::references) and their target.
+    references: Vec<(NodeForms, f64)>,
 }
 
 impl<'a> Inequalities<'a> {
     /// With none active.
     pub fn new(problem: &'a Problem, plan: &'a Plan) -> Self {
         let outputs = (problem.criterion == Criterion::Worst).then(Vec::new);
-        Self { problem, plan, states: Vec::new(), outputs, fixed: Vec::new() }
+        let references = vec![Default::default(); problem.states.len()];
+        Self { problem, plan, states: Vec::new(), outputs, unmetered: Vec::new(), references }
     }
 
     /// Whether an entry needs more than one form.
@@ -46,13 +50,28 @@ impl<'a> Inequalities<'a> {
         &all[start..end]
     }
 
+    /// Brings the references near enough to this target.
+    pub fn refer_to(&mut self, target: f64) {
+        for &state in self.states.iter().filter(|_| self.outputs.is_none()) {
+            if !(0.5 * target..2.0 * target).contains(&self.references[state].1) {
+                let forms = extremes::references(self.problem, self.plan, state, target);
+                self.references[state] = (forms, target);
+            }
+        }
+    }
+
+    /// Empty if there is none.
+    pub fn reference(&self, state: usize, node: usize) -> &[f64] {
+        self.references[state].0.get(node).map_or(&[], Vec::as_slice)
+    }
+
     /// False if it was active already.
     pub fn activate_state(&mut self, state: usize) -> bool {
         let is_new = !self.states.contains(&state);
         if is_new {
             self.states.push(state);
             let model = self.problem.states[state].model;
-            self.fixed.push(self.outputs.as_ref().and_then(|_| fixed_forms(model, self.plan, 0.0)));
+            self.unmetered.extend(self.outputs.is_some().then(|| unmetered(model, |_| true, 0.0)));
         }
         is_new
     }
@@ -86,34 +105,38 @@ impl<'a> Inequalities<'a> {
         variance * target >= 1.0 && self.activate_output(worst.state, output)
     }
 
+    /// `None` if even that misses the target.
+    pub fn generous_outside(&self, target: f64) -> Option<Fronts> {
+        let weight = self.gramian_weight(target);
+        extremes::generous_outside(self.problem, self.plan, &self.states, weight)
+    }
+
     /// The inside of each fixed node whose parent is not. `None` if one misses the target whatever
     /// the rest of the network holds.
-    pub fn fixed_fronts(&self, target: f64) -> Option<Fronts> {
-        let (states, is_fixed) = (&self.problem.states, &self.plan.is_fixed);
+    pub fn fixed_fronts(&self, is_fixed: &[bool], target: f64) -> Option<Fronts> {
         let mut fronts = vec![Vec::new(); is_fixed.len()];
         if !is_fixed.contains(&true) {
             return Some(fronts);
         }
         let parent = |at: usize| self.problem.model.nodes[at].parent;
         let is_top = |at: usize| parent(at).is_some_and(|parent| !is_fixed[parent]);
-        // As in a view, each state's form is as large as the largest.
-        let mut add = |at: usize, case: Case, mut form: Vec<f64>| {
-            let size = states.iter().map(|state| state.model.nodes[at].shared).max().unwrap_or(0);
-            form.resize(form::len(size), 0.0);
-            match fronts[at].first_mut() {
-                None => fronts[at].push(ParetoFront::free([(case.state.into(), &*form)])),
-                Some(front) => front.extend_bundle(case, &form),
+        let mut add = |at: usize, case: Case, form: &[f64]| match fronts[at].first_mut() {
+            None => {
+                fronts[at].push(ParetoFront::free([(case.state.into(), form)]));
+                fronts[at].resize(self.plan.junctions[at].settings, ParetoFront::default());
             }
+            Some(front) => front.extend_bundle(case, form),
         };
-        for (&state, fixed) in self.states.iter().zip(&self.fixed) {
-            let (model, case) = (states[state].model, Case::whole(state));
+        for (rank, &state) in self.states.iter().enumerate() {
+            let (model, case) = (self.problem.states[state].model, Case::whole(state));
             let (nodes, forms) = match self.outputs {
-                None => (&model.nodes, &fixed_forms(model, self.plan, target)?),
-                Some(_) => (&model.nodes, fixed.as_ref()?),
+                None => (&model.nodes, &unmetered(model, |at| is_fixed[at], target)),
+                Some(_) => (&model.nodes, &self.unmetered[rank]),
             };
-            let whole = |at: usize| forms[at][..form::len(nodes[at].shared)].to_vec();
+            let whole =
+                |at: usize| Some(extremes::shown(self.problem, state, at, forms[at].as_ref()?));
             for at in (0..nodes.len()).filter(|&at| is_fixed[at] && is_top(at)) {
-                add(at, case, whole(at));
+                add(at, case, &whole(at)?);
             }
             let outputs = self.outputs.iter().flatten().filter(|output| output.1 == state);
             for (output, _) in outputs.filter(|output| is_fixed[output.0.node]) {
@@ -121,7 +144,7 @@ impl<'a> Inequalities<'a> {
                 let (mut row, mut above) =
                     (nodes[at].outputs.row(output.index).to_vec(), Vec::new());
                 loop {
-                    slack -= form::condition(&forms[at], nodes[at].shared, &mut row);
+                    slack -= form::condition(forms[at].as_ref()?, nodes[at].shared, &mut row);
                     let Some(parent) = parent(at).filter(|_| !is_top(at)) else { break };
                     nodes[parent].input(at).lift(&row, &mut above);
                     (at, row, above) = (parent, above, row);
@@ -129,30 +152,11 @@ impl<'a> Inequalities<'a> {
                 if slack <= 0.0 {
                     return None;
                 }
-                let mut own = whole(at);
+                let mut own = whole(at)?;
                 form::add_square(&mut own, &row[..nodes[at].shared], -slack.recip());
-                add(at, case.with_output(), own);
+                add(at, case.with_output(), &own);
             }
         }
         Some(fronts)
     }
-}
-
-/// `None` if one is not definite.
-fn fixed_forms(model: &Model, plan: &Plan, gramian_weight: f64) -> Option<Vec<Vec<f64>>> {
-    let (mut forms, mut scratch) = (vec![Vec::new(); model.nodes.len()], Vec::new());
-    for (at, node) in model.nodes.iter().enumerate().filter(|node| plan.is_fixed[node.0]) {
-        let parts = node.information.iter().zip(&node.gramian);
-        let mut own: Vec<_> =
-            parts.map(|(known, gramian)| known - gramian_weight * gramian).collect();
-        for input in &node.inputs {
-            let below = &forms[input.node];
-            form::add_mapped(&mut own, node.size, below, input.shared, input.map(), &mut scratch);
-        }
-        if !form::eliminate(&mut own, node.size, node.shared) {
-            return None;
-        }
-        forms[at] = own;
-    }
-    Some(forms)
 }

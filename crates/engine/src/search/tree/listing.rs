@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::inequalities::Inequalities;
 use super::pairing::Aim;
 use super::pass::{Halt, Pass};
+use super::scope::Scope;
 use super::thin::Thinning;
 use super::{MAX_BYTES, first_round};
 use crate::Result;
@@ -22,7 +23,7 @@ const LEAST_GAP: f64 = 0.01;
 /// With a bound further above the target, there are too many placements to list.
 const MAX_LISTED_RATIO: f64 = 1.15;
 /// Rounds of sweeps that tighten the outside before the listing.
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 5;
 
 pub(super) fn search(state: &mut SearchState) -> Result<()> {
     heuristics::warm_start(state);
@@ -89,22 +90,32 @@ pub(super) fn list(
         inequalities.activate(descent::descend(&mut fresh));
     }
     let mut aim = Aim { clock, target, budget: problem.budget, thinning: first_round(problem) };
-    let mut outside = Vec::new();
+    inequalities.refer_to(target);
+    let mut outside = inequalities.generous_outside(target).ok_or(Halt::Empty)?;
     for _ in 0..ROUNDS {
-        let pass = Pass { problem, plan, inequalities: &inequalities, aim, room_bytes: MAX_BYTES };
-        if outside.is_empty() {
-            outside = pass.generous_outside()?;
-        }
-        let inside = pass.inside(&outside)?;
+        let (inequalities_now, scope) =
+            (&inequalities, &Scope::new(problem, plan, &outside, |_| true));
+        let pass = Pass {
+            problem,
+            plan,
+            inequalities: inequalities_now,
+            aim,
+            outside: &outside,
+            scope,
+            room_bytes: MAX_BYTES,
+        };
+        let inside = pass.inside()?;
         let placement = pass.placement(&inside);
-        outside = pass.outside(inside)?;
+        outside = pass.next_outside(inside)?;
         inequalities.learn(&placement, target);
         aim.thinning = aim.thinning.finer();
     }
 
     aim.thinning = Thinning::NONE;
-    let pass = Pass { problem, plan, inequalities: &inequalities, aim, room_bytes: MAX_BYTES };
-    let inside = pass.entries(&outside)?;
+    let (inequalities, scope) = (&inequalities, &Scope::new(problem, plan, &outside, |_| true));
+    let pass =
+        Pass { problem, plan, inequalities, aim, outside: &outside, scope, room_bytes: MAX_BYTES };
+    let inside = pass.entries()?;
     let units = (0..inside[inside.len() - 1][0].len()).map(|entry| pass.units(&inside, entry));
     for placement in units.flat_map(|units| units.into_iter().multi_cartesian_product()) {
         visit(&placement);

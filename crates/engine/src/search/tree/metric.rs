@@ -1,15 +1,56 @@
-//! The metric of a form for `worst`.
+//! The metric of a form: how far it may be raised in each direction, per unit of tolerance.
 //!
-//! Raising a form by a share of itself and the prior raises an objective by that share at most,
-//! whatever lies opposite. That metric is then narrowed along the errors that decide the target.
+//! It starts from a broad metric, a share of which raises an objective by about that share at most,
+//! whatever lies opposite. That is then narrowed along the errors that decide the target with one
+//! likely opposite, the *witness*.
 
-use super::thin;
+use super::thin::is_definite;
 use crate::algebra::dot;
 use crate::algebra::form::{self, at};
 
 /// An inequality counts as having this share to spare, even where it fails.
 const LEAST_SPARE: f64 = 0.05;
 
+/// Appends what the whole network shows at a boundary, with the prior counted once more.
+fn push_whole(sum: &mut Vec<f64>, own: &[f64], opposite: &[f64], size: usize) {
+    sum.extend(own.iter().zip(opposite).map(|(own, other)| own + other));
+    (0..size).for_each(|i| sum[at(i, i)] += 1.0 + 1e-9 * sum[at(i, i)].abs());
+}
+
+/// The parallel sum of two metrics, which is below both: the form with its witness, and the form
+/// with enough of the boundary's [reference](super::extremes::references) to be definite.
+pub(super) fn for_eigenvalue<'m>(
+    [own, witness, reference]: [&[f64]; 3],
+    size: usize,
+    metric: &'m mut Vec<f64>,
+) -> &'m [f64] {
+    let (length, mut share) = (form::len(size), 1.0);
+    metric.clear();
+    push_whole(metric, own, witness, size);
+    metric.resize(form::len(2 * size), 0.0);
+    let (narrow, rest) = metric.split_at_mut(length);
+    if !reference.is_empty() {
+        while share < 1e6 && !is_definite(own, share, reference, size, rest) {
+            share *= 4.0;
+        }
+        // It is the Schur complement of [[A, A], [A, A + B]].
+        for i in 0..size {
+            let row = &mut rest[form::len(size + i) - length..][..=size + i];
+            (0..size).for_each(|j| row[j] = narrow[at(i.max(j), i.min(j))]);
+            for (j, place) in (size..).zip(at(i, 0)..=at(i, i)) {
+                row[j] = narrow[place] + own[place] + 2.0 * share * reference[place];
+            }
+        }
+        if !form::eliminate(metric, 2 * size, size) {
+            metric.clear();
+            push_whole(metric, own, witness, size);
+        }
+    }
+    metric.truncate(length);
+    metric
+}
+
+/// For `worst`, where the broad metric is the form itself and the prior.
 #[derive(Default)]
 pub(super) struct Metric {
     size: usize,
@@ -25,7 +66,8 @@ impl Metric {
     pub fn start(&mut self, own: &[f64], opposite: &[f64], size: usize) {
         self.size = size;
         self.factors.clear();
-        form::eliminate(thin::metric(&mut self.factors, own, opposite, size), size, 0);
+        push_whole(&mut self.factors, own, opposite, size);
+        form::eliminate(&mut self.factors, size, 0);
         self.broad.clear();
         self.broad.extend_from_slice(own);
         (0..size).for_each(|i| self.broad[at(i, i)] += 1.0 + 1e-9 * own[at(i, i)].abs());

@@ -10,13 +10,20 @@ mod bundle;
 mod bundler;
 mod certificates;
 mod combine;
+mod extremes;
+mod find;
 mod front;
 mod inequalities;
 mod lift;
 mod listing;
 mod metric;
+mod origins;
 mod pairing;
+mod partners;
 mod pass;
+mod probing;
+mod schedule;
+mod scope;
 #[cfg(test)]
 mod tests;
 mod thin;
@@ -25,19 +32,20 @@ use front::Fronts;
 use inequalities::Inequalities;
 use pairing::Aim;
 use pass::{Halt, Pass};
-use thin::{Thinning, WIDTH_PER_ROUND};
+use probing::Probing;
+use scope::Scope;
+use thin::Thinning;
 
 use super::junctions::Plan;
-use super::probing::Probing;
 use super::{HAS_ALL, Problem, SearchState, benders, descent, heuristics};
 use crate::model::CandidateId;
 use crate::scenario::Criterion;
 use crate::{Error, Result};
 
 /// The figures here were tuned on the feeders of the benchmark; none affects what is proven.
-const FIRST_ROUND: Thinning = Thinning { tolerance: 0.3, width: 6, lift: true };
+const FIRST_ROUND: Thinning = Thinning { tolerance: 0.5, width: 2, lift: true };
 /// Bundles keep to their anchors, so their tolerance does not add up along the tree.
-const FIRST_BUNDLED_ROUND: Thinning = Thinning { tolerance: 1.0, width: 2, lift: true };
+const FIRST_BUNDLED_ROUND: Thinning = Thinning { tolerance: 4.0, width: 1, lift: true };
 /// Less tolerance than this is lost in rounding.
 const LEAST_TOLERANCE: f64 = 1e-12;
 /// For all the fronts that a search holds at once.
@@ -79,12 +87,16 @@ struct Search<'l, 'a> {
     thinning: Thinning,
     /// Lifted, at a target no higher than the state's.
     outside: Fronts,
+    /// What that leaves open.
+    scope: Scope,
     /// How many operating states were active when it was begun.
     states_outside: usize,
     /// A target that this round's tolerance is too coarse to rule out.
     unprovable: f64,
     probing: Probing,
     max_bytes: usize,
+    /// Whether the likely sites have served so far.
+    has_likely_sites: bool,
 }
 
 impl<'l, 'a> Search<'l, 'a> {
@@ -92,13 +104,15 @@ impl<'l, 'a> Search<'l, 'a> {
         Self {
             inequalities: Inequalities::new(state.problem, plan),
             thinning: first_round(state.problem),
-            state,
             plan,
             outside: Vec::new(),
+            scope: Scope::default(),
             states_outside: 0,
             unprovable: 0.0,
             probing: Probing::default(),
             max_bytes,
+            has_likely_sites: find::may_narrow(state.problem),
+            state,
         }
     }
 
@@ -141,9 +155,15 @@ impl<'l, 'a> Search<'l, 'a> {
         let active = self.inequalities.states.len();
         let is_stale = std::mem::replace(&mut self.states_outside, active) < active;
         if is_stale {
-            self.outside = self.proving(self.state.target()).generous_outside()?;
+            let outside = self.inequalities.generous_outside(self.state.target());
+            self.set_outside(outside.ok_or(Halt::Empty)?);
         }
         Ok(is_stale)
+    }
+
+    fn set_outside(&mut self, outside: Fronts) {
+        self.scope = Scope::new(self.state.problem, self.plan, &outside, |_| true);
+        self.outside = outside;
     }
 
     fn proving(&self, target: f64) -> Pass<'_> {
@@ -152,53 +172,21 @@ impl<'l, 'a> Search<'l, 'a> {
             problem,
             plan: self.plan,
             inequalities: &self.inequalities,
+            outside: &self.outside,
+            scope: &self.scope,
             aim: Aim { clock, target, budget: problem.budget, thinning: self.thinning },
             room_bytes: self.max_bytes.saturating_sub(front::bytes(&self.outside)),
         }
     }
 
     /// A sweep gives the cheapest placement that reaches its target, which may leave some budget.
-    fn offer(&mut self, placement: Vec<CandidateId>) -> bool {
+    fn offer(&mut self, placement: Vec<CandidateId>, likely: f64) -> bool {
         let full = if self.state.is_deciding() {
             placement
         } else {
             heuristics::padded(self.state, placement)
         };
-        self.state.offer(&full)
-    }
-
-    /// Looks for better placements by bisection on the target. If the best so far `is_near` the
-    /// optimum, it starts with small steps from there.
-    fn find(&mut self, is_near: bool) -> Result<(), Halt> {
-        let width = FIRST_ROUND.width.max(self.thinning.width / WIDTH_PER_ROUND);
-        let thinning = Thinning { lift: false, tolerance: 0.3 * self.thinning.tolerance, width };
-        // It is no use to know the best more closely than the tolerance can tell.
-        let resolution = 1.0 + thinning.tolerance;
-        let (mut leap, mut missed) = (if is_near { 1.0 } else { f64::INFINITY }, f64::INFINITY);
-        while !self.state.is_settled() && missed > self.state.target() * resolution {
-            let least = self.state.target();
-            let target =
-                (least * leap).min((least * missed.min(self.state.bound())).sqrt()).max(least);
-            let mut pass = self.proving(target);
-            pass.aim.thinning = thinning;
-            let found = pass.cheapest(&self.outside);
-            let is_new = found.as_ref().is_ok_and(|found| self.inequalities.learn(found, target));
-            match found {
-                Ok(placement) if self.offer(placement.clone()) => {
-                    // The objective grows roughly as the budget to the power 1.5.
-                    let unspent = (self.state.problem.budget + 1) as f64
-                        / (self.state.problem.cost(&placement) + 1) as f64;
-                    leap = if is_near { leap.powi(3) } else { unspent.powf(1.5).max(1.3) }
-                        .max(resolution);
-                }
-                Ok(_) if is_new => {}
-                Ok(_) | Err(Halt::Empty) => missed = target,
-                Err(halt) => return Err(halt),
-            }
-            self.renew_outside()?;
-            self.probe();
-        }
-        Ok(())
+        self.state.offer_reaching(&full, likely)
     }
 
     /// Sweeps up and down with lifted fronts, which leaves a tighter outside for the next round.
@@ -207,14 +195,15 @@ impl<'l, 'a> Search<'l, 'a> {
     /// With `repeats`, it sweeps up again for as long as that shows a new output or a better placement.
     fn prune(&mut self, repeats: bool) -> Result<(), Halt> {
         loop {
+            self.inequalities.refer_to(self.state.target());
             let pass = self.proving(self.state.target());
-            let (placement, inside) = match pass.inside(&self.outside) {
+            let (placement, inside) = match pass.inside() {
                 Ok(inside) => (pass.placement(&inside), Some(inside)),
-                Err(Halt::OutOfMemory) => (pass.cheapest(&self.outside)?, None),
+                Err(Halt::OutOfMemory) => (pass.cheapest()?, None),
                 Err(halt) => return Err(halt),
             };
             let is_new = self.inequalities.learn(&placement, self.state.target());
-            let is_better = self.offer(placement);
+            let is_better = self.offer(placement, 0.0);
             if is_better && repeats {
                 self.inequalities.activate(descent::descend(self.state));
             }
@@ -223,9 +212,9 @@ impl<'l, 'a> Search<'l, 'a> {
                 continue;
             }
             let Some(inside) = inside.filter(|_| !self.state.is_settled()) else { return Ok(()) };
-            match self.proving(self.state.target()).outside(inside) {
+            match self.proving(self.state.target()).next_outside(inside) {
                 Err(Halt::OutOfMemory) => {}
-                swept => self.outside = swept?,
+                swept => self.set_outside(swept?),
             }
             return Ok(());
         }
@@ -241,7 +230,7 @@ impl<'l, 'a> Search<'l, 'a> {
                 return;
             }
             let target = (low * bound).sqrt();
-            match self.proving(target).cheapest(&self.outside) {
+            match self.proving(target).cheapest() {
                 Err(Halt::Empty) => self.state.rule_out(target),
                 _ => self.unprovable = target,
             }

@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use super::front::ParetoFront;
+use super::inequalities::Inequalities;
 use super::thin::Thinning;
 use crate::clock::Clock;
 use crate::model::OutputId;
 use crate::money::Cost;
-use crate::search::junctions::Junction;
+use crate::search::junctions::{Choice, Junction};
 use crate::search::views::View;
 
 /// Forms handled between two looks at the clock.
@@ -36,7 +37,8 @@ pub(super) struct Job<'a> {
     pub junction: &'a Junction,
     /// That of the first active state. Its sizes and ports are those of all.
     pub view: &'a View,
-    /// As [`Inequalities`](super::inequalities::Inequalities) gives them for the node.
+    pub inequalities: &'a Inequalities<'a>,
+    /// As those give them for the node.
     pub gramian_weight: f64,
     pub states: &'a [usize],
     pub outputs: &'a [(OutputId, usize)],
@@ -44,6 +46,12 @@ pub(super) struct Job<'a> {
     pub ports: [&'a [ParetoFront]; 3],
     pub port: usize,
     pub setting: usize,
+    /// The node whose boundary lies at that port.
+    pub boundary: usize,
+    /// Whether the node's own bus may take a unit.
+    pub is_site: bool,
+    /// Whether it is enough to know the cost of the cheapest entry.
+    pub is_for_cost: bool,
 }
 
 /// All pairs of two runs of entries, under one choice.
@@ -69,6 +77,10 @@ impl<'a> Job<'a> {
         &self.junction.views[state][self.port]
     }
 
+    pub fn reference(&self, state: usize) -> &'a [f64] {
+        self.inequalities.reference(state, self.boundary)
+    }
+
     /// Whether the criterion is `worst`. Only then are the whole forms definite, and anchors kept.
     pub fn is_by_output(&self) -> bool {
         self.gramian_weight == 0.0
@@ -89,7 +101,18 @@ impl<'a> Job<'a> {
     /// The product of the sizes of the largest fronts at the other ports.
     pub fn pairs(&self, size: impl Fn(&ParetoFront) -> usize) -> usize {
         let largest = |port: usize| self.ports[port].iter().map(&size).max().unwrap_or(0);
-        self.view.others.iter().fold(1, |product, other| largest(other.0).saturating_mul(product))
+        self.view
+            .others
+            .iter()
+            .fold(1, |product, other| largest(other.port).saturating_mul(product))
+    }
+
+    /// The fronts at the other ports.
+    fn sides(&self, choice: &Choice) -> [&'a ParetoFront; 2] {
+        [0, 1].map(|slot| match self.view.others.get(slot) {
+            Some(other) => &self.ports[other.port][choice.settings[other.port]],
+            None => &NOTHING[0],
+        })
     }
 
     /// Lists the pairings, cheapest first. `prepare` stores a side and says where.
@@ -106,11 +129,9 @@ impl<'a> Job<'a> {
             .iter()
             .enumerate()
             .filter(|(_, choice)| choice.settings[self.port] == self.setting)
+            .filter(|(_, choice)| self.is_site || choice.bought.is_none())
         {
-            let [left, right] = [0, 1].map(|slot| match self.view.others.get(slot) {
-                Some(&(other, _)) => &self.ports[other][choice.settings[other]],
-                None => &NOTHING[0],
-            });
+            let [left, right] = self.sides(choice);
             let (Some(least_left), Some(least_right)) = (left.least_cost(), right.least_cost())
             else {
                 continue;
@@ -159,37 +180,5 @@ impl Work {
             }
         }
         Some(())
-    }
-}
-
-/// The entries of the opposite front that the budget still allows.
-pub(super) struct Partners {
-    count: usize,
-    /// The last that served, which is the likeliest to serve again.
-    last: usize,
-}
-
-impl Partners {
-    /// `cost` must be that of one of the job's pairings.
-    pub fn new(job: &Job, cost: Cost) -> Self {
-        let count = job.opposite().within(job.aim.budget - cost);
-        Self { count, last: count - 1 }
-    }
-
-    #[inline(always)]
-    pub fn find(
-        &mut self,
-        work: &mut Work,
-        mut serves: impl FnMut(usize) -> bool,
-    ) -> Option<usize> {
-        if !serves(self.last) {
-            work.0 += self.count as u64;
-            let mut entry = self.count.checked_sub(1)?;
-            while entry == self.last || !serves(entry) {
-                entry = entry.checked_sub(1)?;
-            }
-            self.last = entry;
-        }
-        Some(self.last)
     }
 }

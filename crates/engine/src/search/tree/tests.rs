@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use itertools::Itertools;
 use rand::Rng;
 
-use super::front::bytes;
+use super::front::{Fronts, bytes};
 use super::inequalities::Inequalities;
 use super::pairing::Aim;
 use super::pass::{Halt, Pass};
+use super::scope::Scope;
 use super::thin::Thinning;
 use super::{Search, listing};
 use crate::scenario::{Criterion, Question};
@@ -46,20 +47,21 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
         let mut evaluator = problem.evaluator();
         let outputs = |state| evaluator.lmi(state).variances().iter().map(|own| own.0).collect();
         inequalities.activate((0..problem.states.len()).map(outputs).collect());
-        let pass = |target, tolerance, width, lift| Pass {
-            problem: &problem,
-            plan: problem.plan().unwrap(),
-            inequalities: &inequalities,
-            aim: Aim {
-                clock: Watch::default().clock(f64::INFINITY),
-                target,
-                budget: problem.budget,
-                thinning: Thinning { tolerance, width, lift },
-            },
-            room_bytes: usize::MAX,
-        };
         let reached = optimum / (1.0 + problem.model.rounding);
-        let generous = pass(reached, 1.0, 1, true).generous_outside().unwrap();
+        inequalities.refer_to(reached);
+        let plan = problem.plan().unwrap();
+        let sweep = |outside: &Fronts, target, thinning: Thinning, goes_down: bool| {
+            let scope = &Scope::new(&problem, plan, outside, |_| true);
+            let clock = Watch::default().clock(f64::INFINITY);
+            let aim = Aim { clock, target, budget: problem.budget, thinning };
+            let (problem, inequalities, room_bytes) = (&problem, &inequalities, usize::MAX);
+            let pass = Pass { problem, plan, inequalities, aim, outside, scope, room_bytes };
+            let inside = pass.inside()?;
+            let placement = pass.placement(&inside);
+            Ok::<_, Halt>((placement, if goes_down { pass.next_outside(inside)? } else { inside }))
+        };
+        let generous = inequalities.generous_outside(reached).unwrap();
+        let lower = inequalities.generous_outside(0.9 * optimum).unwrap();
         let mut outside = generous.clone();
         for (tolerance, width) in [
             (1e3, 1),
@@ -72,12 +74,12 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
             (1e-11, 1000),
         ] {
             let label = format!("{kind:?}, seed {seed}, tolerance {tolerance}");
-            let lifted = pass(reached, tolerance, width, true);
-            assert!(lifted.inside(&generous).is_ok(), "{label}");
-            outside = lifted.outside(lifted.inside(&outside).expect(&label)).expect(&label);
+            let lifted = Thinning { tolerance, width, lift: true };
+            assert!(sweep(&generous, reached, lifted, false).is_ok(), "{label}");
+            outside = sweep(&outside, reached, lifted, true).expect(&label).1;
 
-            let real = pass(0.9 * optimum, tolerance, width, false);
-            if let Ok(placement) = real.cheapest(&real.generous_outside().unwrap()) {
+            let real = Thinning { lift: false, ..lifted };
+            if let Ok((placement, _)) = sweep(&lower, 0.9 * optimum, real, false) {
                 assert!(
                     placement.len() <= units
                         && problem.evaluator().assess(&placement, 0.0).objective > 0.9 * reached,
@@ -85,11 +87,9 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
                 );
             }
         }
-        assert_eq!(
-            pass(optimum * 1.0001, 1e-8, 1000, true).inside(&outside).err(),
-            Some(Halt::Empty),
-            "{kind:?}, seed {seed}"
-        );
+        let finest = Thinning { tolerance: 1e-8, width: 1000, lift: true };
+        let above = sweep(&outside, optimum * 1.0001, finest, false);
+        assert_eq!(above.err(), Some(Halt::Empty), "{kind:?}, seed {seed}");
     }
 }
 
@@ -108,13 +108,14 @@ fn a_sweep_with_no_room_for_its_forms_still_finds_and_proves() {
         let mut search = Search::new(&mut state, problem.plan().unwrap(), usize::MAX);
         search.thinning = Thinning { tolerance: 0.01, width: 100, lift: true };
         search.inequalities.activate_state(0);
-        search.renew_outside().unwrap();
-        let roomy = search.proving(0.9 * optimum.objective);
-        let outside = roomy.generous_outside().unwrap();
-        search.max_bytes = bytes(&outside) + bytes(&roomy.inside(&outside).unwrap()) * 2 / 3;
-        search.outside = outside;
+        let lower = 0.9 * optimum.objective;
+        search.inequalities.refer_to(lower);
+        search.set_outside(search.inequalities.generous_outside(lower).unwrap());
+        search.states_outside = 1;
+        let inside = search.proving(lower).inside().unwrap();
+        search.max_bytes = bytes(&search.outside) + bytes(&inside) * 2 / 3;
 
-        assert_eq!(search.proving(goal).inside(&search.outside).err(), Some(Halt::OutOfMemory));
+        assert_eq!(search.proving(goal).inside().err(), Some(Halt::OutOfMemory));
         assert_eq!(search.prune(false), verdict);
         assert_eq!(state.placement().is_empty(), verdict.is_err());
     }

@@ -2,6 +2,7 @@
 
 use super::front::{Origin, ParetoFront};
 use super::lift::Lifter;
+use super::metric;
 use crate::algebra::form::{self, at, unrolled};
 
 /// Candidates are thinned this many at a time, to bound the memory.
@@ -14,12 +15,12 @@ pub(super) const CHEAPER_TRIED: usize = 30;
 const NEAR_TRIED: usize = 3;
 
 const TOLERANCE_PER_ROUND: f64 = 0.25;
-pub(super) const WIDTH_PER_ROUND: usize = 2;
+const WIDTH_PER_ROUND: usize = 2;
 
 /// How coarsely a pass treats its fronts.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Thinning {
-    /// A form stands for another if adding this share of its [`metric`] makes it dominate.
+    /// A form stands for another if adding this share of its metric makes it dominate.
     pub tolerance: f64,
     /// The tolerance doubles each time that this many more forms are kept at one cost.
     pub width: usize,
@@ -43,6 +44,11 @@ impl Thinning {
             width: self.width * WIDTH_PER_ROUND,
             ..self
         }
+    }
+
+    /// That of a pass that looks for real placements in the same round.
+    pub fn unlifted(self) -> Self {
+        Self { width: (self.width / WIDTH_PER_ROUND).max(2), lift: false, ..self }
     }
 
     /// The tolerance between costs. Lifting a cheaper form gives a unit away, so it gets little.
@@ -105,22 +111,6 @@ pub(super) fn score(form: &[f64], size: usize) -> f32 {
     (0..size).map(|i| logarithm(form[at(i, i)] as f32)).sum()
 }
 
-/// Appends what the whole network shows at this boundary, with the prior counted once more.
-/// That is small along the errors that decide the target, so the tolerance is spent elsewhere.
-#[inline]
-pub(super) fn metric<'a>(
-    metrics: &'a mut Vec<f64>,
-    form: &[f64],
-    witness: &[f64],
-    size: usize,
-) -> &'a mut [f64] {
-    let start = metrics.len();
-    metrics.extend(form.iter().zip(witness).map(|(own, other)| own + other));
-    let metric = &mut metrics[start..];
-    (0..size).for_each(|i| metric[at(i, i)] += 1.0 + 1e-9 * metric[at(i, i)].abs());
-    metric
-}
-
 /// What is known of the entries of the front being built.
 #[derive(Default)]
 pub(super) struct Thinner {
@@ -134,6 +124,7 @@ pub(super) struct Thinner {
     order: Vec<usize>,
     lifter: Lifter,
     scratch: Vec<f64>,
+    wide: Vec<f64>,
 }
 
 impl Thinner {
@@ -207,14 +198,22 @@ impl Thinner {
     }
 
     /// Notes the form that is about to become the front's next entry.
-    pub fn keep(&mut self, form: &[f64], witness: &[f64], size: usize, thinning: &Thinning) {
-        let metric = metric(&mut self.metrics, form, witness, size);
+    pub fn keep(
+        &mut self,
+        form: &[f64],
+        witness: &[f64],
+        reference: &[f64],
+        size: usize,
+        thinning: &Thinning,
+    ) {
+        let metric = metric::for_eigenvalue([form, witness, reference], size, &mut self.wide);
+        self.metrics.extend_from_slice(metric);
         for (reaches, tolerance) in self
             .reaches
             .iter_mut()
             .zip([thinning.tolerance_after(self.order.len()), thinning.cheaper_tolerance()])
         {
-            reaches.extend(form.iter().zip(&*metric).map(|(own, metric)| own + tolerance * metric));
+            reaches.extend(form.iter().zip(metric).map(|(own, metric)| own + tolerance * metric));
         }
         self.order.insert(0, self.first + self.order.len());
     }
