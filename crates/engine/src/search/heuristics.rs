@@ -1,7 +1,7 @@
 //! Good placements without a proof: greedy, exchanges, and a quick way to spend a budget.
 
 use super::descent::descend;
-use super::{Problem, SearchState};
+use super::{Incumbent, Problem, SearchState};
 use crate::clock::Clock;
 use crate::criterion::{Assessment, Evaluator};
 use crate::lmi::Cut;
@@ -95,6 +95,14 @@ pub(super) fn exchange(state: &mut SearchState) {
         slot = (slot + 1) % state.placement().len();
         unimproved = if move_unit(state, &mut evaluator, slot) { 0 } else { unimproved + 1 };
     }
+}
+
+/// The same from another placement, which is offered at the end.
+pub(super) fn exchange_from(state: &mut SearchState, start: &[CandidateId]) {
+    let mut deaf = |_: &Incumbent| {};
+    let mut own = SearchState::new(state.problem, start, state.gap(), state.clock, &mut deaf);
+    exchange(&mut own);
+    state.offer(own.placement());
 }
 
 fn move_unit(state: &mut SearchState, evaluator: &mut Evaluator, slot: usize) -> bool {

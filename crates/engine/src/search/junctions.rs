@@ -15,7 +15,7 @@ use crate::money::Cost;
 
 /// Each site on a boundary multiplies the fronts, and each variable thickens them.
 const MAX_OPEN_SITES: usize = 4;
-const MAX_SETTINGS: usize = 100;
+pub(super) const MAX_SETTINGS: usize = 100;
 pub(super) const MAX_SHARED: usize = 36;
 const MAX_BYTES: usize = 250 << 20;
 

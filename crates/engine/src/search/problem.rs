@@ -151,7 +151,15 @@ impl<'a> Problem<'a> {
 
     /// `None` if the network has too many loops for the tree search.
     pub(super) fn plan(&self) -> Option<&Plan> {
-        let plan = || Plan::new(&self.states, &self.costs, self.survive_loss);
+        let plan = || {
+            let plan = || Plan::new(&self.states, &self.costs, self.survive_loss);
+            // A search needs the ceiling next, which takes as long.
+            #[cfg(feature = "parallel")]
+            if self.model.nodes.len() > 500 {
+                return rayon::join(plan, || self.ceiling()).0;
+            }
+            plan()
+        };
         self.shared.plan.get_or_init(plan).as_ref()
     }
 

@@ -15,11 +15,15 @@ use crate::search::{Problem, SearchState, heuristics};
 const GAP_LEFT: f64 = 0.75;
 const LAST_GAP: f64 = 0.03;
 /// The root looks for cuts until so many tries in a row have not raised its bound by this share of
-/// the budget. Any other node tries once.
-const ROOT_PATIENCE: usize = 15;
-const LEAST_RISE: f64 = 1e-3;
+/// the budget.
+const ROOT_PATIENCE: usize = 40;
+const LEAST_RISE: f64 = 3e-4;
+/// For a cut at any other node.
+const TRIES: usize = 2;
 /// It branches on the share nearest to this.
 const BRANCHING_SHARE: f64 = 0.65;
+/// Once in so many nodes, exchanges start from the rounded shares even if those are not the best.
+const NODES_PER_EXCHANGE: usize = 50;
 
 pub(in crate::search) struct Bounding<'a> {
     problem: &'a Problem<'a>,
@@ -33,6 +37,7 @@ pub(in crate::search) struct Bounding<'a> {
     tries: usize,
     /// Its bound when that last rose, if it is the root.
     root_bound: Option<f64>,
+    nodes: usize,
     random: rand_pcg::Pcg32,
 }
 
@@ -46,6 +51,7 @@ impl<'a> Bounding<'a> {
             path: Vec::new(),
             tries: 0,
             root_bound: None,
+            nodes: 0,
             random: rand_pcg::Pcg32::seed_from_u64(0),
         }
     }
@@ -103,7 +109,7 @@ impl<'a> Bounding<'a> {
             self.simplex.cuts.extend(cut);
             return true;
         }
-        (self.root_bound, self.tries) = (None, 1);
+        (self.root_bound, self.tries) = (None, TRIES);
         self.branch(state, &taken)
     }
 
@@ -128,9 +134,12 @@ impl<'a> Bounding<'a> {
         open.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
         let mut rounded = taken.to_vec();
         self.problem.fill(&mut rounded, &open, 0);
-        if state.offer(&rounded) {
+        if self.nodes.is_multiple_of(NODES_PER_EXCHANGE) {
+            heuristics::exchange_from(state, &rounded);
+        } else if state.offer(&rounded) {
             heuristics::exchange(state);
         }
+        self.nodes += 1;
         let merit = |id: CandidateId| {
             (shares[id] / BRANCHING_SHARE).min((1.0 - shares[id]) / (1.0 - BRANCHING_SHARE))
         };
@@ -169,7 +178,7 @@ impl<'a> Bounding<'a> {
     fn backtrack(&mut self) -> bool {
         while let Some((id, has_other_branch)) = self.path.pop() {
             if has_other_branch {
-                self.tries = 1;
+                self.tries = TRIES;
                 self.fix(id, 0.0, false);
                 return true;
             }

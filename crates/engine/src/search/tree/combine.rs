@@ -12,9 +12,10 @@ use crate::money::Cost;
 /// Buffers that one thread keeps from front to front.
 #[derive(Default)]
 pub(super) struct Combiner {
-    /// The entries of the other ports, in the variables of the view. Those on the left include
-    /// the node's own form.
+    /// The entries of the other ports, in the variables of the view.
     mapped: Vec<f64>,
+    /// The node's own form under the present choice.
+    local: Vec<f64>,
     pairings: Vec<Pairing>,
     proposals: Vec<Proposal>,
     forms: Vec<f64>,
@@ -36,13 +37,9 @@ impl Combiner {
         self.mapped.clear();
         job.pair(&mut pairings, |side| {
             let start = self.mapped.len();
-            self.sum.fill(0.0);
-            if side.slot == 0 {
-                view.add_local(&mut self.sum, side.term_set, job.gramian_weight);
-            }
             for entry in 0..side.count {
                 let place = self.mapped.len();
-                self.mapped.extend_from_slice(&self.sum);
+                self.mapped.resize(place + self.sum.len(), 0.0);
                 let (sum, own) = (&mut self.mapped[place..], side.front.form(entry));
                 view.add_other(sum, side.slot, own, &mut self.scratch);
             }
@@ -67,6 +64,10 @@ impl Combiner {
         self.proposals.clear();
         self.forms.clear();
         for pairing in pairings {
+            self.local.clear();
+            self.local.resize(self.sum.len(), 0.0);
+            let term_set = job.junction.choices[pairing.choice].term_set;
+            job.view.add_local(&mut self.local, term_set, job.gramian_weight);
             for left in pairing.entries[0].clone() {
                 // Nearly every boundary of a balanced radial feeder has four variables.
                 unrolled!(kept in [4] => unrolled!(size in [4, 6, 8] => {
@@ -92,7 +93,8 @@ impl Combiner {
             (&self.mapped[pairing.starts[0] + left * length..][..length], &mut self.sum[..length]);
         for right in pairing.entries[1].clone() {
             let other = &self.mapped[pairing.starts[1] + right * length..][..length];
-            sum.iter_mut().zip(own.iter().zip(other)).for_each(|(sum, (a, b))| *sum = a + b);
+            let parts = own.iter().zip(other).zip(&self.local[..length]);
+            sum.iter_mut().zip(parts).for_each(|(sum, ((a, b), c))| *sum = a + b + c);
             self.work.0 += size as u64;
             if !form::eliminate_inline(sum, size, kept) {
                 continue;

@@ -9,6 +9,8 @@ use crate::search::Problem;
 
 /// It is no use to know the best more closely than this share of the tolerance.
 const RESOLUTION: f64 = 0.25;
+/// Sweeps over the likely sites alone are quick, so more of them repay.
+const NARROW_RESOLUTION: f64 = 0.08;
 /// A site is likely if the part below it would need a unit for this many times the target.
 const LIKELY_TARGET_RATIO: f64 = 20.0;
 /// On a smaller tree, or with a finer tolerance, a sweep takes in every site.
@@ -27,7 +29,7 @@ impl Search<'_, '_> {
         if !self.has_likely_sites || self.thinning.tolerance < LEAST_NARROWED_TOLERANCE {
             return self.bisect(leap, resolution, false);
         }
-        self.bisect(leap, resolution, true)?;
+        self.bisect(leap, 1.0 + NARROW_RESOLUTION * self.thinning.tolerance, true)?;
         // One sweep with every site shows whether the likely ones were enough.
         let target = self.state.target() * resolution.powi(2);
         if target < self.state.bound()
@@ -41,8 +43,8 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// To evaluate a placement can take longer than a sweep, so only the first and the last that
-    /// it finds are offered.
+    /// To evaluate a placement can take longer than a sweep, so only the last that it finds is
+    /// offered, and the first unless the sweeps are narrow.
     fn bisect(&mut self, mut leap: f64, resolution: f64, is_narrow: bool) -> Result<(), Halt> {
         let (is_near, mut missed, mut finds) = (leap.is_finite(), f64::INFINITY, 0);
         let mut unoffered = None::<(Vec<CandidateId>, f64)>;
@@ -66,7 +68,7 @@ impl Search<'_, '_> {
                         / (self.state.problem.cost(&placement) + 1) as f64;
                     leap = if is_near { leap.powi(3) } else { unspent.powf(1.5).max(1.3) };
                     (leap, finds) = (leap.max(resolution), finds + 1);
-                    if finds > 1 && !self.state.is_deciding() {
+                    if (finds > 1 || is_narrow) && !self.state.is_deciding() {
                         unoffered = Some((placement, target));
                     } else if !self.offer(placement, target) {
                         missed = target;

@@ -9,7 +9,7 @@ use super::thin::Thinning;
 use crate::clock::Clock;
 use crate::model::OutputId;
 use crate::money::Cost;
-use crate::search::junctions::{Choice, Junction};
+use crate::search::junctions::{Junction, MAX_SETTINGS};
 use crate::search::views::View;
 
 /// Forms handled between two looks at the clock.
@@ -63,9 +63,8 @@ pub(super) struct Pairing {
     pub starts: [usize; 2],
 }
 
-/// The affordable entries at one of the other ports, under one choice.
+/// The affordable entries at one of the other ports.
 pub(super) struct Side<'a> {
-    pub term_set: usize,
     /// Which of the view's other ports it is.
     pub slot: usize,
     pub front: &'a ParetoFront,
@@ -107,12 +106,9 @@ impl<'a> Job<'a> {
             .fold(1, |product, other| largest(other.port).saturating_mul(product))
     }
 
-    /// The fronts at the other ports.
-    fn sides(&self, choice: &Choice) -> [&'a ParetoFront; 2] {
-        [0, 1].map(|slot| match self.view.others.get(slot) {
-            Some(other) => &self.ports[other.port][choice.settings[other.port]],
-            None => &NOTHING[0],
-        })
+    /// The fronts at one of the other ports.
+    fn side(&self, slot: usize) -> &'a [ParetoFront] {
+        self.view.others.get(slot).map_or(&NOTHING[..], |other| self.ports[other.port])
     }
 
     /// Lists the pairings, cheapest first. `prepare` stores a side and says where.
@@ -123,41 +119,33 @@ impl<'a> Job<'a> {
         else {
             return;
         };
-        for (index, choice) in self
-            .junction
-            .choices
-            .iter()
-            .enumerate()
-            .filter(|(_, choice)| choice.settings[self.port] == self.setting)
-            .filter(|(_, choice)| self.is_site || choice.bought.is_none())
-        {
-            let [left, right] = self.sides(choice);
-            let (Some(least_left), Some(least_right)) = (left.least_cost(), right.least_cost())
-            else {
+        // Several choices may take the same front.
+        let mut prepared = [[None; MAX_SETTINGS]; 2];
+        let choices = self.junction.choices.iter().enumerate().filter(|(_, choice)| {
+            choice.settings[self.port] == self.setting && (self.is_site || choice.bought.is_none())
+        });
+        for (index, choice) in choices {
+            let settings = [0, 1].map(|slot| {
+                self.view.others.get(slot).map_or(0, |other| choice.settings[other.port])
+            });
+            let [left, right] = [0, 1].map(|slot| &self.side(slot)[settings[slot]]);
+            let least = left.least_cost().zip(right.least_cost());
+            if least.is_none_or(|(left, right)| choice.cost + left + right > most) {
                 continue;
-            };
-            let Some(spare) = most.checked_sub(choice.cost + least_left + least_right) else {
-                continue;
-            };
-            let starts =
-                [(0, left, least_left), (1, right, least_right)].map(|(slot, front, least)| {
-                    prepare(Side {
-                        term_set: choice.term_set,
-                        slot,
-                        front,
-                        count: front.within(least + spare),
-                    })
-                });
+            }
+            let starts = [(0, left), (1, right)].map(|(slot, front)| {
+                *prepared[slot][settings[slot]].get_or_insert_with(|| {
+                    let beside = self.side(1 - slot).iter().filter_map(ParetoFront::least_cost);
+                    let count = front.within(most - beside.min().unwrap_or(0));
+                    prepare(Side { slot, front, count }) as u32
+                }) as usize
+            });
             for (left_cost, left_entries) in left.levels() {
                 let priced =
                     right.levels().map(|(cost, entries)| (choice.cost + left_cost + cost, entries));
                 for (cost, right_entries) in priced.take_while(|level| level.0 <= most) {
-                    pairings.push(Pairing {
-                        cost,
-                        choice: index,
-                        entries: [left_entries.clone(), right_entries],
-                        starts,
-                    });
+                    let entries = [left_entries.clone(), right_entries];
+                    pairings.push(Pairing { cost, choice: index, entries, starts });
                 }
             }
         }
