@@ -35,6 +35,11 @@ impl<'a> Clock<'a> {
         (self.seconds() >= self.limit_s).then_some(StoppedBy::Time)
     }
 
+    /// The same clock, with at most this much time left.
+    pub fn within(self, seconds: f64) -> Self {
+        Self { limit_s: self.limit_s.min(self.seconds() + seconds), ..self }
+    }
+
     /// The same clock, with only this share of the time that is left.
     pub fn portion(self, share: f64) -> Self {
         let now = self.seconds();

@@ -34,6 +34,7 @@ pub(super) fn tree(grid: &Grid, mut parts: Vec<Part>) -> Vec<TreeNode> {
             size,
             shared: if tree[index].parent.is_some() { boundary.ncols() } else { 0 },
             parent: tree[index].parent,
+            boundary_buses: part.buses.len(),
             ..TreeNode::default()
         };
 

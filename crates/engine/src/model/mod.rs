@@ -51,6 +51,8 @@ pub(crate) struct TreeNode {
     pub parent: Option<usize>,
     pub inputs: Vec<Input>,
     pub buses: Vec<BusId>,
+    /// How many buses it touches the rest of the network at.
+    pub boundary_buses: usize,
     /// What a meter could read, and the real and imaginary error of each.
     pub channels: Vec<Channel>,
     pub responses: Rows,
@@ -163,6 +165,11 @@ impl Model {
     /// Whether any output has an error.
     pub fn is_uncertain(&self) -> bool {
         self.nodes.iter().flat_map(|node| &node.gramian).map(|x| x.abs()).sum::<f64>().is_normal()
+    }
+
+    /// How many nodes have more than so many buses on their boundary.
+    pub fn nodes_wider_than(&self, buses: usize) -> usize {
+        self.nodes.iter().filter(|node| node.boundary_buses > buses).count()
     }
 
     /// Whether its tree joins the same buses in the same order.

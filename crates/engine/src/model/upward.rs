@@ -28,7 +28,7 @@ pub(super) struct Part {
     pub common: Common,
     /// The buses of its boundary, and the clusters in it, to keep the joins balanced. Unlike its
     /// places, they are the same in every operating state.
-    buses: Vec<BusId>,
+    pub buses: Vec<BusId>,
     weight: usize,
 }
 

@@ -81,11 +81,6 @@ pub(super) struct Loss {
 }
 
 impl Plan {
-    /// Whether loops interlock so much that even a coarse pass is slower than the heuristics.
-    pub fn is_wide(&self) -> bool {
-        self.junctions.iter().filter(|junction| junction.open.len() > 2).count() > 8
-    }
-
     /// `None` if there are too many loops, those of all states together.
     pub fn new(
         states: &[State],

@@ -24,20 +24,37 @@ const QUIET_S: f64 = 0.25;
 const BOUNDING_RATIO: f64 = 3.0;
 
 pub(super) fn search(state: &mut SearchState) {
-    heuristics::warm_start(state);
-    let mut subproblem = Subproblem::new(state.problem, state.clock);
-    let (mut master, mut bounding) = (Master::new(state.problem), None);
-    while !state.is_over() {
-        let started_s = state.clock.seconds();
-        decompose(state, &mut master, &mut subproblem);
-        let now_s = state.clock.seconds();
-        if HAS_ALL && now_s > QUIET_S && !state.is_over() {
-            let bounding = bounding.get_or_insert_with(|| {
-                #[cfg(feature = "cone")]
-                relax_by_cone(state);
-                Bounding::new(state)
-            });
-            bounding.advance(state, state.clock.seconds() + BOUNDING_RATIO * (now_s - started_s));
+    Benders::new(state).advance(state, f64::INFINITY);
+}
+
+pub(super) struct Benders<'a> {
+    master: Master<'a>,
+    subproblem: Subproblem<'a>,
+    bounding: Option<Bounding<'a>>,
+}
+
+impl<'a> Benders<'a> {
+    pub fn new(state: &mut SearchState<'a>) -> Self {
+        heuristics::warm_start(state);
+        let subproblem = Subproblem::new(state.problem, state.clock);
+        Self { master: Master::new(state.problem), subproblem, bounding: None }
+    }
+
+    /// Carries on until the clock shows about `until_s`.
+    pub fn advance(&mut self, state: &mut SearchState<'a>, until_s: f64) {
+        while !state.is_over() && state.clock.seconds() < until_s {
+            let started_s = state.clock.seconds();
+            decompose(state, &mut self.master, &mut self.subproblem);
+            let now_s = state.clock.seconds();
+            if HAS_ALL && now_s > QUIET_S && !state.is_over() {
+                let bounding = self.bounding.get_or_insert_with(|| {
+                    #[cfg(feature = "cone")]
+                    relax_by_cone(state);
+                    Bounding::new(state)
+                });
+                let turn_s = BOUNDING_RATIO * (now_s - started_s);
+                bounding.advance(state, state.clock.seconds() + turn_s);
+            }
         }
     }
 }

@@ -36,6 +36,7 @@ use probing::Probing;
 use scope::Scope;
 use thin::Thinning;
 
+use super::benders::Benders;
 use super::junctions::Plan;
 use super::{HAS_ALL, Problem, SearchState, benders, descent, heuristics};
 use crate::model::CandidateId;
@@ -50,6 +51,8 @@ const FIRST_BUNDLED_ROUND: Thinning = Thinning { tolerance: 4.0, width: 1, lift:
 const LEAST_TOLERANCE: f64 = 1e-12;
 /// For all the fronts that a search holds at once.
 const MAX_BYTES: usize = 500 << 20;
+/// On a mesh either search may be far the quicker, so it takes ever longer turns with `benders`.
+const FIRST_TURN_S: f64 = 1.5;
 
 pub(super) fn takes(problem: &Problem) -> bool {
     problem.plan().is_some()
@@ -68,7 +71,23 @@ pub(super) fn search(state: &mut SearchState) -> Result<()> {
         }
         return Ok(());
     };
-    match Search::new(state, plan, MAX_BYTES).rounds() {
+    let (clock, is_mesh) = (state.clock, state.problem.model.nodes_wider_than(3) > 0);
+    let (mut search, mut benders) = (Search::new(state, plan, MAX_BYTES), None);
+    let mut turn_s = if is_mesh && HAS_ALL { FIRST_TURN_S } else { f64::INFINITY };
+    let mut ended = search.begin();
+    while ended.is_ok() {
+        search.state.clock = clock.within(turn_s);
+        ended = search.rounds();
+        search.state.clock = clock;
+        if ended != Err(Halt::OutOfTime) || clock.is_up() {
+            break;
+        }
+        let benders = benders.get_or_insert_with(|| Benders::new(search.state));
+        benders.advance(search.state, clock.seconds() + turn_s);
+        (ended, turn_s) = (Ok(()), 2.0 * turn_s);
+    }
+    drop(search);
+    match ended {
         Err(Halt::Empty) => state.rule_out(state.target()),
         Err(Halt::OutOfMemory) => benders::search(state),
         Err(Halt::OutOfTime) | Ok(()) => {}
@@ -116,36 +135,47 @@ impl<'l, 'a> Search<'l, 'a> {
         }
     }
 
-    /// [`Halt::Empty`] is the proof that nothing reaches the state's target.
-    fn rounds(&mut self) -> Result<(), Halt> {
-        let problem = self.state.problem;
-        // A descent ends so near the optimum that sweeps need not look for better.
-        let descends = problem.criterion == Criterion::Worst && !problem.survive_loss;
-        if problem.criterion == Criterion::Worst {
+    /// Whether loops interlock so much that even a coarse pass is slower than the heuristics.
+    fn is_wide(&self) -> bool {
+        self.state.problem.model.nodes_wider_than(2) > 8
+    }
+
+    /// Finds a first placement, and the first bound on the outside.
+    fn begin(&mut self) -> Result<(), Halt> {
+        if self.state.problem.criterion == Criterion::Worst {
             self.inequalities.activate(descent::descend(self.state));
-        } else if self.plan.is_wide() {
+        } else if self.is_wide() {
             heuristics::warm_start(self.state);
         }
         if !self.state.is_deciding() {
             heuristics::spend(self.state, 1);
         }
-        if self.state.is_over() {
-            return Ok(());
+        if !self.state.is_over() {
+            self.inequalities.activate_state(self.state.worst_state());
+            self.renew_outside()?;
         }
-        self.inequalities.activate_state(self.state.worst_state());
-        self.renew_outside()?;
-        let mut is_first = true;
-        while self.thinning.tolerance > LEAST_TOLERANCE {
+        Ok(())
+    }
+
+    /// [`Halt::Empty`] is the proof that nothing reaches the state's target.
+    fn rounds(&mut self) -> Result<(), Halt> {
+        let problem = self.state.problem;
+        // A descent ends so near the optimum that sweeps need not look for better.
+        let descends = problem.criterion == Criterion::Worst && !problem.survive_loss;
+        while self.thinning.tolerance > LEAST_TOLERANCE && !self.state.is_settled() {
+            if self.state.clock.is_up() {
+                return Err(Halt::OutOfTime);
+            }
+            let is_first = self.thinning.tolerance == first_round(problem).tolerance;
             if !descends {
-                self.find(!is_first || self.state.is_deciding() || self.plan.is_wide())?;
+                self.find(!is_first || self.state.is_deciding() || self.is_wide())?;
             }
             if self.state.is_settled() {
                 break;
             }
             self.prune(descends && !is_first)?;
             self.probe();
-            self.thinning = self.thinning.finer();
-            (is_first, self.unprovable) = (false, 0.0);
+            (self.thinning, self.unprovable) = (self.thinning.finer(), 0.0);
         }
         Ok(())
     }
