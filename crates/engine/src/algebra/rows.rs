@@ -67,6 +67,9 @@ impl Rows {
 
     /// The same functions, of the variables `basis · x`; the basis must be orthogonal.
     pub fn in_basis(&self, basis: &Rows) -> Rows {
+        if basis.is_identity() {
+            return self.clone();
+        }
         let mut turned = Rows::new(basis.count);
         turned.values.reserve(self.count * basis.count);
         self.iter().for_each(|row| turned.push(basis.iter().map(|axis| dot(row, axis))));
