@@ -48,6 +48,15 @@ from_conda() {
         link_tool "$1" "$2" "$folder/bin"
 }
 
+# from_npm COMMAND VERSION PACKAGE
+from_npm() {
+    local folder=$CACHE/tools/npm-$3-$2
+    need npm npm
+    say "Installing $3 $2 from npm"
+    npm install --silent --no-audit --no-fund --prefix "$folder" "$3@$2.0.0" >&2 &&
+        link_tool "$1" "$2" "$folder"
+}
+
 # from_source VERSION CRATE [FLAG...]
 from_source() {
     say "Compiling $2 $1; this takes some minutes, once"
@@ -79,5 +88,6 @@ need_wasm_opt() {
     [[ $(wasm-opt --help 2>/dev/null) == *reorder-functions-by-name* ]] ||
         from_makers wasm-opt "$BINARYEN_VERSION" ||
         from_conda wasm-opt "$BINARYEN_VERSION" binaryen ||
+        from_npm wasm-opt "$BINARYEN_VERSION" binaryen ||
         fail "please install wasm-opt, of Binaryen $BINARYEN_VERSION or later, then run this again"
 }

@@ -64,6 +64,9 @@ for (const kind of ["Classic cuts", "Lazy cuts"]) {
 
     await planner.press("Step");
     await expect(legend).toContainText("Weight in the cut");
+    await legend.locator(".title").click();
+    await expect(legend).toContainText("how well a unit there sees");
+    await page.keyboard.press("Escape");
     let weight = 0;
     for (const site of sites) {
       await planner.bus(site).hover();

@@ -1,8 +1,11 @@
 // Maps and schematics, moving about them, and the files that carry coordinates.
 
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import { branching, estate } from "./feeders.js";
 import { PAPER, expect, test, units, upload } from "./planner.js";
 
+const CIRCUIT_7 = fileURLToPath(new URL("../../shared/feeders/opendss/epri_ckt7", import.meta.url));
 const COUNT = 12;
 const range = (count) => Array.from({ length: count }, (_, index) => index);
 /** Only the trunk has coordinates: 13 of 50 buses. */
@@ -35,6 +38,14 @@ test("coordinates beside a master are offered, and those of the trunk make a map
   const [a, b, house] = await Promise.all(["t3", "t4", "h4"].map((bus) => centre(planner, bus)));
   expect((a[1] - b[1]) / (b[0] - a[0])).toBeCloseTo(200 / 300, 1);
   expect(Math.hypot(house[0] - b[0], house[1] - b[1])).toBeLessThan(b[0] - a[0]);
+});
+
+test("EPRI circuit 7 is drawn as a map", async ({ planner }) => {
+  test.skip(!existsSync(CIRCUIT_7), "The published feeder is not there.");
+  await planner.open();
+  await planner.pick(CIRCUIT_7, "Choose a folder");
+  await expect(planner.feeder).toContainText("1,255 buses");
+  await expect(planner.button("Show a schematic")).toBeVisible();
 });
 
 test("without them there is a schematic, and no GeoJSON", async ({ planner, page }) => {

@@ -85,7 +85,7 @@ impl<'a> Narrator<'a> {
     fn master(&self, Iteration { units, .. }: &Iteration) -> String {
         let reason = match self.method {
             _ if units.is_empty() => {
-                return "The master knows no cut yet, so it places no unit.".into();
+                return "The search starts with no unit, to learn what is least well known.".into();
             }
             Method::BendersClassic => {
                 "starts afresh, and picks the placement that its cuts rate best"

@@ -73,7 +73,7 @@ fn paste_area(app: App) -> AnyView {
         <textarea
             rows="2"
             aria-label="Pasted table or link"
-            placeholder="Paste a pmuplan link, or rows with their headings: From, To, R (ohm), X (ohm), P (kW), Q (kvar)"
+            placeholder="Or paste a link, or a spreadsheet's rows with their headings"
             spellcheck="false"
             prop:value=text
             on:input=move |event| text.set(event_target_value(&event))
