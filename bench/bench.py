@@ -2,7 +2,7 @@
 
 usage: bench.py PMUPLAN REFERENCE_FOLDER [PART...]
 
-`against_release` needs the last release's program, named by PMUPLAN_RELEASE.
+The parts in BESIDE_RELEASE need the last release's program, named by PMUPLAN_RELEASE.
 """
 
 import json
@@ -27,6 +27,8 @@ UTILITY = [
     OPENDSS / "epri_ckt5/Master_ckt5.dss",
     OPENDSS / "ieee8500/Master-unbal.dss",
 ]
+LARGE = [*((feeder, 10) for feeder in UTILITY), (OPENDSS / "european_lv/Master.dss", 25)]
+BESIDE_RELEASE = ("against_release", "utility", "planner", "meshes")
 STUDY_33 = ["--noise", "absolute", "--zib", "15,31", "--scada", "17,20,33"]
 RUNS = 9
 TREE_PROTOTYPE = """
@@ -94,10 +96,12 @@ def run(command: Iterable[object], **environment: str) -> Run:
     return Run(time.perf_counter() - started, usage.ru_maxrss / 1024, output)
 
 
+def median(runs: list[Run]) -> Run:
+    return sorted(runs, key=lambda one: one.seconds)[len(runs) // 2]
+
+
 def ours(*arguments: object, runs: int = RUNS, **environment: str) -> Run:
-    """The run of median time."""
-    done = [run([BINARY, *arguments, "--json"], **environment) for _ in range(runs)]
-    return sorted(done, key=lambda one: one.seconds)[runs // 2]
+    return median([run([BINARY, *arguments, "--json"], **environment) for _ in range(runs)])
 
 
 def proof(*arguments: object, **environment: str) -> Run:
@@ -147,20 +151,19 @@ def proofs() -> Iterator[Row]:
         yield [Path(feeder).stem, f"`{question}`", *times, f"{both.megabytes:.0f} MB"]
 
 
-def in_turn(*arguments: object, **environment: str) -> tuple[float, float]:
-    """The median seconds of one proof by the release and by today's program."""
-    seconds: dict[str, list[float]] = {RELEASE: [], BINARY: []}
+def in_turn(*arguments: object, runs: int = RUNS, **environment: str) -> tuple[Run, Run]:
+    """The median run of one proof by the release and by today's program."""
+    done: dict[str, list[Run]] = {RELEASE: [], BINARY: []}
     objectives = []
-    for turn in range(RUNS):
+    for turn in range(runs):
         # Each goes first every other time, so that a drifting load favours neither.
         for binary in (RELEASE, BINARY) if turn % 2 else (BINARY, RELEASE):
-            done = run([binary, "place", *arguments, "--json"], **environment)
-            outcome = json.loads(done.output)
+            done[binary].append(run([binary, "place", *arguments, "--json"], **environment))
+            outcome = json.loads(done[binary][-1].output)
             assert outcome["status"] == "optimal", (binary, arguments)
-            seconds[binary].append(done.seconds)
             objectives.append(outcome["objective"])
     assert max(objectives) <= min(objectives) * (1 + 2e-4), f"the optima differ: {arguments}"
-    return statistics.median(seconds[RELEASE]), statistics.median(seconds[BINARY])
+    return median(done[RELEASE]), median(done[BINARY])
 
 
 def against_release() -> Iterator[Row]:
@@ -172,14 +175,26 @@ def against_release() -> Iterator[Row]:
             continue
         then, now = in_turn(feeder, *question.split())
         then_one, now_one = in_turn(feeder, *question.split(), RAYON_NUM_THREADS="1")
-        ratios = [f"{now / then:.2f}", f"{now_one / then_one:.2f}"]
-        yield [*case, duration(then), duration(now), *ratios]
+        ratios = [f"{now.seconds / then.seconds:.2f}", f"{now_one.seconds / then_one.seconds:.2f}"]
+        yield [*case, duration(then.seconds), duration(now.seconds), *ratios]
+
+
+def utility() -> Iterator[Row]:
+    yield ["Feeder", "Units", "Release", "Now", "Times faster", "Memory then", "Memory now"]
+    gains = []
+    for feeder, units in LARGE:
+        then, now = in_turn(feeder, "--pmus", units, runs=3)
+        gains.append(then.seconds / now.seconds)
+        times = [duration(then.seconds), duration(now.seconds), f"{gains[-1]:.1f}"]
+        memory = [f"{done.megabytes:.0f} MB" for done in (then, now)]
+        yield [feeder.parent.name, str(units), *times, *memory]
+    yield ["Geometric mean", "", "", "", f"{statistics.geometric_mean(gains):.1f}", "", ""]
 
 
 def planner() -> Iterator[Row]:
     yield ["Feeder", "Units", "Proof", "`evaluate`", "Ratio", "Memory", "Error at the worst bus"]
     for feeder in UTILITY:
-        alone = ours("evaluate", feeder, "--preset", "planner", runs=3)
+        alone = median([run([RELEASE, "evaluate", feeder, "--json"]) for _ in range(3)])
         for units in (5, 10):
             done = ours("place", feeder, "--preset", "planner", "--pmus", units, runs=3)
             outcome = json.loads(done.output)
@@ -188,6 +203,22 @@ def planner() -> Iterator[Row]:
             rest = [f"{done.megabytes:.0f} MB", f"{100 * outcome['worst_error']:.4f} %"]
             ratio = f"{done.seconds / alone.seconds:.1f}"
             yield [feeder.parent.name, str(units), *times, ratio, *rest]
+
+
+def meshes() -> Iterator[Row]:
+    yield ["Network", "Units", "Release", "`benders`", "`auto`"]
+
+    def result(binary: str, *arguments: object) -> str:
+        done = run([binary, "place", *arguments, "--time-limit", 10, "--json"])
+        outcome = json.loads(done.output)
+        if outcome["status"] == "optimal":
+            return f"proven in {duration(done.seconds)}"
+        return f"gap {100 * (outcome['bound'] / outcome['objective'] - 1):.0f} %"
+
+    for name, units in [("case57", 10), ("case57", 20), ("case118", 20)]:
+        case = [MATPOWER / f"{name}.m", "--pmus", units]
+        now = [result(BINARY, *case, "--method", method) for method in ("benders", "auto")]
+        yield [name, str(units), result(RELEASE, *case), *now]
 
 
 def observability() -> Iterator[Row]:
@@ -239,6 +270,13 @@ def stopping() -> Iterator[Row]:
         yield [feeder, method, duration(late), duration(statistics.median(delays))]
 
 
+def in_page(*arguments: object) -> list[float]:
+    """The median seconds of each thing that tests/speed.js times."""
+    page = run(["node", Path(__file__).parent.parent / "tests/speed.js", *arguments])
+    assert "Search (optimal)" in page.output, arguments
+    return [float(ms) / 1e3 for ms in re.findall(r"median ([\d.]+) ms", page.output)]
+
+
 def browser() -> Iterator[Row]:
     yield ["Case", "Search in Chromium", "Native, one core", "Ratio", "Click to new colours"]
     for feeder, noise in [
@@ -246,11 +284,25 @@ def browser() -> Iterator[Row]:
         (SWEDISH, "relative"),
         (MATPOWER / "case1197.m", "relative"),
     ]:
-        page = run(["node", Path(__file__).parent.parent / "tests/speed.js", feeder, 30, noise])
-        search, click = (float(ms) / 1e3 for ms in re.findall(r"median ([\d.]+) ms", page.output))
+        search, click = in_page(feeder, 30, noise)
         native = proof(feeder, "--noise", noise, "--pmus", 30, RAYON_NUM_THREADS="1").seconds
         times = [duration(search), duration(native), f"{search / native:.2f}", duration(click)]
         yield [f"{feeder.stem}, {noise}, K = 30", *times]
+
+
+def browser_utility() -> Iterator[Row]:
+    searches = ["Search in Chromium", "Native, one core", "Ratio"]
+    yield ["Feeder", "Question", *searches, "Feeder shown", "First placement", "Ratio"]
+    cases = [(feeder, units, "relative") for feeder, units in LARGE]
+    for feeder, units, question in cases + [(feeder, 10, "planner") for feeder in UTILITY]:
+        flags = ["--preset", "planner"] if question == "planner" else []
+        parts = ["--runs", 3, "--parts", "search,opening"]
+        search, _, _, shown, placed = in_page(feeder.parent, units, question, *parts)
+        native = ours("place", feeder, *flags, "--pmus", units, runs=3, RAYON_NUM_THREADS="1")
+        searches = [duration(search), duration(native.seconds), f"{search / native.seconds:.2f}"]
+        opening = [duration(shown), duration(placed), f"{placed / shown:.2f}"]
+        name = "planner's" if flags else "paper's"
+        yield [feeder.parent.name, f"{name}, {units} units", *searches, *opening]
 
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
@@ -259,17 +311,20 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
         against_prototypes,
         proofs,
         against_release,
+        utility,
         planner,
+        meshes,
         observability,
         scaling,
         stopping,
         browser,
+        browser_utility,
     )
 }
 
 for name in sys.argv[3:] or PARTS:
     print(f"\n## {name}\n")
-    if name == "against_release" and not RELEASE:
+    if name in BESIDE_RELEASE and not RELEASE:
         print("Skipped: it needs a build of the last release, and so the repository's history.")
         continue
     if name not in ("against_release", "scaling", "stopping") and not SWEDISH.exists():
