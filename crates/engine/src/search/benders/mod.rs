@@ -18,10 +18,8 @@ use super::{HAS_ALL, Round, SearchState, heuristics};
 
 /// The effort, in cuts examined, of a turn of the main tree.
 const TURN: u64 = 100_000;
-/// Most searches end sooner, and never need a bound on the way.
+/// Most searches end sooner, and never need a bound on the way. A longer one gives it half the time.
 const QUIET_S: f64 = 0.25;
-/// After that, the bounding gets this many times the time of the main tree.
-const BOUNDING_RATIO: f64 = 3.0;
 
 pub(super) fn search(state: &mut SearchState) {
     Benders::new(state).advance(state, f64::INFINITY);
@@ -52,8 +50,7 @@ impl<'a> Benders<'a> {
                     relax_by_cone(state);
                     Bounding::new(state)
                 });
-                let turn_s = BOUNDING_RATIO * (now_s - started_s);
-                bounding.advance(state, state.clock.seconds() + turn_s);
+                bounding.advance(state, state.clock.seconds() + now_s - started_s);
             }
         }
     }
