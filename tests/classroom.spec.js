@@ -101,7 +101,7 @@ test("no other screen gives a challenge's optimum away", async ({ planner, page 
     await expect(planner.badge).toHaveText("Challenge");
   }
   await planner.press("Manual");
-  await planner.press("The paper");
+  await page.getByLabel("Pages of the manual").getByText("The paper").click();
   await expect(page.getByText("That page opens once")).toBeInViewport();
   await expect(planner.button("The page")).toHaveAttribute("aria-current", "page");
 });
