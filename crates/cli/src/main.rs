@@ -17,6 +17,10 @@ use clap::Parser;
 use crate::commands::Command;
 use crate::output::Output;
 
+/// Reading and setting up a feeder make millions of small allocations.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Where to put micro-PMUs on a distribution feeder, with a proof that no placement is better.
 #[derive(Parser)]
 #[command(name = "pmuplan", version)]

@@ -4,10 +4,12 @@
 //! *setting* of its boundary: a class of candidates that the other side need not tell apart.
 
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 
 use index_vec::{IndexVec, index_vec};
 use pmuplan_grid::network::BusId;
 
+use super::schedule::{self, is_large};
 use super::views::{StateTerm, View, views};
 use crate::algebra::form;
 use crate::model::{CandidateId, State, TreeNode};
@@ -118,8 +120,7 @@ impl Plan {
             if states.iter().any(is_wide) || node.buses.len() > 1 {
                 return None;
             }
-            let mut junction = builder.junction(node, &terms, &junctions)?;
-            junction.views = views(states, at, &junction.term_sets);
+            let junction = builder.junction(node, &terms, &junctions)?;
             let views = states.len() * (1 + node.inputs.len());
             bytes += 8 * views * (junction.term_sets.len() + 3) * form::len(node.size);
             if bytes > MAX_BYTES {
@@ -127,6 +128,11 @@ impl Plan {
             }
             junctions.push(junction);
         }
+        let Ok(all) = schedule::each(junctions.len(), is_large(model), |at| {
+            let own = (!is_fixed[at]).then(|| views(states, at, &junctions[at].term_sets));
+            Ok::<_, Infallible>(own.unwrap_or_default())
+        });
+        junctions.iter_mut().zip(all).for_each(|(junction, views)| junction.views = views);
         Some(Self { junctions, is_fixed, at_bus: builder.at_bus, terms_of: builder.terms_of })
     }
 }

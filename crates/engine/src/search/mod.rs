@@ -11,6 +11,7 @@ mod heuristics;
 mod junctions;
 mod methods;
 mod problem;
+mod schedule;
 mod state;
 mod target;
 #[cfg(test)]

@@ -155,7 +155,7 @@ impl<'a> Problem<'a> {
             let plan = || Plan::new(&self.states, &self.costs, self.survive_loss);
             // A search needs the ceiling next, which takes as long.
             #[cfg(feature = "parallel")]
-            if self.model.nodes.len() > 500 {
+            if super::schedule::is_large(self.model) {
                 return rayon::join(plan, || self.ceiling()).0;
             }
             plan()

@@ -22,7 +22,6 @@ mod pairing;
 mod partners;
 mod pass;
 mod probing;
-mod schedule;
 mod scope;
 #[cfg(test)]
 mod tests;

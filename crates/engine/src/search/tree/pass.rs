@@ -15,9 +15,9 @@ use super::combine::Combiner;
 use super::front::{self, Fronts, ParetoFront};
 use super::inequalities::Inequalities;
 use super::pairing::{Aim, Job, NOTHING};
-use super::schedule::{self, Ready, each};
 use super::scope::Scope;
 use crate::search::junctions::{Plan, UP};
+use crate::search::schedule::{self, Ready, each};
 use crate::search::{HAS_ALL, Problem};
 
 /// Other threads are not worth waking for a pass over fewer nodes, or a node with smaller fronts.

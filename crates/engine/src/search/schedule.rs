@@ -1,4 +1,11 @@
-//! The order in which a pass visits the nodes, on one thread or on all.
+//! Work on the nodes of the tree, on one thread or on all.
+
+use crate::model::Model;
+
+/// Whether even its set-up is worth waking other threads for.
+pub(super) fn is_large(model: &Model) -> bool {
+    model.nodes.len() > 500
+}
 
 /// The nodes that a visit has made ready. The first is visited next on the same thread.
 pub(super) type Ready = [Option<usize>; 2];
