@@ -15,8 +15,14 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         _ => eight_bit(bytes),
     };
     // Joined files carry marks in the middle, and DOS ended a file with Ctrl-Z.
-    let text = text.trim_end_matches(['\u{1a}', '\0']).replace('\u{feff}', "");
-    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    let mut text = Cow::from(text.trim_end_matches(['\u{1a}', '\0']));
+    for (from, to) in [("\u{feff}", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")] {
+        // A file of load shapes has megabytes, which are not worth copying for nothing.
+        if text.contains(from) {
+            text = text.replace(from, to).into();
+        }
+    }
+    text.into_owned()
 }
 
 /// UTF-16 without a mark shows in the zero half of each ASCII character.

@@ -13,6 +13,8 @@ const RESOLUTION: f64 = 0.25;
 const NARROW_RESOLUTION: f64 = 0.08;
 /// A site is likely if the part below it would need a unit for this many times the target.
 const LIKELY_TARGET_RATIO: f64 = 20.0;
+/// The likely sites and the metric are found anew once the target has moved by this ratio.
+const MAX_DRIFT: f64 = 4.0;
 /// On a smaller tree, or with a finer tolerance, a sweep takes in every site.
 const LEAST_NARROWED_NODES: usize = 600;
 const LEAST_NARROWED_TOLERANCE: f64 = 0.01;
@@ -57,7 +59,8 @@ impl Search<'_, '_> {
             }
             let middle = (least * missed.min(self.state.bound())).sqrt();
             let target = (least * leap).min(middle).max(least);
-            likely = likely.filter(|known| (0.5 * target..2.0 * target).contains(&known.1));
+            likely =
+                likely.filter(|known| (target / MAX_DRIFT..target * MAX_DRIFT).contains(&known.1));
             if is_narrow && likely.is_none() {
                 likely = Some((self.likely_scope(target), target));
             }
@@ -93,7 +96,7 @@ impl Search<'_, '_> {
         scope: Option<&Scope>,
     ) -> Result<Option<Vec<CandidateId>>, Halt> {
         loop {
-            self.inequalities.refer_to(target);
+            self.inequalities.refer_to(target, MAX_DRIFT);
             let mut pass = self.proving(target);
             (pass.aim.thinning, pass.scope) =
                 (self.thinning.unlifted(), scope.unwrap_or(&self.scope));

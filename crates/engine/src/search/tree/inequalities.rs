@@ -50,10 +50,10 @@ impl<'a> Inequalities<'a> {
         &all[start..end]
     }
 
-    /// Brings the references near enough to this target.
-    pub fn refer_to(&mut self, target: f64) {
+    /// Brings the references within this ratio of a target.
+    pub fn refer_to(&mut self, target: f64, ratio: f64) {
         for &state in self.states.iter().filter(|_| self.outputs.is_none()) {
-            if !(0.5 * target..2.0 * target).contains(&self.references[state].1) {
+            if !(target / ratio..target * ratio).contains(&self.references[state].1) {
                 let forms = extremes::references(self.problem, self.plan, state, target);
                 self.references[state] = (forms, target);
             }

@@ -90,7 +90,7 @@ pub(super) fn list(
         inequalities.activate(descent::descend(&mut fresh));
     }
     let mut aim = Aim { clock, target, budget: problem.budget, thinning: first_round(problem) };
-    inequalities.refer_to(target);
+    inequalities.refer_to(target, 1.0);
     let mut outside = inequalities.generous_outside(target).ok_or(Halt::Empty)?;
     for _ in 0..ROUNDS {
         let (inequalities_now, scope) =

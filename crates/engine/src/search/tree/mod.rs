@@ -224,7 +224,7 @@ impl<'l, 'a> Search<'l, 'a> {
     /// With `repeats`, it sweeps up again for as long as that shows a new output or a better placement.
     fn prune(&mut self, repeats: bool) -> Result<(), Halt> {
         loop {
-            self.inequalities.refer_to(self.state.target());
+            self.inequalities.refer_to(self.state.target(), 2.0);
             let pass = self.proving(self.state.target());
             let (placement, inside) = match pass.inside() {
                 Ok(inside) => (pass.placement(&inside), Some(inside)),

@@ -48,7 +48,7 @@ fn lifted_sweeps_never_rule_out_the_optimum_and_real_ones_reach_their_target() {
         let outputs = |state| evaluator.lmi(state).variances().iter().map(|own| own.0).collect();
         inequalities.activate((0..problem.states.len()).map(outputs).collect());
         let reached = optimum / (1.0 + problem.model.rounding);
-        inequalities.refer_to(reached);
+        inequalities.refer_to(reached, 1.0);
         let plan = problem.plan().unwrap();
         let sweep = |outside: &Fronts, target, thinning: Thinning, goes_down: bool| {
             let scope = &Scope::new(&problem, plan, outside, |_| true);
@@ -109,7 +109,7 @@ fn a_sweep_with_no_room_for_its_forms_still_finds_and_proves() {
         search.thinning = Thinning { tolerance: 0.01, width: 100, lift: true };
         search.inequalities.activate_state(0);
         let lower = 0.9 * optimum.objective;
-        search.inequalities.refer_to(lower);
+        search.inequalities.refer_to(lower, 1.0);
         search.set_outside(search.inequalities.generous_outside(lower).unwrap());
         search.states_outside = 1;
         let inside = search.proving(lower).inside().unwrap();
