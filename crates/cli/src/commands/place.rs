@@ -47,6 +47,8 @@ pub fn run(flags: &Flags, output: Output) -> Result<()> {
         table(outcome, &scenario) + &details + &assumed(&outcome.assumptions)
     })?;
     flags.order.write(&study, &placement, &scenario.question)?;
+    // The process ends next, which frees a large study far sooner.
+    std::mem::forget(study);
     scenario.placement = Some(placement);
     flags.setting.save(&scenario)
 }

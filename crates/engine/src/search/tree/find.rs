@@ -32,9 +32,11 @@ impl Search<'_, '_> {
             return self.bisect(leap, resolution, false);
         }
         self.bisect(leap, 1.0 + NARROW_RESOLUTION * self.thinning.tolerance, true)?;
-        // One sweep with every site shows whether the likely ones were enough.
+        // One sweep with every site shows whether the likely ones were enough. Before the first
+        // pruning it would take as long as all of those.
         let target = self.state.target() * resolution.powi(2);
-        if target < self.state.bound()
+        if is_near
+            && target < self.state.bound()
             && !self.state.is_settled()
             && let Some(placement) = self.sweep(target, None)?
         {
