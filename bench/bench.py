@@ -173,8 +173,10 @@ def against_release() -> Iterator[Row]:
         if isinstance(feeder, Path) and not feeder.exists():
             yield [*case, "skipped: no such feeder", "", "", ""]
             continue
-        then, now = in_turn(feeder, *question.split())
-        then_one, now_one = in_turn(feeder, *question.split(), RAYON_NUM_THREADS="1")
+        # A run of a few milliseconds varies far more than the difference that is looked for.
+        runs = 301 if case[0] == "case33bw" else RUNS
+        then, now = in_turn(feeder, *question.split(), runs=runs)
+        then_one, now_one = in_turn(feeder, *question.split(), runs=runs, RAYON_NUM_THREADS="1")
         ratios = [f"{now.seconds / then.seconds:.2f}", f"{now_one.seconds / then_one.seconds:.2f}"]
         yield [*case, duration(then.seconds), duration(now.seconds), *ratios]
 
@@ -183,7 +185,8 @@ def utility() -> Iterator[Row]:
     yield ["Feeder", "Units", "Release", "Now", "Times faster", "Memory then", "Memory now"]
     gains = []
     for feeder, units in LARGE:
-        then, now = in_turn(feeder, "--pmus", units, runs=3)
+        # The release takes over ten seconds for the last two.
+        then, now = in_turn(feeder, "--pmus", units, runs=RUNS if feeder in UTILITY[:2] else 3)
         gains.append(then.seconds / now.seconds)
         times = [duration(then.seconds), duration(now.seconds), f"{gains[-1]:.1f}"]
         memory = [f"{done.megabytes:.0f} MB" for done in (then, now)]
