@@ -83,7 +83,10 @@ pub(crate) fn recover(eliminated: &[f64], kept: usize, values: &mut [f64]) {
 
 /// Adds `weight·|R x|²`.
 pub(crate) fn add_squares(form: &mut [f64], rows: &Rows, weight: f64) {
-    rows.iter().for_each(|row| add_square(form, row, weight));
+    let size = rows.width();
+    unrolled!(size in [4, 6, 8] => for row in rows.iter() {
+        add_square(&mut form[..len(size)], &row[..size], weight);
+    });
 }
 
 #[inline(always)]
