@@ -259,8 +259,10 @@ def stopping() -> Iterator[Row]:
     slow = ["benders", "benders-classic", "cutting-plane", "branch-and-bound"]
     cases = [("synthetic-446", method) for method in slow]
     for feeder, method in cases + [("synthetic-10000", method) for method in ("tree", "benders")]:
-        arguments = ["place", feeder, "--pmus", "30", "--method", method]
+        units = "300" if method == "tree" else "30"
+        arguments = ["place", feeder, "--pmus", units, "--method", method]
         late = ours(*arguments, "--time-limit", 2, runs=3).seconds - 2
+        assert late > 0, f"it ended before the limit: {arguments}"
         delays = []
         for _ in range(3):
             quiet = subprocess.DEVNULL
