@@ -190,8 +190,10 @@ test("the diagram pans, zooms and finds a bus among 1,200", async ({ planner, pa
 
   await planner.press("Zoom in");
   const middle = async (name) => {
-    const { x, y, width } = (await planner.bus(name).boundingBox()) ?? { x: NaN, y: NaN, width: 0 };
-    return { x: x + width / 2, y: y + width / 2 };
+    // A bus has no box in the moment when the picture is drawn afresh.
+    let box = null;
+    while (!box) box = await planner.bus(name).boundingBox();
+    return { x: box.x + box.width / 2, y: box.y + box.width / 2 };
   };
   const before = await middle("777");
   await page.mouse.move(before.x, before.y);
